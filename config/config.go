@@ -1,0 +1,24 @@
+// Package config turns a file, the environment and overrides into one validated struct.
+package config
+
+// A Config is all that a job needs. A nil pointer, nil slice or empty string
+// leaves the choice to the data.
+type Config struct {
+	Preset       string     `json:"preset,omitempty"`
+	Data         Data       `json:"data,omitzero"`
+	Margin       Margin     `json:"margin,omitzero"`
+	Covariance   Covariance `json:"covariance,omitzero"`
+	Estimator    string     `json:"estimator,omitempty"`    // ifm or full
+	Interpolator string     `json:"interpolator,omitempty"` // distribution or paper
+	Models       []Model    `json:"models,omitempty"`
+	Plugins      Plugins    `json:"plugins,omitzero"`
+	Scores       Scores     `json:"scores,omitzero"`
+	Map          Map        `json:"map,omitzero"`
+	Risk         Risk       `json:"risk,omitzero"`
+	Study        *Study     `json:"study,omitempty"`
+	Slurm        Slurm      `json:"slurm,omitzero"`
+	Seed         uint64     `json:"seed"`
+
+	// Dir is the folder that relative paths start from: that of the config file.
+	Dir string `json:"-"`
+}

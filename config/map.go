@@ -1,0 +1,18 @@
+package config
+
+// Map describes the maps.
+type Map struct {
+	Boundary string `json:"boundary,omitempty"`
+	// Grid is the user's terrain: a table of cells or an ESRI ASCII raster.
+	Grid string `json:"grid,omitempty"`
+	// Resolution is the side of a cell, in the unit of the coordinates.
+	Resolution float64   `json:"resolution,omitempty"`
+	Dates      []string  `json:"dates,omitempty"`
+	Quantiles  []float64 `json:"quantiles,omitzero"`
+	Above      []float64 `json:"above,omitempty"`
+	Below      []float64 `json:"below,omitempty"`
+	// MaxDistance masks the cells farther than this from every station.
+	MaxDistance float64 `json:"max_distance,omitempty"`
+	// Formats are some of cells, contours and geotiff.
+	Formats []string `json:"formats,omitempty"`
+}

@@ -1,0 +1,58 @@
+package config
+
+// Margin describes the model of the readings at one site.
+type Margin struct {
+	Family    string `json:"family,omitempty"`    // skew-t, normal, ranks or uniform
+	Transform string `json:"transform,omitempty"` // none, log or sqrt
+	AR        *int   `json:"ar,omitempty"`
+	Trend     *int   `json:"trend,omitempty"`
+	Harmonics *int   `json:"harmonics,omitempty"`
+	// Covariates enter the mean, beside the plane in x and y.
+	Covariates []string `json:"covariates,omitzero"`
+	// Scale lists what the log scale depends on: "x", "y", "season" and covariates.
+	Scale []string `json:"scale,omitzero"`
+}
+
+// Covariance describes the correlation function.
+type Covariance struct {
+	Family string `json:"family,omitempty"` // powered-exponential or matern
+	Nugget *bool  `json:"nugget,omitempty"`
+	// Vertical is a covariate that counts as distance, or "none".
+	Vertical string `json:"vertical,omitempty"`
+}
+
+// A Model is one row of the comparison. It names a Family or the path of a Plugin.
+type Model struct {
+	Name    string `json:"name,omitempty"`
+	Family  string `json:"family,omitempty"`
+	Plugin  string `json:"plugin,omitempty"`
+	SHA256  string `json:"sha256,omitempty"`
+	Reflect bool   `json:"reflect,omitempty"`
+	// Covariance overrides the config's, key by key.
+	Covariance Covariance         `json:"covariance,omitzero"`
+	Fixed      map[string]float64 `json:"fixed,omitempty"`
+	Start      map[string]float64 `json:"start,omitempty"`
+	Free       []string           `json:"free,omitempty"`
+	Options    map[string]string  `json:"options,omitempty"`
+}
+
+// Plugins says where outside families are, and how long to wait for one.
+type Plugins struct {
+	Folders []string `json:"folders,omitempty"`
+	// Timeout is the number of seconds that a plugin may stay silent in a call.
+	Timeout float64 `json:"timeout,omitempty"`
+}
+
+// Scores asks for more than the scores at the held-out stations.
+type Scores struct {
+	// Folds is the number of folds of a cross-validation over stations, or 0.
+	Folds   int      `json:"folds,omitempty"`
+	Periods []Period `json:"periods,omitempty"`
+}
+
+// A Period is a named range of dates, both ends included.
+type Period struct {
+	Name string `json:"name"`
+	From string `json:"from"`
+	To   string `json:"to"`
+}

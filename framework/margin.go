@@ -1,0 +1,62 @@
+package framework
+
+// A Law is a continuous distribution, written as an increasing map from a
+// standard normal variable.
+type Law interface {
+	// Value returns the quantile at the probability Φ(z).
+	Value(z float64) float64
+	// Score returns Φ⁻¹(F(y)), computed from the nearer tail.
+	Score(y float64) float64
+}
+
+// A Margin is a family of models for the readings at one site.
+type Margin interface {
+	Fit(training *Panel) (FittedMargin, error)
+}
+
+// A FittedMargin gives a law to every site and time. Its methods may be called
+// from several goroutines at once.
+type FittedMargin interface {
+	// At returns the law of the reading at a site and a time of the calendar.
+	// For a Transformed or Lagged margin it is the law of the innovation
+	// Forward(Y_t) − Σ_k Lags[k−1]·Forward(Y_(t−k)).
+	At(s Site, time int) Law
+	Summary() MarginSummary
+}
+
+// A MarginSummary is what a result says about a fitted margin.
+type MarginSummary struct {
+	Family string `json:"family"`
+	// LogLikelihood is in the data's units. A margin without a density has none.
+	LogLikelihood *float64           `json:"loglik,omitempty"`
+	Parameters    map[string]float64 `json:"parameters"`
+	// Covariates are those that a site must have.
+	Covariates []string `json:"covariates,omitempty"`
+	// Warnings say in words why the fit is doubtful, if it is.
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Transformed is a FittedMargin that models an increasing function of the readings.
+type Transformed interface {
+	Forward(y float64) float64
+	// Back inverts Forward, and is defined for every x.
+	Back(x float64) float64
+}
+
+// Lagged is a FittedMargin with autoregressive terms.
+type Lagged interface {
+	// Lags returns the coefficients of one step back, two steps back, and so on.
+	Lags() []float64
+}
+
+// Parametric is a FittedMargin that can be moved through its parameter space.
+// The full likelihood needs that, and so do standard errors that allow for the margin.
+type Parametric interface {
+	// Coordinates returns the point of the fit and its bounds, on scales where a
+	// step of 1 is large and a step of 1e-5 is small for every coordinate.
+	Coordinates() (x, lower, upper []float64)
+	// Move returns the margin at another point. It is Parametric too.
+	Move(x []float64) FittedMargin
+	// Evaluate returns the panel's normal scores and each row's log-likelihood.
+	Evaluate(p *Panel) (scores Matrix, logLikelihood []float64)
+}
