@@ -1,0 +1,77 @@
+// Tailfield compares spatial copula models on the readings of a station
+// network, and maps the field between the stations.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/work"
+)
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	code := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
+	stop()
+	os.Exit(code)
+}
+
+// execute runs one command line and returns its exit code.
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	started := false
+	var jobs int
+	root := &cobra.Command{
+		Use:           "tailfield",
+		Short:         "Compare spatial copula models on station data, and map the field between the stations",
+		SilenceUsage:  true,
+		SilenceErrors: true,
+		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
+			if jobs < 0 {
+				return fault.Input("--jobs %d: give a number of cores, or 0 for all", jobs)
+			}
+			if err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups()); err != nil {
+				return err
+			}
+			started = true
+			cmd.SetContext(work.WithJobs(cmd.Context(), jobs))
+			return nil
+		},
+	}
+	root.PersistentFlags().IntVar(&jobs, "jobs", 0, "cores for host and plugins together (default all)")
+	root.AddCommand(commands()...)
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "tailfield: interrupted")
+		return 1
+	case !started:
+		fmt.Fprintf(stderr, "tailfield: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
+		return 2
+	}
+	fmt.Fprintln(stderr, "tailfield:", err)
+	if fault.IsInput(err) {
+		return 2
+	}
+	return 1
+}
+
+// commands lists the commands, each from the file of its name.
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		// commands
+	}
+}
