@@ -1,0 +1,101 @@
+package linalg
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/tailfield/tailfield/framework"
+)
+
+func random(rng *rand.Rand, rows, cols int) framework.Matrix {
+	m := framework.NewMatrix(rows, cols)
+	for i := range m.Data {
+		m.Data[i] = rng.NormFloat64()
+	}
+	return m
+}
+
+func covariance(rng *rand.Rand, n int) framework.Matrix {
+	a, c := random(rng, n, 2*n+3), framework.NewMatrix(n, n)
+	AddSymmetric(c, 1/float64(a.Cols), Of(a), Of(a).T())
+	return c
+}
+
+func TestMulMatchesGonum(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 40 {
+		m, k, n := 1+rng.IntN(140), 1+rng.IntN(300), 1+rng.IntN(30)
+		a, b := random(rng, k, m), random(rng, n, k)
+		var want mat.Dense
+		want.Mul(a.Dense().T(), b.Dense().T())
+		if got := Mul(Of(a).T(), Of(b).T()); !mat.EqualApprox(got.Dense(), &want, 1e-11) {
+			t.Fatalf("the product of %d×%d and %d×%d differs", m, k, k, n)
+		}
+	}
+}
+
+func TestKernelMatchesPortable(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 1))
+	for rows := 1; rows <= tileRows; rows++ {
+		a, panel, got := random(rng, rows, 37), random(rng, 37, tileCols), random(rng, tileRows, tileCols)
+		want := got.Select(nil, nil)
+		kernel(got.Data, tileCols, rows, -0.7, a.Data, a.Cols, 1, panel.Data)
+		portableKernel(want.Data, tileCols, rows, -0.7, a.Data, a.Cols, 1, panel.Data)
+		if !floats.EqualApprox(got.Data[:rows*tileCols], want.Data[:rows*tileCols], 1e-13) {
+			t.Errorf("the kernels differ on %d rows", rows)
+		}
+	}
+}
+
+func TestInverseAndRoot(t *testing.T) {
+	rng := rand.New(rand.NewPCG(3, 1))
+	for _, n := range []int{1, 2, 16, 17, 62, 131, 250} {
+		a := covariance(rng, n)
+		var want mat.Dense
+		if err := want.Inverse(a.Dense()); err != nil {
+			t.Fatal(err)
+		}
+		wantLog, _ := mat.LogDet(a.Dense())
+		got, logDet, ok := Inverse(a)
+		if !ok || !mat.EqualApprox(got.Dense(), &want, 1e-10) || math.Abs(logDet-wantLog) > 1e-9 {
+			t.Errorf("the inverse of order %d is wrong", n)
+		}
+		if l, ok := Root(a); !ok || !floats.EqualApprox(Mul(Of(l), Of(l).T()).Data, a.Data, 1e-10) {
+			t.Errorf("the root of order %d is wrong", n)
+		}
+	}
+}
+
+func TestSingularHasARootButNoInverse(t *testing.T) {
+	ones := framework.Matrix{Rows: 2, Cols: 2, Data: []float64{1, 1, 1, 1}}
+	if _, _, ok := Inverse(ones); ok {
+		t.Error("a singular matrix was inverted")
+	}
+	if l, ok := Root(ones); !ok || !floats.EqualApprox(l.Data, []float64{1, 0, 1, 0}, 1e-5) {
+		t.Errorf("root = %v", l.Data)
+	}
+}
+
+func BenchmarkInverse(b *testing.B) {
+	for _, n := range []int{62, 440} {
+		a := covariance(rand.New(rand.NewPCG(4, 1)), n)
+		b.Run(fmt.Sprint("tailfield/", n), func(b *testing.B) {
+			for b.Loop() {
+				Inverse(a)
+			}
+		})
+		b.Run(fmt.Sprint("gonum/", n), func(b *testing.B) {
+			for b.Loop() {
+				var c mat.Cholesky
+				if !c.Factorize(mat.NewSymDense(n, a.Data)) || c.InverseTo(new(mat.SymDense)) != nil {
+					b.Fatal("not positive definite")
+				}
+			}
+		})
+	}
+}

@@ -1,0 +1,47 @@
+// Package linalg is the dense algebra that fits spend their time in: products
+// and inverses, on one core, with an AVX2 kernel where the processor has one.
+package linalg
+
+import "github.com/tailfield/tailfield/framework"
+
+// A View is a part of a matrix, or its transpose. It shares the matrix's data.
+type View struct {
+	rows, cols   int
+	down, across int // the steps in data to the next row and the next column
+	data         []float64
+}
+
+// Of views a whole matrix.
+func Of(m framework.Matrix) View { return View{m.Rows, m.Cols, m.Cols, 1, m.Data} }
+
+// T views the transpose.
+func (v View) T() View { return View{v.cols, v.rows, v.across, v.down, v.data} }
+
+// Part views the rows from i0 up to i1 and the columns from j0 up to j1.
+func (v View) Part(i0, i1, j0, j1 int) View {
+	if i0 == i1 || j0 == j1 {
+		return View{rows: i1 - i0, cols: j1 - j0}
+	}
+	return View{i1 - i0, j1 - j0, v.down, v.across, v.data[i0*v.down+j0*v.across:]}
+}
+
+// row returns a row of a view that is not transposed.
+func (v View) row(i int) []float64 { return v.data[i*v.down:][:v.cols] }
+
+// Dot returns aᵀb.
+func Dot(a, b []float64) float64 {
+	var s0, s1, s2, s3 float64
+	b = b[:len(a)]
+	i := 0
+	for ; i+4 <= len(a); i += 4 {
+		x, y := a[i:i+4:i+4], b[i:i+4:i+4]
+		s0 += x[0] * y[0]
+		s1 += x[1] * y[1]
+		s2 += x[2] * y[2]
+		s3 += x[3] * y[3]
+	}
+	for ; i < len(a); i++ {
+		s0 += a[i] * b[i]
+	}
+	return s0 + s1 + s2 + s3
+}
