@@ -59,3 +59,12 @@ func (p *Panel) Select(stations []int) *Panel {
 	}
 	return out
 }
+
+// Index returns an index of the stations, for finding the nearest.
+func (p *Panel) Index() *geo.Index {
+	positions := make([][3]float64, len(p.Stations))
+	for j, s := range p.Stations {
+		positions[j] = s.Position
+	}
+	return geo.NewIndex(positions)
+}

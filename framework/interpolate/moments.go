@@ -1,0 +1,48 @@
+package interpolate
+
+import (
+	"math"
+
+	"github.com/tailfield/tailfield/internal/special"
+)
+
+// A profile holds a quantile function at the levels.
+type profile [13]float64
+
+// The trapezoid rule against the normal density. Its error falls as exp(−2π²/h²)
+// for a smooth integrand, so a step of 0.75 is enough, and these are the levels
+// at which the families' conditional quantiles are tabulated.
+var levels, weights = func() (z, w profile) {
+	const spacing = 0.75
+	middle := len(z) / 2
+	total := 0.0
+	for k := range z {
+		z[k] = spacing * float64(k-middle)
+		w[k] = special.PDF(z[k])
+		total += w[k]
+	}
+	for k := range w {
+		w[k] /= total
+	}
+	return z, w
+}()
+
+// moments sums around the median, so that a constant has exactly no variance.
+func (q *profile) moments() (mean, variance float64) {
+	median := q[len(q)/2]
+	for k, v := range q {
+		d := v - median
+		mean += weights[k] * d
+		variance += weights[k] * d * d
+	}
+	return median + mean, math.Max(0, variance-mean*mean)
+}
+
+// slope is E[Z·q(Z)], the covariance with the normal variable behind the law.
+func (q *profile) slope() float64 {
+	sum := 0.0
+	for k, v := range q {
+		sum += weights[k] * levels[k] * (v - q[len(q)/2])
+	}
+	return sum
+}
