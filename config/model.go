@@ -24,7 +24,7 @@ type Covariance struct {
 // A Model is one row of the comparison. It names a Family or the path of a Plugin.
 type Model struct {
 	Name    string `json:"name,omitempty"`
-	Family  string `json:"family,omitempty"`
+	Family  string `json:"family,omitempty" config:"short"`
 	Plugin  string `json:"plugin,omitempty"`
 	SHA256  string `json:"sha256,omitempty"`
 	Reflect bool   `json:"reflect,omitempty"`

@@ -1,0 +1,163 @@
+package config
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/spelling"
+)
+
+// An invalid is a fault in one key. Load adds where that key was set.
+type invalid struct{ key, problem string }
+
+func (e *invalid) Error() string { return e.key + " " + e.problem }
+
+// A review keeps the first fault that it is shown.
+type review struct{ first *invalid }
+
+func (r *review) require(ok bool, key, format string, args ...any) {
+	if !ok && r.first == nil {
+		r.first = &invalid{key, fmt.Sprintf(format, args...)}
+	}
+}
+
+func (r *review) oneOf(key, value string, choices ...string) {
+	r.require(value == "" || slices.Contains(choices, value), key,
+		"is %q%s; choose from %s", value, spelling.Hint(value, choices), strings.Join(choices, ", "))
+}
+
+func (r *review) between(key string, value *int, least, most int) {
+	if value != nil {
+		r.require(*value >= least && *value <= most, key, "is %d; give a number from %d to %d", *value, least, most)
+	}
+}
+
+func (r *review) notNegative(key string, value float64) {
+	r.require(value >= 0, key, "is %g; it cannot be negative", value)
+}
+
+func (r *review) distinct(key string, names []string) {
+	seen := map[string]bool{}
+	for _, name := range names {
+		r.require(!seen[name], key, "lists %q twice; remove one", name)
+		seen[name] = true
+	}
+}
+
+// Validate checks all that can be checked without reading the data or starting a plugin.
+func (c Config) Validate() error {
+	var r review
+	r.require(c.Study != nil || len(c.Data.Observations) > 0, "data.observations", "is missing; name the file of readings there")
+	r.oneOf("preset", c.Preset, "paper")
+	r.oneOf("estimator", c.Estimator, "ifm", "full")
+	r.oneOf("interpolator", c.Interpolator, "distribution", "paper")
+	r.data(c.Data)
+	r.margin(c.Margin)
+	r.covariance("covariance", c.Covariance)
+	r.models(c.Models)
+	r.notNegative("plugins.timeout", c.Plugins.Timeout)
+	r.scores(c.Scores)
+	r.maps(c.Map)
+	r.risk(c.Risk)
+	if c.Study != nil {
+		r.study(*c.Study)
+	}
+	r.notNegative("slurm.shards", float64(c.Slurm.Shards))
+	if r.first != nil {
+		return fault.Input("%w", r.first)
+	}
+	return nil
+}
+
+func (r *review) data(d Data) {
+	r.require(!slices.Contains(d.Observations, ""), "data.observations", "has an empty path; name the file of readings")
+	if share, ok := d.HoldoutShare(); ok {
+		r.require(share >= 0 && share < 1, "data.holdout", "is %s; give a fraction below 1, such as 0.27, or a file of station ids", d.Holdout)
+	}
+	r.require(d.Columns.Lon+d.Columns.Lat == "" || d.Columns.X+d.Columns.Y == "", "data.columns", "names both lon or lat and x or y; keep one pair")
+	r.notNegative("data.epsg", float64(d.EPSG))
+	r.notNegative("data.min_values", float64(d.MinValues))
+	r.oneOf("data.decimal", d.Decimal, "point", "comma")
+	r.oneOf("data.date_order", d.DateOrder, "dmy", "mdy", "ymd")
+	r.oneOf("data.average", d.Average, "day", "month")
+	for i, e := range d.Exclude {
+		r.require(e.Station+e.From+e.To != "" || len(e.Dates) > 0, fmt.Sprintf("data.exclude.%d", i), "is empty; name a station, dates, or both")
+	}
+	for _, id := range slices.Sorted(maps.Keys(d.Shift)) {
+		r.between("data.shift."+id, new(d.Shift[id]), -366, 366)
+	}
+}
+
+func (r *review) margin(m Margin) {
+	r.oneOf("margin.family", m.Family, "skew-t", "normal", "ranks", "uniform")
+	r.oneOf("margin.transform", m.Transform, "none", "log", "sqrt")
+	r.between("margin.ar", m.AR, 0, 60)
+	r.between("margin.trend", m.Trend, 0, 12)
+	r.between("margin.harmonics", m.Harmonics, 0, 12)
+	r.distinct("margin.covariates", m.Covariates)
+	r.distinct("margin.scale", m.Scale)
+}
+
+func (r *review) covariance(key string, c Covariance) {
+	r.oneOf(key+".family", c.Family, "powered-exponential", "matern")
+}
+
+func (r *review) models(models []Model) {
+	r.require(models == nil || len(models) > 0, "models", "is empty; list a model, or remove the key to compare every family")
+	named := map[string]bool{}
+	for i, m := range models {
+		key := fmt.Sprintf("models.%d", i)
+		r.require(m.Family != "" || m.Plugin != "", key, "needs a family, such as m1, or the path of a plugin")
+		r.require(m.Family == "" || m.Plugin == "", key, "has both a family and a plugin; keep one")
+		r.require(m.Name == "" || !named[m.Name], key+".name", "is %q, as an earlier model's is; give each its own name", m.Name)
+		named[m.Name] = true
+		r.covariance(key+".covariance", m.Covariance)
+		for _, name := range m.Free {
+			_, fixed := m.Fixed[name]
+			r.require(!fixed, key+".free", "lists %s, which is also fixed; keep one", name)
+		}
+	}
+}
+
+func (r *review) scores(s Scores) {
+	r.require(s.Folds == 0 || s.Folds >= 2, "scores.folds", "is %d; give 2 or more, or 0 for no cross-validation", s.Folds)
+	for i, p := range s.Periods {
+		r.require(p.From != "" && p.To != "", fmt.Sprintf("scores.periods.%d", i), "needs both from and to")
+	}
+}
+
+func (r *review) maps(m Map) {
+	r.notNegative("map.resolution", m.Resolution)
+	r.notNegative("map.max_distance", m.MaxDistance)
+	for _, q := range m.Quantiles {
+		r.require(q > 0 && q < 1, "map.quantiles", "has %g; give levels between 0 and 1, such as 0.95", q)
+	}
+	for _, format := range m.Formats {
+		r.oneOf("map.formats", format, "cells", "contours", "geotiff")
+	}
+}
+
+func (r *review) risk(k Risk) {
+	r.notNegative("risk.draws", float64(k.Draws))
+	for i, e := range k.Events {
+		key := fmt.Sprintf("risk.events.%d", i)
+		r.require((e.Below == nil) != (e.Above == nil), key, "needs one level, either below or above")
+		if e.Share != nil {
+			r.require(*e.Share >= 0 && *e.Share < 1, key+".share", "is %g; give a share from 0 up to 1, such as 0.5", *e.Share)
+		}
+	}
+}
+
+func (r *review) study(s Study) {
+	r.require((s.Family == "") != (s.Plugin == ""), "study.family", "or study.plugin must name what to simulate, and only one of them")
+	r.notNegative("study.replicates", float64(s.Replicates))
+	for _, n := range s.Stations {
+		r.require(n >= 2, "study.stations", "has %d; a copula needs at least 2", n)
+	}
+	for _, n := range s.Times {
+		r.require(n >= 1, "study.times", "has %d; give at least 1", n)
+	}
+}
