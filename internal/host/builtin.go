@@ -1,0 +1,56 @@
+package host
+
+import (
+	"fmt"
+	"os"
+	"sync/atomic"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/plugin"
+)
+
+// builtinVariable tells a second copy of this program which family to serve.
+const builtinVariable = "TAILFIELD_BUILTIN"
+
+const initAdvice = "a program that uses the built-in families must call plugins.Init() first in main or TestMain"
+
+// builtins holds the families' names once ServeIfChild has run.
+var builtins atomic.Pointer[[]string]
+
+// ServeIfChild records the built-in families. If Start made this process to
+// serve one of them, it does so and never returns.
+func ServeIfChild(families []framework.Copula) {
+	wanted := os.Getenv(builtinVariable)
+	var names []string
+	for _, family := range families {
+		description, err := family.Describe(nil)
+		if err != nil {
+			panic(fmt.Sprintf("a built-in family must describe itself without options: %v", err))
+		}
+		if wanted != "" && description.Name == wanted {
+			plugin.Serve(family)
+		}
+		names = append(names, description.Name)
+	}
+	if wanted != "" {
+		fmt.Fprintf(os.Stderr, "this program has no built-in family %q; was it replaced while it ran?\n", wanted)
+		os.Exit(1)
+	}
+	builtins.Store(&names)
+}
+
+func builtinNames() []string {
+	if names := builtins.Load(); names != nil {
+		return *names
+	}
+	return nil
+}
+
+// exitIfStrayChild stops a child that ran past the place where it should have
+// served its family, before it does its parent's work and starts children of its own.
+func exitIfStrayChild() {
+	if os.Getenv(builtinVariable) != "" {
+		fmt.Fprintln(os.Stderr, initAdvice)
+		os.Exit(1)
+	}
+}

@@ -1,0 +1,14 @@
+package host
+
+import "syscall"
+
+// processAttributes gives the plugin a group of its own, so that Ctrl-C reaches
+// the host alone. A built-in family is sure to watch its standard input and to
+// clear up after a dead host; the kernel ends any other program.
+func processAttributes(builtin bool) *syscall.SysProcAttr {
+	attributes := &syscall.SysProcAttr{Setpgid: true}
+	if !builtin {
+		attributes.Pdeathsig = syscall.SIGKILL
+	}
+	return attributes
+}
