@@ -135,42 +135,6 @@ func gather(into, from []float64, at []int) []float64 {
 	return into
 }
 
-// ByOmega returns the derivative by Ω of the rows' summed log densities,
-// (Σ E[yyᵀ] − Σ P)/2 with y = P·(the Gaussian part of the row). The first sum is aᵀb.
-func (r *Rows) ByOmega(a, b framework.Matrix) framework.Matrix {
-	d := r.q.Rows
-	g, updated := framework.NewMatrix(d, d), 0
-	var scattered framework.Matrix // Σ Q_MM⁻¹
-	for _, p := range r.Patterns {
-		if p.direct {
-			scatter(g, -float64(p.rows)/2, p.inverse, p.Present)
-			continue
-		}
-		updated += p.rows
-		if len(p.missing) > 0 && scattered.Rows == 0 {
-			scattered = framework.NewMatrix(d, d)
-		}
-		scatter(scattered, float64(p.rows), p.inverse, p.missing)
-	}
-	floats.AddScaled(g.Data, -float64(updated)/2, r.q.Data)
-	if scattered.Rows > 0 {
-		sq := framework.NewMatrix(d, d)
-		r.packed.AddMul(linalg.Of(sq), 1, linalg.Of(scattered))
-		linalg.AddSymmetric(g, 0.5, linalg.Of(r.q), linalg.Of(sq))
-	}
-	linalg.AddSymmetric(g, 0.5, linalg.Of(a).T(), linalg.Of(b))
-	return g
-}
-
-func scatter(into framework.Matrix, weight float64, part framework.Matrix, at []int) {
-	for k, i := range at {
-		row := into.Row(i)
-		for l, v := range part.Row(k) {
-			row[at[l]] += weight * v
-		}
-	}
-}
-
 // Variances returns 1 − kᵀPk, the kriging variance, for each row k of cross and each pattern.
 func (r *Rows) Variances(cross framework.Matrix) framework.Matrix {
 	qk, out := framework.NewMatrix(cross.Rows, cross.Cols), framework.NewMatrix(cross.Rows, len(r.Patterns))

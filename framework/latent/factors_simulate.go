@@ -1,0 +1,77 @@
+package latent
+
+import (
+	"fmt"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/gauss"
+	"github.com/tailfield/tailfield/internal/marginal"
+)
+
+// Simulate implements [framework.Copula].
+func (f Factors) Simulate(m framework.Model) (framework.Sampler, error) {
+	l, tables, err := f.newSites(m.Parameters, m.Sites, reach(nil))
+	if err != nil {
+		return nil, err
+	}
+	return factorSampler(m.Omega, make([]float64, len(m.Sites)), l.loadings, tables, func(rng *rand.Rand) [2]float64 {
+		return [2]float64{l.terms[0].draw(rng), l.terms[1].draw(rng)}
+	})
+}
+
+// SimulateGiven implements [framework.ConditionalSimulator]. The targets share one draw of T given the row.
+func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targets) (framework.Sampler, error) {
+	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z})
+	if err != nil {
+		return nil, err
+	}
+	targets, tables, err := f.newSites(m.Parameters, t.Sites, reach(z))
+	if err != nil {
+		return nil, err
+	}
+	n, correctionOf := len(t.Sites), r.corrections(t.Cross, targets, 0)
+	kriged, missed := make([]float64, n), [2][]float64{make([]float64, n), make([]float64, n)}
+	for s := range n {
+		c := correctionOf(s, 0)
+		kriged[s], missed[0][s], missed[1][s] = c.kriged, c.missed[0], c.missed[1]
+	}
+	draws := make([]func(*rand.Rand) [2]float64, len(r.branches))
+	for i := range draws {
+		if draws[i] = r.branches[i].form(r.evidence[0]).Sampler(); draws[i] == nil {
+			return nil, fmt.Errorf("%w: the law of the factors is not finite", framework.ErrDomain)
+		}
+	}
+	return factorSampler(r.Residual(t, r.Of[0]), kriged, missed, tables, func(rng *rand.Rand) [2]float64 {
+		i := 0
+		for u := rng.Float64(); i+1 < len(draws) && u >= r.given[0].shares[i]; i++ {
+			u -= r.given[0].shares[i]
+		}
+		v := draws[i](rng)
+		return [2]float64{r.branches[i][0].scale * v[0], r.branches[i][1].scale * v[1]}
+	})
+}
+
+// factorSampler draws N(mean, covariance) + loadings·T, as normal scores. Without tables there is no T.
+func factorSampler(covariance framework.Matrix, mean []float64, loadings [2][]float64, tables *marginal.Tables, common func(*rand.Rand) [2]float64) (framework.Sampler, error) {
+	normal, err := gauss.Sampler(covariance)
+	if err != nil {
+		return nil, err
+	}
+	return func(rng *rand.Rand, z framework.Matrix) {
+		normal(rng, z)
+		for row := range z.Rows {
+			floats.Add(z.Row(row), mean)
+			if tables != nil {
+				for k, t := range common(rng) {
+					floats.AddScaled(z.Row(row), t, loadings[k])
+				}
+			}
+		}
+		if tables != nil {
+			toScores(tables, z)
+		}
+	}, nil
+}

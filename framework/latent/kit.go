@@ -1,0 +1,88 @@
+package latent
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/marginal"
+)
+
+// chain turns the derivatives by each site's knobs into those by the parameters.
+// It differences the author's own function, which is cheap and smooth.
+func chain(m framework.Model, byKnobs []marginal.Knobs, knobs func(framework.Values, framework.Site) marginal.Knobs) []float64 {
+	gradient := make([]float64, len(m.Parameters.Numbers))
+	moved := framework.Values{Names: m.Parameters.Names, Numbers: slices.Clone(m.Parameters.Numbers)}
+	base := make([]marginal.Knobs, len(m.Sites))
+	for i, s := range m.Sites {
+		base[i] = knobs(m.Parameters, s)
+	}
+	for j, value := range m.Parameters.Numbers {
+		// A parameter's unit is unknown, and a slope per metre is tiny: shrink the step until the knobs move little.
+		step := 1e-7 * max(1, math.Abs(value))
+		for range 4 {
+			moved.Numbers[j] = value + step
+			sum, largest := 0.0, 0.0
+			for i, s := range m.Sites {
+				for k, v := range knobs(moved, s) {
+					if change := v - base[i][k]; change != 0 {
+						sum += byKnobs[i][k] * change
+						largest = max(largest, math.Abs(change)/max(1e-3, math.Abs(base[i][k])))
+					}
+				}
+			}
+			gradient[j] = sum / (moved.Numbers[j] - value)
+			if largest < 2e-4 {
+				break
+			}
+			step *= max(1e-5, 1e-5/largest)
+		}
+		moved.Numbers[j] = value
+	}
+	return gradient
+}
+
+// reach is how far a table for new sites must go: past all but the rarest draws, and past the data.
+func reach(z []float64) float64 {
+	far := 5.0
+	for _, v := range z {
+		if math.Abs(v) > far {
+			far = math.Abs(v)
+		}
+	}
+	return math.Ceil(far) + 2
+}
+
+// toScores replaces latent values, with a column per site, by their normal scores.
+func toScores(t *marginal.Tables, w framework.Matrix) {
+	column := make([]float64, w.Rows)
+	for i := range w.Cols {
+		for row := range column {
+			column[row] = w.At(row, i)
+		}
+		t.Scores(i, column)
+		for row, z := range column {
+			w.Set(row, i, z)
+		}
+	}
+}
+
+// finite refuses a point at which the arithmetic broke down.
+func finite(values ...[]float64) error {
+	for _, list := range values {
+		for _, v := range list {
+			if math.IsNaN(v) || math.IsInf(v, 0) {
+				return fmt.Errorf("%w: the density is not finite", framework.ErrDomain)
+			}
+		}
+	}
+	return nil
+}
+
+// targetsAtOnce is the number of targets that share one matrix product.
+const targetsAtOnce = 48
+
+func someRows(m framework.Matrix, from, to int) framework.Matrix {
+	return framework.Matrix{Rows: to - from, Cols: m.Cols, Data: m.Data[from*m.Cols : to*m.Cols]}
+}

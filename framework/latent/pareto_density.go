@@ -1,0 +1,159 @@
+package latent
+
+import (
+	"math"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/gauss"
+	"github.com/tailfield/tailfield/internal/marginal"
+)
+
+// paretoRows is a Pareto mixture given some rows of scores.
+type paretoRows struct {
+	*mixture
+	*gauss.Rows
+	kappas []float64
+	latent *marginal.Latent
+	// x is the latent rows, and stretch its derivative by the tabulated values.
+	x, stretch framework.Matrix
+	// logMargins is Σ log f_i(x_i), by row.
+	logMargins []float64
+}
+
+func (f Pareto) given(m framework.Model, z framework.Matrix) (r *paretoRows, err error) {
+	r = &paretoRows{x: framework.NewMatrix(z.Rows, z.Cols), stretch: framework.NewMatrix(z.Rows, z.Cols)}
+	if r.mixture, err = f.mixture(m.Parameters); err != nil {
+		return nil, err
+	}
+	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
+		return nil, err
+	}
+	knobs, err := f.knobs(m.Parameters, m.Sites)
+	if err != nil {
+		return nil, err
+	}
+	for _, k := range knobs {
+		r.kappas = append(r.kappas, k[0])
+	}
+	tables, err := marginal.ForScores(r.margins(), knobs, z)
+	if err != nil {
+		return nil, err
+	}
+	r.latent = tables.Latent(z)
+	r.logMargins = r.latent.LogMargins
+	for t, pattern := range r.Of {
+		v, x, stretch, product := r.latent.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
+		for _, i := range pattern.Present {
+			x[i], stretch[i] = r.untabulated(v[i])
+			if product *= stretch[i]; product > 1e100 {
+				r.logMargins[t], product = r.logMargins[t]-math.Log(product), 1
+			}
+		}
+		r.logMargins[t] -= math.Log(product)
+	}
+	return r, nil
+}
+
+func (r *paretoRows) newRow() *paretoRow {
+	return &paretoRow{mixture: r.mixture, rows: r.Rows, kappas: r.kappas}
+}
+
+// each visits the rows that have a station, and returns all rows' log copula densities.
+func (r *paretoRows) each(visit func(t int, row *paretoRow)) ([]float64, error) {
+	out, row := make([]float64, r.x.Rows), r.newRow()
+	for t, pattern := range r.Of {
+		if len(pattern.Present) == 0 {
+			continue
+		}
+		if err := row.update(r.x.Row(t), pattern); err != nil {
+			return nil, err
+		}
+		out[t] = row.log - r.logMargins[t]
+		visit(t, row)
+	}
+	return out, finite(out)
+}
+
+// LogDensity implements [framework.Copula].
+func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
+	r, err := f.given(m, z)
+	if err != nil {
+		return nil, err
+	}
+	return r.each(func(int, *paretoRow) {})
+}
+
+// Gradient implements [framework.Differentiable].
+func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
+	r, err := f.given(m, z)
+	if err != nil {
+		return g, err
+	}
+	sums := paretoSums{
+		paretoRows: r, outer: r.NewOuter(), byValues: framework.NewMatrix(z.Rows, z.Cols),
+		byKnobs: make([]marginal.Knobs, z.Cols), byShapes: make([]float64, len(r.shapes)),
+	}
+	if g.LogDensity, err = r.each(sums.add); err != nil {
+		return g, err
+	}
+	g.Omega = sums.outer.ByOmega()
+	throughMargins, byScores := r.latent.Pullback(sums.byValues, withScores)
+	for i, by := range throughMargins {
+		sums.byKnobs[i][0] += by[0]
+		for k := range sums.byShapes {
+			sums.byShapes[k] += by[k+1]
+		}
+	}
+	g.Scores = byScores
+	g.Parameters = chain(m, sums.byKnobs, func(p framework.Values, s framework.Site) marginal.Knobs {
+		return marginal.Knobs{f.kappa(p, s)}
+	})
+	for k, h := range r.shapes {
+		g.Parameters[h.parameter] += sums.byShapes[k]
+	}
+	return g, finite(g.Parameters)
+}
+
+// paretoSums collects the derivatives of the joint density, row by row.
+type paretoSums struct {
+	*paretoRows
+	outer    *gauss.Outer
+	byValues framework.Matrix
+	byKnobs  []marginal.Knobs
+	byShapes []float64
+	weights  []float64
+}
+
+func (p *paretoSums) add(t int, row *paretoRow) {
+	for k := range p.shapes {
+		for n, s := range row.rule.Nodes {
+			p.byShapes[k] += row.rule.Weights[n] * p.shapes[k].score(s)
+		}
+	}
+	p.weights = row.quadratic(p.weights[:0])
+	by, x, stretch := p.byValues.Row(t), p.x.Row(t), p.stretch.Row(t)
+	for j, w := range p.weights {
+		s, g, pg := row.knots[j], row.g.Row(j), row.pg.Row(j)
+		p.outer.Add(w, pg)
+		for _, i := range row.pattern.Present {
+			// The derivatives of g by x and, over −s, by κ.
+			gx, gk := 1.0, 1.0
+			if !p.logNormal {
+				if gk = g[i]; x[i] != 0 {
+					gx = g[i] / x[i]
+				} else {
+					gx = math.Exp((row.trend - p.kappas[i]) * s)
+				}
+			}
+			by[i] -= w * pg[i] * gx
+			p.byKnobs[i][0] += w * s * pg[i] * gk
+		}
+	}
+	if !p.logNormal {
+		mean, _ := row.rule.Spread()
+		for _, i := range row.pattern.Present {
+			p.byKnobs[i][0] -= mean
+			by[i] = by[i]*stretch[i] + x[i]/stretch[i]
+		}
+	}
+}

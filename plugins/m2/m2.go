@@ -1,0 +1,36 @@
+// Package m2 is the paper's model M2: upper tail dependence that varies from pair to pair.
+package m2
+
+import (
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/latent"
+)
+
+// Family is the copula of W(s) = Z(s) + α(s)·E₀ + β(s)·E₁, where the E are Exp(1),
+// log β is linear in s, and α(s) = α₀·exp(α₁x + α₂y) is constant unless its
+// slopes are freed. It has upper tail dependence only; reflect it for the lower tail.
+var Family framework.Copula = latent.Factors{
+	Name:    "m2",
+	Summary: "M2: two common shocks in the upper tail, one of which varies in space",
+	Parameters: slices.Concat(
+		[]framework.Parameter{
+			framework.Positive("alpha_0", 0.7),
+			{Name: "alpha_1", Lower: -2, Upper: 2, Along: "x", Fixed: true},
+			{Name: "alpha_2", Lower: -2, Upper: 2, Along: "y", Fixed: true},
+		},
+		framework.Plane("beta", -1, -12, 3.5, 5),
+	),
+	Starts: []map[string]float64{
+		{"beta_1": 0.5, "beta_2": 0.5}, {"beta_1": -0.5, "beta_2": -0.5},
+		{"beta_1": 0.5, "beta_2": -0.5}, {"beta_1": -0.5, "beta_2": 0.5},
+	},
+	Terms: func(p framework.Values, s framework.Site) []latent.Term {
+		return []latent.Term{
+			latent.Exponential(p.Get("alpha_0") * math.Exp(p.Get("alpha_1")*s.X+p.Get("alpha_2")*s.Y)),
+			latent.Exponential(math.Exp(p.Plane("beta", s))),
+		}
+	},
+}

@@ -1,0 +1,23 @@
+// Package plugins holds the list of the built-in copula families.
+package plugins
+
+import (
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/host"
+	"github.com/tailfield/tailfield/plugins/factor"
+	"github.com/tailfield/tailfield/plugins/gaussian"
+	"github.com/tailfield/tailfield/plugins/groupedt"
+	"github.com/tailfield/tailfield/plugins/m1"
+	"github.com/tailfield/tailfield/plugins/m2"
+	"github.com/tailfield/tailfield/plugins/studentt"
+)
+
+// Builtin returns the built-in families.
+func Builtin() []framework.Copula {
+	return []framework.Copula{m1.Family, m2.Family, factor.Family, gaussian.Family, groupedt.Family, studentt.Family}
+}
+
+// Init must be the first call in the main or TestMain of a program that fits a
+// built-in family. Every family runs in a process of its own, which for these is
+// the same program started again: there, Init serves the family and never returns.
+func Init() { host.ServeIfChild(Builtin()) }
