@@ -1,0 +1,37 @@
+package layer
+
+import (
+	"fmt"
+	"math"
+)
+
+// Thresholds says, for each level, what share of the readings lies beyond it, so
+// that a level in other units than the data's is noticed.
+func (s *Set) Thresholds(readings []float64) []string {
+	var lines []string
+	for _, level := range s.above {
+		lines = append(lines, beyond(readings, "above", level, 1))
+	}
+	for _, level := range s.below {
+		lines = append(lines, beyond(readings, "below", level, -1))
+	}
+	return lines
+}
+
+func beyond(readings []float64, side string, level, sign float64) string {
+	count, total, low, high := 0, 0, math.Inf(1), math.Inf(-1)
+	for _, y := range readings {
+		if math.IsNaN(y) {
+			continue
+		}
+		total, low, high = total+1, min(low, y), max(high, y)
+		if sign*(y-level) > 0 {
+			count++
+		}
+	}
+	line := fmt.Sprintf("%.3g%% of the readings (%d of %d) are %s %v", 100*float64(count)/float64(total), count, total, side, level)
+	if count == 0 || count == total {
+		line += fmt.Sprintf("; they run from %.6g to %.6g, so check that the level is in the data's units", low, high)
+	}
+	return line
+}
