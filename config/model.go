@@ -9,6 +9,8 @@ type Margin struct {
 	Harmonics *int   `json:"harmonics,omitempty"`
 	// Covariates enter the mean, beside the plane in x and y.
 	Covariates []string `json:"covariates,omitzero"`
+	// Seasonal lists the slopes of the mean that change with the season: "x", "y" and covariates.
+	Seasonal []string `json:"seasonal,omitzero"`
 	// Scale lists what the log scale depends on: "x", "y", "season" and covariates.
 	Scale []string `json:"scale,omitzero"`
 }

@@ -1,0 +1,79 @@
+package covariance
+
+import (
+	"math"
+
+	"github.com/tailfield/tailfield/internal/spline"
+)
+
+// The table covers 2^−halfOctaves ≤ u² < 2^halfOctaves.
+const halfOctaves = 64
+
+// A table interpolates a profile in u² to about 1e-10, with no logarithm or
+// exponential per value. It fills each octave when first asked, so it serves one goroutine.
+type table struct {
+	profile func(x float64) point
+	octaves [2 * halfOctaves]*[spline.PerOctave]cell
+}
+
+type cell struct {
+	rho     spline.Quintic
+	byShape spline.Cubic
+}
+
+// find returns the cell of u² and the offset in it, or nil outside the table.
+func (t *table) find(square float64) (*cell, float64) {
+	index, offset := spline.Locate(square)
+	place := uint(index + halfOctaves*spline.PerOctave)
+	octave := place / spline.PerOctave
+	if octave >= 2*halfOctaves {
+		return nil, 0
+	}
+	if t.octaves[octave] == nil {
+		t.fill(int(octave))
+	}
+	return &t.octaves[octave][place%spline.PerOctave], offset
+}
+
+func (t *table) fill(octave int) {
+	cells := new([spline.PerOctave]cell)
+	first := (octave - halfOctaves) * spline.PerOctave
+	rho, byShape := t.knots(spline.Edge(first))
+	for i := range cells {
+		left, right := spline.Edge(first+i), spline.Edge(first+i+1)
+		nextRho, nextByShape := t.knots(right)
+		cells[i] = cell{spline.NewQuintic(rho, nextRho, right-left), spline.NewCubic(byShape, nextByShape, right-left)}
+		rho, byShape = nextRho, nextByShape
+	}
+	t.octaves[octave] = cells
+}
+
+// knots turns derivatives by x into derivatives by u² = exp(2x).
+func (t *table) knots(square float64) (rho, byShape spline.Knot) {
+	p, rate := t.profile(math.Log(square)/2), 1/(2*square)
+	return spline.Knot{Value: p.rho, Slope: p.byX * rate, Bend: (p.byXX - 2*p.byX) * rate * rate},
+		spline.Knot{Value: p.byShape, Slope: p.byXAndShape * rate}
+}
+
+// rho returns the correlation at u².
+func (t *table) rho(square float64) float64 {
+	if c, offset := t.find(square); c != nil {
+		return min(1, c.rho.At(offset))
+	}
+	return t.exact(square).rho
+}
+
+// point returns the correlation at u² with its first derivatives.
+func (t *table) point(square float64) point {
+	if c, offset := t.find(square); c != nil {
+		return point{rho: min(1, c.rho.At(offset)), byX: 2 * square * c.rho.Slope(offset), byShape: c.byShape.At(offset)}
+	}
+	return t.exact(square)
+}
+
+func (t *table) exact(square float64) point {
+	if square == 0 {
+		return point{rho: 1}
+	}
+	return t.profile(math.Log(square) / 2)
+}

@@ -1,0 +1,241 @@
+package margin
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+)
+
+// The bounds of the fit. The scale's is in standard deviations of the data.
+const (
+	steepestSlant = 100
+	leastNu       = 1
+	mostNu        = 1000
+	leastScale    = 1e-6
+)
+
+// longestCache is the longest record, in time steps, whose slopes are kept for At.
+const longestCache = 1 << 16
+
+// A structure is all of a fitted regression that Move leaves alone. The
+// regression is fitted to (Forward(y) − Centre)/Spread.
+type structure struct {
+	header
+	transform `json:"transform"`
+	Centre    float64 `json:"centre"`
+	Spread    float64 `json:"spread"`
+	design
+	// Notes are warnings about the data and the terms.
+	Notes []string `json:"notes,omitempty"`
+}
+
+// A fittedRegression is a regression at one point of its parameter space.
+type fittedRegression struct {
+	*structure
+	// x holds the design's coordinates. A skew-t's shape is asinh(slant) and log ν.
+	x           []float64
+	unconverged bool
+	training    *framework.Panel
+
+	// What follows is worked out when it is first needed, which keeps Move cheap.
+	errors        func() errorLaw
+	logLikelihood func() float64
+	recordSlopes  func() framework.Matrix
+}
+
+func (s *structure) fitted(x []float64, training *framework.Panel) *fittedRegression {
+	m := &fittedRegression{structure: s, x: x, training: training}
+	m.errors = sync.OnceValue(func() errorLaw {
+		if s.Family == familyNormal {
+			return standardNormal{}
+		}
+		return tabulate(newSkewT(m.shape()))
+	})
+	m.logLikelihood = sync.OnceValue(func() float64 {
+		_, rows := m.Evaluate(training)
+		return floats.Sum(rows)
+	})
+	m.recordSlopes = sync.OnceValue(func() framework.Matrix {
+		cache := framework.NewMatrix(min(s.Clock.Last-s.Clock.First+1, longestCache), 2*(1+len(s.Axes)))
+		for i := range cache.Rows {
+			copy(cache.Row(i), m.slopes(s.Clock.First+i))
+		}
+		return cache
+	})
+	return m
+}
+
+func (m *fittedRegression) shape() (slant, nu float64) {
+	return math.Sinh(m.x[m.size()]), math.Exp(m.x[m.size()+1])
+}
+
+// slopes returns the coefficient of each feature at one time, in μ and then in
+// log ω, on the scale of Forward(y).
+func (m *fittedRegression) slopes(time int) []float64 {
+	n, functions := 1+len(m.Axes), m.Clock.at(time)
+	location, lags, logScale, _ := m.split(m.x)
+	slopes := make([]float64, 2*n)
+	collapse(slopes[:n], m.Location, location, functions)
+	collapse(slopes[n:], m.LogScale, logScale, functions)
+	floats.Scale(m.Spread, slopes[:n])
+	slopes[0] += m.Centre * (1 - floats.Sum(lags))
+	slopes[n] += math.Log(m.Spread)
+	return slopes
+}
+
+// At implements framework.FittedMargin. A site that lacks a covariate gets a law of NaN.
+func (m *fittedRegression) At(s framework.Site, time int) framework.Law {
+	var slopes []float64
+	if cache, row := m.recordSlopes(), time-m.Clock.First; row >= 0 && row < cache.Rows {
+		slopes = cache.Row(row)
+	} else {
+		slopes = m.slopes(time)
+	}
+	n := 1 + len(m.Axes)
+	location, logScale := slopes[0], slopes[n]
+	for i := range m.Axes {
+		place, held := m.Axes[i].at(&s)
+		location += slopes[1+i] * place
+		logScale += slopes[n+1+i] * held
+	}
+	return &shifted{location, math.Exp(logScale), m.errors()}
+}
+
+// Lags implements framework.Lagged.
+func (m *fittedRegression) Lags() []float64 {
+	_, lags, _, _ := m.split(m.x)
+	return slices.Clone(lags)
+}
+
+// Coordinates implements framework.Parametric.
+func (m *fittedRegression) Coordinates() (x, lower, upper []float64) {
+	lower, upper = m.bounds()
+	return slices.Clone(m.x), lower, upper
+}
+
+func (s *structure) bounds() (lower, upper []float64) {
+	const wide = 1e4 // only nearly collinear terms have coefficients much above 1
+	lower, upper = slices.Repeat([]float64{-wide}, s.size()), slices.Repeat([]float64{wide}, s.size())
+	for i := s.size() - len(s.LogScale); i < s.size(); i++ {
+		lower[i], upper[i] = math.Log(leastScale), -math.Log(leastScale)
+	}
+	if s.Family == familySkewT {
+		lower = append(lower, -math.Asinh(steepestSlant), math.Log(leastNu))
+		upper = append(upper, math.Asinh(steepestSlant), math.Log(mostNu))
+	}
+	return lower, upper
+}
+
+// Move implements framework.Parametric.
+func (m *fittedRegression) Move(x []float64) framework.FittedMargin {
+	moved := m.fitted(slices.Clone(x), m.training)
+	if slices.Equal(x[m.size():], m.x[m.size():]) {
+		moved.errors = m.errors
+	}
+	return moved
+}
+
+// Evaluate implements framework.Parametric.
+func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []float64) {
+	values, transformed := p.Values, m.Name != transformNone
+	if transformed {
+		values = mapValues(values, m.Forward)
+	}
+	plain, held := m.features(p.Stations)
+	n, lags, errors := plain.Cols, m.Lags(), m.errors()
+	scores, logLikelihood := framework.NewMatrix(values.Rows, values.Cols), make([]float64, values.Rows)
+	lastLogScale, precision := 0.0, 1.0
+	for i, time := range p.Calendar.Times {
+		row, slopes := scores.Row(i), m.slopes(time)
+		innovations(row, values, p.Calendar, i, lags)
+		for j := range row {
+			row[j] -= dot(slopes[:n], plain.Row(j))
+			if math.IsNaN(row[j]) {
+				continue
+			}
+			logScale := dot(slopes[n:], held.Row(j))
+			if logScale != lastLogScale {
+				lastLogScale, precision = logScale, math.Exp(-logScale)
+			}
+			z, logF := errors.scoreAndLogDensity(row[j] * precision)
+			if transformed {
+				logF += m.logSlope(p.Values.At(i, j))
+			}
+			row[j] = finiteScore(z)
+			logLikelihood[i] += logF - logScale
+		}
+	}
+	return scores, logLikelihood
+}
+
+// dot is inlined, which beats a library call on vectors this short.
+func dot(a, b []float64) (sum float64) {
+	for i, v := range a {
+		sum += v * b[i]
+	}
+	return sum
+}
+
+// Summary implements framework.FittedMargin.
+func (m *fittedRegression) Summary() framework.MarginSummary {
+	summary := framework.MarginSummary{
+		Family: m.Family, LogLikelihood: new(m.logLikelihood()), Parameters: m.parameters(), Warnings: m.warnings(),
+	}
+	for _, a := range m.Axes {
+		if a.Name != "x" && a.Name != "y" {
+			summary.Covariates = append(summary.Covariates, a.Name)
+		}
+	}
+	return summary
+}
+
+// parameters undoes the standardisation. The scale stays that of the stations' mean place.
+func (m *fittedRegression) parameters() map[string]float64 {
+	location, lags, logScale, shape := m.split(m.x)
+	named := map[string]float64{"intercept": m.Centre * (1 - floats.Sum(lags)), "scale": m.Spread * math.Exp(logScale[0])}
+	for i, t := range m.Location {
+		coefficient := m.Spread * location[i] * m.unit(t)
+		named[m.locationName(t)] += coefficient
+		if t.Feature > 0 {
+			named[m.locationName(term{0, t.Time})] -= coefficient * m.Axes[t.Feature-1].Mean
+		}
+	}
+	for k, coefficient := range lags {
+		named["ar_"+strconv.Itoa(k+1)] = coefficient
+	}
+	for i, t := range m.LogScale[1:] {
+		named[m.logScaleName(t)] = logScale[1+i] * m.unit(t)
+	}
+	if len(shape) > 0 {
+		named["slant"], named["nu"] = m.shape()
+	}
+	return named
+}
+
+func (m *fittedRegression) warnings() []string {
+	warnings := slices.Clone(m.Notes)
+	warnIf := func(doubtful bool, format string, args ...any) {
+		if doubtful {
+			warnings = append(warnings, fmt.Sprintf(format, args...))
+		}
+	}
+	const near = 1 - 1e-6
+	_, lags, logScale, shape := m.split(m.x)
+	warnIf(m.unconverged, "the margin's fit did not converge; try fewer terms, or the family normal")
+	warnIf(math.Exp(logScale[0])*near <= leastScale, "the margin's scale is at its lower bound: the terms reproduce most readings exactly")
+	warnIf(floats.Sum(lags) >= 1, "the margin's AR coefficients sum to %.3f, so the series has no level to return to", floats.Sum(lags))
+	if len(shape) > 0 {
+		slant, nu := m.shape()
+		warnIf(math.Abs(slant) >= near*steepestSlant, "the margin's slant is at its bound of %.0f: the errors are one-sided", slant)
+		warnIf(nu >= near*mostNu, "the margin's nu is at its upper bound of %d: the tails are no heavier than a normal law's", mostNu)
+		warnIf(nu*near <= leastNu, "the margin's nu is at its lower bound of %d; look for gross errors or tied readings", leastNu)
+		warnIf(nu <= 2, "the margin's nu is %.2f, so its variance is infinite: trust quantiles, not means and standard deviations", nu)
+	}
+	return warnings
+}

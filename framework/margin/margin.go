@@ -1,0 +1,137 @@
+// Package margin holds the built-in models for the readings at one site:
+// regressions with skew-t or normal errors, ranks, and readings that are
+// uniform already.
+//
+// A regression models an increasing function g of the readings as
+//
+//	g(Y_t) = Σ_k ar_k·g(Y_(t−k)) + μ(s, t) + ω(s, t)·ε,
+//
+// where μ and log ω are linear in position, covariates and functions of time.
+// Every fitted margin of this package marshals to JSON, and Restore reads it back.
+package margin
+
+import (
+	"slices"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/fault"
+)
+
+// The families, the transforms, and the word for time in a list of terms.
+const (
+	familySkewT   = "skew-t"
+	familyNormal  = "normal"
+	familyRanks   = "ranks"
+	familyUniform = "uniform"
+
+	transformNone = "none"
+	transformLog  = "log"
+	transformSqrt = "sqrt"
+
+	season = "season"
+)
+
+// The most terms of each kind that a margin may have.
+const (
+	mostLags      = 60
+	mostDegree    = 8
+	mostHarmonics = 12
+)
+
+// New returns the margin that c describes. Unset keys mean skew-t errors and no
+// such term; Defaults chooses them from the data instead.
+func New(c config.Margin) (framework.Margin, error) {
+	if err := validate(c); err != nil {
+		return nil, err
+	}
+	switch c.Family {
+	case familyUniform:
+		return uniform{}, nil
+	case familyRanks:
+		return ranks{}, nil
+	}
+	r := regression{
+		family: familySkewT, transform: transformNone,
+		lags: count(c.AR), degree: count(c.Trend), harmonics: count(c.Harmonics),
+		slopes:   distinct(append([]string{"x", "y"}, c.Covariates...)),
+		seasonal: distinct(c.Seasonal), scale: distinct(c.Scale),
+	}
+	if c.Family != "" {
+		r.family = c.Family
+	}
+	if c.Transform != "" {
+		r.transform = c.Transform
+	}
+	for _, name := range r.seasonal {
+		if !slices.Contains(r.slopes, name) {
+			return nil, fault.Input("margin.seasonal: %q has no slope that could change; use x, y or one of margin.covariates", name)
+		}
+	}
+	return r, nil
+}
+
+// Plain returns the margin that gives every site and time one skew-t law.
+func Plain() framework.Margin { return regression{family: familySkewT, transform: transformNone} }
+
+func validate(c config.Margin) error {
+	if !slices.Contains([]string{"", familySkewT, familyNormal, familyRanks, familyUniform}, c.Family) {
+		return fault.Input("margin.family: %q is unknown; use skew-t, normal, ranks or uniform", c.Family)
+	}
+	if !slices.Contains([]string{"", transformNone, transformLog, transformSqrt}, c.Transform) {
+		return fault.Input("margin.transform: %q is unknown; use none, log or sqrt", c.Transform)
+	}
+	for _, key := range []struct {
+		name        string
+		value, most int
+	}{{"ar", count(c.AR), mostLags}, {"trend", count(c.Trend), mostDegree}, {"harmonics", count(c.Harmonics), mostHarmonics}} {
+		if key.value < 0 || key.value > key.most {
+			return fault.Input("margin.%s: %d is outside 0..%d", key.name, key.value, key.most)
+		}
+	}
+	if key := firstTerm(c); key != "" && !hasTerms(c.Family) {
+		return fault.Input("margin.%s: a %s margin has no lags, terms or transform; remove the key, or use the family skew-t or normal",
+			key, c.Family)
+	}
+	return nil
+}
+
+func hasTerms(family string) bool { return family != familyRanks && family != familyUniform }
+
+// firstTerm returns the first key of c that only a regression can honour.
+func firstTerm(c config.Margin) string {
+	switch {
+	case count(c.AR) > 0:
+		return "ar"
+	case count(c.Trend) > 0:
+		return "trend"
+	case count(c.Harmonics) > 0:
+		return "harmonics"
+	case len(c.Covariates) > 0:
+		return "covariates"
+	case len(c.Seasonal) > 0:
+		return "seasonal"
+	case len(c.Scale) > 0:
+		return "scale"
+	case c.Transform != "" && c.Transform != transformNone:
+		return "transform"
+	}
+	return ""
+}
+
+func count(n *int) int {
+	if n == nil {
+		return 0
+	}
+	return *n
+}
+
+// distinct drops the repeats from a list, and keeps its order.
+func distinct(names []string) (once []string) {
+	for _, name := range names {
+		if !slices.Contains(once, name) {
+			once = append(once, name)
+		}
+	}
+	return once
+}

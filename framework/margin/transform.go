@@ -1,0 +1,89 @@
+package margin
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/fault"
+)
+
+// slightlyNegative is how far below zero, in mean readings, an instrument's
+// noise may take a quantity that cannot be negative.
+const slightlyNegative = 0.25
+
+// A transform is the increasing function of the readings that a regression models.
+type transform struct {
+	Name string `json:"name"`
+	// Floor is half the smallest positive reading. It stands in for a lower one in
+	// the logarithm, and in the Jacobian of both transforms.
+	Floor float64 `json:"floor,omitempty"`
+}
+
+func newTransform(name string, p *framework.Panel) (t transform, warnings []string, err error) {
+	if name == transformNone {
+		return transform{Name: name}, nil, nil
+	}
+	var sum, n float64
+	var notPositive int
+	smallest, lowest, lowestAt := math.Inf(1), 0.0, 0
+	for i, v := range p.Values.Data {
+		switch {
+		case v > 0:
+			smallest, sum, n = min(smallest, v), sum+v, n+1
+		case v <= 0:
+			notPositive++
+			if v < lowest {
+				lowest, lowestAt = v, i
+			}
+		}
+	}
+	if n == 0 {
+		return t, nil, fault.Input("margin.transform: %s needs positive readings, and there are none; set it to none", name)
+	}
+	if lowest < -slightlyNegative*sum/n {
+		return t, nil, fault.Input("margin.transform: %s needs readings that cannot be negative, but %s has %g; "+
+			"remove that reading, or set the transform to none", name, describeReading(p, lowestAt), lowest)
+	}
+	t = transform{Name: name, Floor: smallest / 2}
+	if name == transformLog && notPositive > 0 {
+		warnings = append(warnings, fmt.Sprintf("%d readings of zero or less count as %g, half the smallest positive one, in the logarithm",
+			notPositive, t.Floor))
+	} else if lowest < 0 {
+		warnings = append(warnings, fmt.Sprintf("negative readings, down to %g, count as zero in the square root", lowest))
+	}
+	return t, warnings, nil
+}
+
+// Forward implements framework.Transformed.
+func (t transform) Forward(y float64) float64 {
+	switch t.Name {
+	case transformLog:
+		return math.Log(max(y, t.Floor))
+	case transformSqrt:
+		return math.Sqrt(max(y, 0))
+	}
+	return y
+}
+
+// Back implements framework.Transformed.
+func (t transform) Back(x float64) float64 {
+	switch t.Name {
+	case transformLog:
+		return math.Exp(min(x, 300)) // so that even its square is finite
+	case transformSqrt:
+		return max(x, 0) * max(x, 0)
+	}
+	return x
+}
+
+// logSlope is the log of Forward's derivative.
+func (t transform) logSlope(y float64) float64 {
+	switch t.Name {
+	case transformLog:
+		return -math.Log(max(y, t.Floor))
+	case transformSqrt:
+		return -math.Log(4*max(y, t.Floor)) / 2
+	}
+	return 0
+}
