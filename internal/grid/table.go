@@ -1,0 +1,99 @@
+package grid
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/paulmach/orb"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
+)
+
+// fromCentres finds the lattice on which the rows of a table lie. They may come
+// in any order, with rounded coordinates, and need not fill it. It keeps the
+// covariates that every row has.
+func fromCentres(sites []framework.Site, frame geo.Frame) (*Grid, error) {
+	if len(sites) == 0 {
+		return nil, errors.New("it has no cells")
+	}
+	xs, ys := make([]float64, len(sites)), make([]float64, len(sites))
+	for i, s := range sites {
+		xs[i], ys[i] = unwrapped(frame, s.Point)[0], s.Point[1]
+	}
+	x, y := newAxis(xs), newAxis(ys)
+	x.step, y.step = cmp.Or(x.step, y.step), cmp.Or(y.step, x.step)
+	if x.step == 0 {
+		return nil, errors.New("a table of cells needs at least two places, to show their size")
+	}
+	const wayOut = "give the centres of a regular grid in the stations' coordinates, or predict at scattered sites with: tailfield predict --at FILE"
+	if x.count*y.count > MaxCells {
+		return nil, fmt.Errorf("its rows are not on a regular grid of at most %d cells; %s", MaxCells, wayOut)
+	}
+	g := &Grid{Lattice: Lattice{frame, x.low - x.step/2, y.low + (y.count-0.5)*y.step, x.step, y.step, int(x.count), int(y.count)}.wrapped()}
+	cells, order := make([]int, len(sites)), make([]int, len(sites))
+	for i, s := range sites {
+		if !x.holds(xs[i]) || !y.holds(ys[i]) {
+			return nil, fmt.Errorf("the row at %s is not on a regular grid with the others; %s", format(s.Point), wayOut)
+		}
+		cells[i], _ = g.Locate(s.Point)
+		order[i] = i
+	}
+	slices.SortFunc(order, func(a, b int) int { return cells[a] - cells[b] })
+	for k, i := range order {
+		if k > 0 && cells[i] == cells[order[k-1]] {
+			return nil, fmt.Errorf("the cell at %s is listed twice; remove one row", format(sites[i].Point))
+		}
+		g.Cells = append(g.Cells, int32(cells[i]))
+	}
+	g.covariates = columns(sites, order)
+	return g, nil
+}
+
+func format(p orb.Point) string { return fmt.Sprintf("%.10g, %.10g", p[0], p[1]) }
+
+func columns(sites []framework.Site, order []int) map[string][]float32 {
+	out := map[string][]float32{}
+	for name := range sites[0].Covariates {
+		var column []float32
+		for _, i := range order {
+			if v, ok := sites[i].Covariates[name]; ok && !math.IsNaN(v) {
+				column = append(column, float32(v))
+			}
+		}
+		if len(column) == len(sites) {
+			out[name] = column
+		}
+	}
+	return out
+}
+
+// An axis is count evenly spaced centres. With a single one its step is 0.
+type axis struct{ low, step, count float64 }
+
+func newAxis(centres []float64) axis {
+	sorted := slices.Compact(slices.Sorted(slices.Values(centres)))
+	span := sorted[len(sorted)-1] - sorted[0]
+	var gaps []float64
+	for i, c := range sorted[1:] {
+		if gap := c - sorted[i]; gap > 1e-6*span {
+			gaps = append(gaps, gap)
+		}
+	}
+	if len(gaps) == 0 {
+		return axis{sorted[0], 0, 1}
+	}
+	// Steps are counted gap by gap, so that the rounding of coordinates does not add up.
+	least, steps := slices.Min(gaps), 0.0
+	for _, gap := range gaps {
+		steps += math.Round(gap / least)
+	}
+	return axis{sorted[0], span / steps, steps + 1}
+}
+
+func (a axis) holds(centre float64) bool {
+	return math.Abs(math.Remainder(centre-a.low, a.step)) < a.step/10
+}
