@@ -35,7 +35,7 @@ const (
 // The most terms of each kind that a margin may have.
 const (
 	mostLags      = 60
-	mostDegree    = 8
+	mostDegree    = 12
 	mostHarmonics = 12
 )
 

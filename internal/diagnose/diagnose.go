@@ -1,0 +1,113 @@
+// Package diagnose checks, station by station, that a margin has left normal
+// scores that are standard normal and independent in time.
+package diagnose
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/result"
+)
+
+const (
+	shownLags       = 20
+	fewestResiduals = 10
+	significance    = 0.01
+	// notableCorrelation keeps a long record from a warning about a trifle.
+	notableCorrelation = 0.2
+)
+
+// Margin diagnoses the normal scores of a panel.
+func Margin(p *framework.Panel, scores framework.Matrix) result.Diagnostics {
+	d := result.Diagnostics{Spacing: spacing(p.Calendar)}
+	pairs := laggedRows(p.Calendar, d.Spacing, min(shownLags, scores.Rows/2))
+	for j, station := range p.Stations {
+		series := scores.Select(nil, []int{j}).Data
+		s := result.StationDiagnostics{Station: station.ID, Autocorrelations: make([]*float64, len(pairs))}
+		var residuals []float64
+		for i, z := range series {
+			if !math.IsNaN(z) {
+				residuals = append(residuals, z)
+			} else if !math.IsNaN(p.Values.At(i, j)) {
+				s.Lost++
+			}
+		}
+		if s.Residuals = len(residuals); s.Residuals >= fewestResiduals {
+			lags := correlogram(series, residuals, pairs)
+			for k, lag := range lags {
+				s.Autocorrelations[k] = lag.correlation
+			}
+			s.LjungBox, s.KolmogorovSmirnov = ljungBox(lags, s.Residuals), kolmogorovSmirnov(residuals)
+		}
+		d.Readings += s.Residuals + s.Lost
+		d.Lost += s.Lost
+		d.Correlated += rejections(s.LjungBox)
+		d.Misfit += rejections(s.KolmogorovSmirnov)
+		d.Stations = append(d.Stations, s)
+	}
+	d.Autocorrelations = meanAutocorrelations(d.Stations, len(pairs))
+	d.Warnings = append(lossWarnings(d), correlationWarnings(d)...)
+	return d
+}
+
+func rejections(t *result.Test) int {
+	if t != nil && t.PValue < significance {
+		return 1
+	}
+	return 0
+}
+
+func meanAutocorrelations(stations []result.StationDiagnostics, lags int) []*float64 {
+	means := make([]*float64, lags)
+	for k := range means {
+		var sum, n float64
+		for _, s := range stations {
+			if r := s.Autocorrelations[k]; r != nil {
+				sum, n = sum+*r, n+1
+			}
+		}
+		if n > 0 {
+			means[k] = new(sum / n)
+		}
+	}
+	return means
+}
+
+func lossWarnings(d result.Diagnostics) []string {
+	var losers []string
+	for _, s := range d.Stations {
+		if s.Lost > s.Residuals {
+			losers = append(losers, s.Station)
+		}
+	}
+	const advice = "over half of %s readings because those just before are missing; a lower margin.ar would keep them"
+	switch n := len(losers); {
+	case n == 0:
+		return nil
+	case n == 1:
+		return []string{fmt.Sprintf("station %s loses "+advice, losers[0], "its")}
+	case n > 5:
+		losers = append(losers[:5], "…")
+		fallthrough
+	default:
+		return []string{fmt.Sprintf("%d stations (%s) lose "+advice, n, strings.Join(losers, ", "), "their")}
+	}
+}
+
+func correlationWarnings(d result.Diagnostics) []string {
+	var strongest float64
+	var lag int
+	for k, r := range d.Autocorrelations[:min(testedLags, len(d.Autocorrelations))] {
+		if r != nil && math.Abs(*r) > math.Abs(strongest) {
+			strongest, lag = *r, (k+1)*d.Spacing
+		}
+	}
+	if 4*d.Correlated < len(d.Stations) || math.Abs(strongest) < notableCorrelation {
+		return nil
+	}
+	return []string{fmt.Sprintf("the residuals are still correlated in time (%.2f at lag %d; Ljung-Box rejects at %d of %d stations), "+
+		"so BIC overstates the differences between models; a higher margin.ar, margin.trend or margin.harmonics may help",
+		strongest, lag, d.Correlated, len(d.Stations))}
+}
