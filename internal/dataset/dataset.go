@@ -19,6 +19,7 @@ type Dataset struct {
 	Repeats []Repeat
 
 	config config.Config
+	shifts map[string]int
 }
 
 // A Form is the shape in which the readings came, so that others can be written in it.
@@ -47,4 +48,4 @@ func (d *Dataset) FileDate(row, station int) string {
 }
 
 // Shift returns the number of steps that the config adds to a station's dates.
-func (d *Dataset) Shift(station int) int { return d.config.Data.Shift[d.Panel.Stations[station].ID] }
+func (d *Dataset) Shift(station int) int { return d.shifts[d.Panel.Stations[station].ID] }

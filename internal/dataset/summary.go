@@ -1,0 +1,43 @@
+package dataset
+
+import (
+	"math"
+
+	"github.com/paulmach/orb"
+)
+
+// summarise fills in the counts of the summary.
+func (d *Dataset) summarise() {
+	p, s := d.Panel, &d.Summary
+	s.Stations, s.Times, s.Units = p.Values.Cols, p.Values.Rows, d.config.Data.Units
+	s.Step, s.First, s.Last = string(p.Calendar.Step), p.Calendar.Label(0), p.Calendar.Label(s.Times-1)
+	s.Min, s.Max = math.Inf(1), math.Inf(-1)
+	counts, sum := make([]int, s.Stations), 0.0
+	for cell, v := range p.Values.Data {
+		if !math.IsNaN(v) {
+			counts[cell%s.Stations]++
+			s.Values, sum, s.Min, s.Max = s.Values+1, sum+v, min(s.Min, v), max(s.Max, v)
+		}
+	}
+	s.Mean = sum / float64(s.Values)
+	s.Gaps.Values, s.Gaps.Fewest = s.Stations*s.Times-s.Values, s.Times
+	s.Gaps.Times = p.Calendar.Times[s.Times-1] - p.Calendar.Times[0] + 1 - s.Times
+
+	var points orb.MultiPoint
+	covariates := map[string]bool{}
+	for j, station := range p.Stations {
+		if counts[j] < s.Times {
+			s.Gaps.Stations, s.Gaps.Fewest = s.Gaps.Stations+1, min(s.Gaps.Fewest, counts[j])
+		}
+		for name := range station.Covariates {
+			covariates[name] = true
+		}
+		points = append(points, station.Point)
+	}
+	bound := points.Bound()
+	s.Planar, s.Bounds = p.Frame.Planar, [4]float64{bound.Left(), bound.Bottom(), bound.Right(), bound.Top()}
+	s.Covariates = sortedKeys(covariates)
+	for _, j := range d.Holdout {
+		s.Holdout = append(s.Holdout, p.Stations[j].ID)
+	}
+}

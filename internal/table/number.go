@@ -1,0 +1,100 @@
+package table
+
+import (
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// A Decimal is the mark before a number's fraction.
+type Decimal byte
+
+// The decimal marks.
+const (
+	Point Decimal = '.'
+	Comma Decimal = ','
+)
+
+// Thousands are grouped by the other mark, a space or an apostrophe.
+var grouped = map[Decimal]*regexp.Regexp{
+	Point: regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([, '’\x{a0}\x{202f}]\d{3})+(\.\d*)?$`),
+	Comma: regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([. '’\x{a0}\x{202f}]\d{3})+(,\d*)?$`),
+}
+
+// Parse reads a finite number that is written with this mark.
+func (d Decimal) Parse(cell string) (float64, bool) {
+	plain := cell
+	if d == Comma {
+		if plain = strings.Replace(cell, ",", ".", 1); strings.Contains(cell, ".") {
+			plain = ""
+		}
+	}
+	if v, err := strconv.ParseFloat(plain, 64); err == nil {
+		return v, !math.IsNaN(v) && !math.IsInf(v, 0) && !strings.ContainsAny(cell, "xX_")
+	}
+	for _, minus := range []string{"−", "–"} {
+		if rest, ok := strings.CutPrefix(cell, minus); ok {
+			return d.Parse("-" + rest)
+		}
+	}
+	if !grouped[d].MatchString(cell) {
+		return 0, false
+	}
+	v, err := strconv.ParseFloat(strings.Map(func(r rune) rune {
+		switch {
+		case r == rune(d):
+			return '.'
+		case r == '-' || r >= '0' && r <= '9':
+			return r
+		}
+		return -1
+	}, cell), 64)
+	return v, err == nil
+}
+
+// Decimal finds the mark of some columns from their first number that reads
+// only one way. If none does, and one like 1,234 reads both ways, it returns that one as unclear.
+func (t *Table) Decimal(columns []int) (mark Decimal, unclear string) {
+	mark, decided := Point, false
+	_ = t.Each(func(_ int, cells []string) error { // The pass that reads the numbers reports any fault.
+		for _, c := range columns {
+			if !strings.ContainsAny(cells[c], ".,") {
+				continue
+			}
+			_, point := Point.Parse(cells[c])
+			_, comma := Comma.Parse(cells[c])
+			if point != comma {
+				if decided = true; comma {
+					mark = Comma
+				}
+				return errEnough
+			}
+			if comma && unclear == "" && strings.Contains(cells[c], ",") {
+				unclear = cells[c]
+			}
+		}
+		return nil
+	})
+	switch {
+	case decided:
+		return mark, ""
+	case unclear != "" && t.semicolons: // Semicolons are what a decimal comma makes a spreadsheet write.
+		return Comma, ""
+	}
+	return Point, unclear
+}
+
+var blanks = map[string]bool{
+	"": true, "na": true, "n/a": true, "n.a.": true, "<na>": true, "nan": true, "-nan": true, "null": true, "none": true, "nil": true,
+	"missing": true, "m": true, "mm": true, "nd": true, "n/d": true, "n.d.": true, "nodata": true, "no data": true, "unknown": true,
+	"k.a.": true, "?": true, `\n`: true, "#n/a": true, "#na": true, "#nv": true, "#null!": true, "#value!": true, "#div/0!": true,
+}
+
+// IsBlank reports whether a cell is empty, NA or one of its kin, or a run of dashes, dots, stars or slashes.
+func IsBlank(cell string) bool {
+	if cell != "" && cell[len(cell)-1] >= '0' && cell[len(cell)-1] <= '9' {
+		return false
+	}
+	return strings.Trim(cell, "-–—.*/") == "" || blanks[strings.ToLower(cell)]
+}
