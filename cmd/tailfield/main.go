@@ -15,9 +15,11 @@ import (
 
 	"github.com/tailfield/tailfield/internal/fault"
 	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/plugins"
 )
 
 func main() {
+	plugins.Init()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	code := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
@@ -72,6 +74,9 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 // commands lists the commands, each from the file of its name.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		pluginCommand(),
+		checkCommand(),
+		initCommand(),
 		// commands
 	}
 }

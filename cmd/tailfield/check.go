@@ -1,0 +1,148 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/dataset"
+	"github.com/tailfield/tailfield/internal/spelling"
+	"github.com/tailfield/tailfield/internal/suspect"
+)
+
+func checkCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "check CONFIG",
+		Short: "Read the data, say what was understood, and point out what looks wrong",
+		Args:  cobra.ExactArgs(1),
+	}
+	load := configLoader(cmd)
+	asJSON := cmd.Flags().Bool("json", false, "print the data section of result.json, with every suspect")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		cfg, err := load(args[0])
+		if err != nil {
+			return err
+		}
+		d, err := dataset.Read(cfg)
+		if err != nil {
+			return err
+		}
+		d.Summary.Suspects = suspect.Find(d)
+		if *asJSON {
+			out := json.NewEncoder(cmd.OutOrStdout())
+			out.SetIndent("", "  ")
+			out.SetEscapeHTML(false)
+			err = out.Encode(d.Summary)
+			printDataWarnings(cmd.ErrOrStderr(), d.Summary)
+		} else {
+			err = printData(cmd.OutOrStdout(), d.Summary)
+			printWarnings(cmd.ErrOrStderr(), d.Summary)
+			printSuspects(cmd.OutOrStdout(), d.Summary.Suspects, 10)
+		}
+		if err != nil {
+			return err
+		}
+		return d.Modellable()
+	}
+	return cmd
+}
+
+// printDataWarnings prints the warnings about the data, and the first few suspects of each kind.
+func printDataWarnings(w io.Writer, data result.Data) {
+	printWarnings(w, data)
+	printSuspects(w, data.Suspects, 3)
+}
+
+func printWarnings(w io.Writer, data result.Data) {
+	for _, warning := range data.Warnings {
+		fmt.Fprintln(w, "warning:", warning)
+	}
+}
+
+func printSuspects(w io.Writer, suspects []result.Suspect, perKind int) {
+	if len(suspects) == 0 {
+		return
+	}
+	fmt.Fprintln(w, "\nSuspect data are used as they are. To act on one, add its line under data, or its entry to that key:")
+	seen, hidden := map[string]int{}, 0
+	for _, s := range suspects {
+		if seen[s.Kind]++; seen[s.Kind] > perKind {
+			hidden++
+			continue
+		}
+		subject := "station " + s.Station + ":"
+		if s.Date != "" {
+			subject = fmt.Sprintf("station %s on %s", s.Station, s.Date)
+		}
+		fmt.Fprintf(w, "  %s %s\n      %s\n", subject, s.Reason, s.Config)
+	}
+	if hidden > 0 {
+		fmt.Fprintf(w, "  and %d more, which `tailfield check --json` lists\n", hidden)
+	}
+}
+
+func printData(w io.Writer, data result.Data) error {
+	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	for _, s := range data.Sources {
+		printSource(out, s)
+	}
+	first, second := "lon", "lat"
+	if data.Planar {
+		first, second = "x", "y"
+	}
+	b := data.Bounds
+	fmt.Fprintf(out, "Stations\t%d, %s %.7g to %.7g, %s %.7g to %.7g\n", data.Stations, first, b[0], b[2], second, b[1], b[3])
+	if data.Covariates != nil {
+		fmt.Fprintf(out, "Covariates\t%s\n", spelling.List(data.Covariates, 12))
+	}
+	if data.Holdout != nil {
+		fmt.Fprintf(out, "Held out\t%d: %s\n", len(data.Holdout), spelling.List(data.Holdout, 5))
+	}
+	fmt.Fprintf(out, "Dates\t%d, %s to %s, by %s\n", data.Times, data.First, data.Last, data.Step)
+	fmt.Fprintf(out, "Values\t%d, %.6g to %.6g, mean %s\n", data.Values, data.Min, data.Max, strings.TrimSpace(fmt.Sprintf("%.6g %s", data.Mean, data.Units)))
+	fmt.Fprintf(out, "Gaps\t%s\n", describeGaps(data))
+	label := "Left out"
+	for _, o := range data.LeftOut {
+		line := spelling.Count(o.Count, o.What) + ": " + o.Reason
+		if o.Stations != nil {
+			line += " (" + spelling.List(o.Stations, 4) + ")"
+		}
+		fmt.Fprintf(out, "%s\t%s\n", label, line)
+		label = ""
+	}
+	for _, note := range data.Notes {
+		fmt.Fprintf(out, "Note\t%s\n", note)
+	}
+	return out.Flush()
+}
+
+func printSource(out io.Writer, s result.Source) {
+	shape := map[string]string{"long": "a row per reading", "wide": "a column per station", "by-date": "a column per date", "stations": "a row per station"}[s.Layout]
+	var roles []string
+	for _, role := range slices.Sorted(maps.Keys(s.Columns)) {
+		roles = append(roles, fmt.Sprintf("%s = %q", role, s.Columns[role]))
+	}
+	fmt.Fprintf(out, "Read\t%s (%s; %s)\n\t%s\n", spelling.List(s.Files, 2), s.Format, shape, strings.Join(roles, ", "))
+}
+
+func describeGaps(data result.Data) string {
+	var parts []string
+	if g := data.Gaps; g.Values > 0 {
+		share := 100 * float64(g.Values) / float64(data.Stations*data.Times)
+		parts = append(parts, fmt.Sprintf("%s (%.1f%%) at %s; the shortest record has %d", spelling.Count(g.Values, "value"), share, spelling.Count(g.Stations, "station"), g.Fewest))
+	}
+	if data.Gaps.Times > 0 {
+		parts = append(parts, spelling.Count(data.Gaps.Times, "date")+" without any value")
+	}
+	if parts == nil {
+		return "none"
+	}
+	return strings.Join(parts, "; ")
+}

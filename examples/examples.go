@@ -1,0 +1,17 @@
+// Package examples embeds real station data with their configs, so that an installed binary can write them out.
+package examples
+
+import (
+	"embed"
+	"io/fs"
+)
+
+//go:embed colorado/*.csv colorado/*.txt colorado/config.yaml colorado/README.md
+//go:embed ozone/*.csv ozone/*.txt ozone/config.yaml ozone/README.md
+var files embed.FS
+
+// Names lists the embedded examples.
+func Names() []string { return []string{"colorado", "ozone"} }
+
+// Files has a folder for each example, with its config.yaml and data.
+func Files() fs.FS { return files }

@@ -1,0 +1,6 @@
+# Daily 8-hour mean ozone in the US Midwest, summer 1987.
+data:
+  stations: stations.csv
+  observations: observations.csv
+  holdout: holdout.txt
+  units: ppb

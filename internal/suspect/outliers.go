@@ -1,0 +1,93 @@
+package suspect
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+const (
+	// farOff is the number of usual errors from which a reading is an outlier. Real errors have heavy tails, so it is high.
+	farOff = 7
+	// farApart is the same for the range of repeats.
+	farApart = 5
+)
+
+// errorTable holds how far each reading is from the median of its neighbours.
+type errorTable struct {
+	errors [][]float64 // by station, less the station's median error
+	// disagreement is the spread of the neighbours among themselves: a front or a plume makes any prediction rough.
+	disagreement [][]float64
+	spreads      []float64 // of each station's errors; NaN if they are too few
+	usual        float64   // the median of spreads
+}
+
+func (n *network) predictionErrors() errorTable {
+	var e errorTable
+	near := make([]float64, 0, nearest)
+	for j, series := range n.anomalies {
+		errs, disagreement, count := make([]float64, len(series)), make([]float64, len(series)), 0
+		for row, v := range series {
+			errs[row] = math.NaN()
+			if near = n.around(near[:0], j, row); len(near) >= fewestNeighbours && !math.IsNaN(v) {
+				centre, spread := centreAndSpread(near)
+				errs[row], disagreement[row], count = v-centre, spread, count+1
+			}
+		}
+		bias, spread := centreAndSpread(slices.Clone(errs))
+		for row := range errs {
+			errs[row] -= bias
+		}
+		if count < fewestTimes {
+			spread = math.NaN()
+		}
+		e.errors, e.disagreement, e.spreads = append(e.errors, errs), append(e.disagreement, disagreement), append(e.spreads, spread)
+	}
+	e.usual = median(slices.Clone(e.spreads))
+	return e
+}
+
+func (n *network) findOutliers(e errorTable, moved []int) []finding {
+	if !(e.usual > 0) {
+		return nil
+	}
+	var found []finding
+	for j, errs := range e.errors {
+		for row, miss := range errs {
+			score := math.Abs(miss) / math.Hypot(max(e.spreads[j], e.usual), e.disagreement[j][row])
+			if !(score >= farOff) {
+				continue
+			}
+			if own, ok := n.Panel.Calendar.Lag(row, moved[j]); ok {
+				v := n.Panel.Values.At(own, j)
+				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, roughly(v-miss, e.usual), score)
+				found = append(found, finding{n.exclusion("outlier", own, j, reason), score})
+			}
+		}
+	}
+	return found
+}
+
+// roughly writes a number to the first digit that its error leaves in doubt, and one more.
+func roughly(v, err float64) string {
+	return fmt.Sprintf("%.*f", min(max(0, 1-int(math.Floor(math.Log10(err)))), 12), v)
+}
+
+// findRepeats judges repeats by how well neighbours predict, or, in a network too small for that, by the spread of all values.
+func (n *network) findRepeats(usual float64) []finding {
+	if len(n.Repeats) == 0 {
+		return nil
+	}
+	if !(usual > 0) {
+		_, spread := centreAndSpread(slices.Clone(n.Panel.Values.Data))
+		usual = spread / farApart
+	}
+	var found []finding
+	for _, r := range n.Repeats {
+		if score := (r.High - r.Low) / usual; score >= farApart {
+			reason := fmt.Sprintf("has repeats from %.6g to %.6g, whose mean is used", r.Low, r.High)
+			found = append(found, finding{n.exclusion("repeats", r.Row, r.Station, reason), score})
+		}
+	}
+	return found
+}
