@@ -169,23 +169,25 @@ func TestRaster(t *testing.T) {
 }
 
 func TestTableWithRoundedShuffledAndMissingCells(t *testing.T) {
-	var sites []framework.Site
+	text := "lon,lat,elevation\n178,-16.625,\n"
 	for _, cell := range rand.New(rand.NewPCG(1, 2)).Perm(600 * 5)[:2500] {
-		p := orb.Point{math.Remainder(math.Round((178+float64(cell%600)/120)*1e4)/1e4, 360), -16 - float64(cell/600)/8}
-		sites = append(sites, framework.Site{Point: p, Covariates: map[string]float64{"elevation": float64(cell)}})
+		text += fmt.Sprintf("%.4f,%g,%d\n", math.Remainder(178+float64(cell%600)/120, 360), -16-float64(cell/600)/8, cell)
 	}
-	read := func(sites []framework.Site) (*Grid, error) {
-		return ReadTerrain(file(t, "lon,lat"), fiji.Frame, func() ([]framework.Site, error) { return sites, nil })
+	read := func(text string) (*Grid, error) {
+		return ReadTerrain(file(t, text), fiji.Frame, []string{"elevation", "coast"})
 	}
-	g := must(read(sites))
+	g := must(read(text))
+	if g.Cols != 600 || len(g.Cells) != 2500 || g.Has("coast") {
+		t.Fatalf("%d cells of %+v", len(g.Cells), g.Lattice)
+	}
 	for i, s := range g.Sites(0, 2500) {
-		if g.Cols != 600 || s.Covariates["elevation"] != float64(g.Cells[i]) {
-			t.Fatalf("cell %d of %+v has %v", g.Cells[i], g.Lattice, s.Covariates)
+		if s.Covariates["elevation"] != float64(g.Cells[i]) {
+			t.Fatalf("cell %d has %v", g.Cells[i], s.Covariates)
 		}
 	}
-	_, err := read(append(sites, sites[0]))
+	_, err := read(text + "178,-16.625,5\n")
 	refused(t, err, "twice")
-	_, err = read(network(orb.Point{0, 0}, orb.Point{1, 1}, orb.Point{2.4, 2}).Stations)
+	_, err = read("lon,lat\n170,0\n171,1\n172.4,2\n")
 	refused(t, err, "regular grid")
 	_, err = ReadTerrain(file(t, strings.Repeat("1\n", MaxTableRows+2)), inland.Frame, nil)
 	refused(t, err, "limit")

@@ -14,12 +14,8 @@ import (
 )
 
 // fromCentres finds the lattice on which the rows of a table lie. They may come
-// in any order, with rounded coordinates, and need not fill it. It keeps the
-// covariates that every row has.
-func fromCentres(sites []framework.Site, frame geo.Frame) (*Grid, error) {
-	if len(sites) == 0 {
-		return nil, errors.New("it has no cells")
-	}
+// in any order, with rounded coordinates, and need not fill it.
+func fromCentres(sites []framework.Site, frame geo.Frame, wanted []string) (*Grid, error) {
 	xs, ys := make([]float64, len(sites)), make([]float64, len(sites))
 	for i, s := range sites {
 		xs[i], ys[i] = unwrapped(frame, s.Point)[0], s.Point[1]
@@ -43,32 +39,30 @@ func fromCentres(sites []framework.Site, frame geo.Frame) (*Grid, error) {
 		order[i] = i
 	}
 	slices.SortFunc(order, func(a, b int) int { return cells[a] - cells[b] })
+	covariates := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(wanted))), func(name string) bool {
+		return !slices.ContainsFunc(sites, func(s framework.Site) bool { return has(s, name) })
+	})
+	g.covariates = map[string][]float32{}
 	for k, i := range order {
 		if k > 0 && cells[i] == cells[order[k-1]] {
 			return nil, fmt.Errorf("the cell at %s is listed twice; remove one row", format(sites[i].Point))
 		}
+		if slices.ContainsFunc(covariates, func(name string) bool { return !has(sites[i], name) }) {
+			continue
+		}
 		g.Cells = append(g.Cells, int32(cells[i]))
+		for _, name := range covariates {
+			g.covariates[name] = append(g.covariates[name], float32(sites[i].Covariates[name]))
+		}
 	}
-	g.covariates = columns(sites, order)
 	return g, nil
 }
 
 func format(p orb.Point) string { return fmt.Sprintf("%.10g, %.10g", p[0], p[1]) }
 
-func columns(sites []framework.Site, order []int) map[string][]float32 {
-	out := map[string][]float32{}
-	for name := range sites[0].Covariates {
-		var column []float32
-		for _, i := range order {
-			if v, ok := sites[i].Covariates[name]; ok && !math.IsNaN(v) {
-				column = append(column, float32(v))
-			}
-		}
-		if len(column) == len(sites) {
-			out[name] = column
-		}
-	}
-	return out
+func has(s framework.Site, covariate string) bool {
+	v, ok := s.Covariates[covariate]
+	return ok && !math.IsNaN(v)
 }
 
 // An axis is count evenly spaced centres. With a single one its step is 0.

@@ -10,15 +10,16 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/dataset"
 	"github.com/tailfield/tailfield/internal/fault"
 )
 
 // MaxTableRows limits a table of cells, whose rows take far more memory than a raster's cells.
 const MaxTableRows = 500_000
 
-// ReadTerrain reads an ESRI ASCII raster of elevations, or else, through
-// readTable, a table of the centres and covariates of cells.
-func ReadTerrain(path string, frame geo.Frame, readTable func() ([]framework.Site, error)) (*Grid, error) {
+// ReadTerrain reads an ESRI ASCII raster of elevations, or else a table of the
+// centres of cells, of whose columns it keeps the given covariates. Cells without a value are masked.
+func ReadTerrain(path string, frame geo.Frame, covariates []string) (*Grid, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, fault.Input("%w", err)
@@ -36,10 +37,10 @@ func ReadTerrain(path string, frame geo.Frame, readTable func() ([]framework.Sit
 		return nil, fault.Input("%s has over %d rows, the limit for a table of cells; a raster may have %d: gdal_translate -of AAIGrid FILE out.asc", path, MaxTableRows, MaxCells)
 	default:
 		var sites []framework.Site
-		if sites, err = readTable(); err != nil {
+		if sites, err = dataset.ReadSites(path, frame); err != nil {
 			return nil, err
 		}
-		g, err = fromCentres(sites, frame)
+		g, err = fromCentres(sites, frame, covariates)
 	}
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)

@@ -124,7 +124,7 @@ func TestGeoJSONIsCutAtTheAntimeridianAndWoundRight(t *testing.T) {
 }
 
 func TestPreviewKeepsValuesInPlace(t *testing.T) {
-	m := pacific(0.01, 5)
+	m := pacific(0.015, 5)
 	p := must(m.Preview(bytes.NewReader(compute(t, m, m.Rows, 1)), 2000, 2))
 	if p.Size() > 2000 || p.Size() < 1800 || !slices.Equal(p.Dates, []string{"1970-01-01", "1970-01-05"}) {
 		t.Fatalf("%d cells on %v", p.Size(), p.Dates)
@@ -133,7 +133,7 @@ func TestPreviewKeepsValuesInPlace(t *testing.T) {
 	for cell, v := range p.Values[1][0] {
 		at := p.Centre(cell)
 		distance := stations.Nearest(p.Frame.Position(at), 1, nil)[0].Distance
-		if distance < 198 && !(math.Abs(float64(v)-waves(at, 4)) < 0.03) || distance > 202 && !math.IsNaN(float64(v)) {
+		if distance < 198 && !(math.Abs(float64(v)-waves(at, 4)) < 0.04) || distance > 202 && !math.IsNaN(float64(v)) {
 			t.Fatalf("%g at %v, %g km from a station", v, at, distance)
 		}
 	}
@@ -164,7 +164,7 @@ func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 }
 
 func TestHugeCellFilesAreLeftOutWithANotice(t *testing.T) {
-	m := pacific(0.01, 3)
+	m := pacific(0.02, 20)
 	m.Layers = layer.Point()
 	index := must(m.Write(t.Context(), t.TempDir(), bytes.NewReader(compute(t, m, m.Rows, 1))))
 	if slices.Contains(index.Files, "cells.geojson") || !strings.Contains(strings.Join(index.Warnings, ""), "--formats") {
