@@ -2,6 +2,7 @@
 package plugins
 
 import (
+	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/host"
 	"github.com/tailfield/tailfield/plugins/factor"
@@ -15,6 +16,23 @@ import (
 // Builtin returns the built-in families.
 func Builtin() []framework.Copula {
 	return []framework.Copula{m1.Family, m2.Family, factor.Family, gaussian.Family, groupedt.Family, studentt.Family}
+}
+
+// PaperModels returns the four models that the paper compares.
+func PaperModels() []config.Model {
+	return []config.Model{
+		{Name: "M1", Family: "m1"}, {Name: "M2", Family: "m2", Reflect: true},
+		{Name: "M3", Family: "factor"}, {Name: "M4", Family: "gaussian"},
+	}
+}
+
+// DefaultModels returns a model of every built-in family, and M2 for either tail.
+func DefaultModels() []config.Model {
+	return []config.Model{
+		{Name: "M1", Family: "m1"}, {Name: "M2-upper", Family: "m2"}, {Name: "M2-lower", Family: "m2", Reflect: true},
+		{Name: "M3", Family: "factor"}, {Name: "M4", Family: "gaussian"},
+		{Name: "grouped-t", Family: "grouped-t"}, {Name: "student-t", Family: "student-t"},
+	}
 }
 
 // Init must be the first call in the main or TestMain of a program that fits a

@@ -9,10 +9,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"runtime"
 	"syscall"
 
 	"github.com/spf13/cobra"
 
+	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/internal/fault"
 	"github.com/tailfield/tailfield/internal/work"
 	"github.com/tailfield/tailfield/plugins"
@@ -33,6 +35,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root := &cobra.Command{
 		Use:           "tailfield",
 		Short:         "Compare spatial copula models on station data, and map the field between the stations",
+		Version:       analysis.Version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
@@ -43,7 +46,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 				return err
 			}
 			started = true
-			cmd.SetContext(work.WithJobs(cmd.Context(), jobs))
+			if jobs > 0 {
+				runtime.GOMAXPROCS(min(jobs, runtime.NumCPU())) // the collector counts too
+			}
+			cmd.SetContext(work.WithTracker(work.WithJobs(cmd.Context(), jobs), tracker(stderr)))
 			return nil
 		},
 	}
@@ -74,6 +80,10 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 // commands lists the commands, each from the file of its name.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
+		runCommand(),
+		fitCommand(),
+		predictCommand(),
+		mapCommand(),
 		pluginCommand(),
 		checkCommand(),
 		initCommand(),

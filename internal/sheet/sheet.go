@@ -14,6 +14,9 @@ type Sheet struct {
 	started bool
 }
 
+// New returns an empty sheet with room for about that many cells. The zero Sheet is ready too.
+func New(cells int) *Sheet { return &Sheet{text: make([]byte, 0, 11*cells)} }
+
 func (s *Sheet) next() {
 	if s.started {
 		s.text = append(s.text, ',')

@@ -27,6 +27,14 @@ func WithJobs(ctx context.Context, jobs int) context.Context {
 	return context.WithValue(ctx, slotsKey{}, slots)
 }
 
+// WithDefaultJobs is WithJobs for a context that has no limit yet.
+func WithDefaultJobs(ctx context.Context, jobs int) context.Context {
+	if ctx.Value(slotsKey{}) != nil {
+		return ctx
+	}
+	return WithJobs(ctx, jobs)
+}
+
 // Jobs returns the context's limit. Without one, tasks run one after another.
 func Jobs(ctx context.Context) int {
 	slots, _ := ctx.Value(slotsKey{}).(chan struct{})

@@ -10,16 +10,16 @@ import (
 )
 
 // Family is the copula of W(s) = Z(s) + α(s)·E₀ + β(s)·E₁, where the E are Exp(1),
-// log β is linear in s, and α(s) = α₀·exp(α₁x + α₂y) is constant unless its
-// slopes are freed. It has upper tail dependence only; reflect it for the lower tail.
+// log β is linear in s, and α is constant unless its slopes are freed: then it is
+// a plane, cut off at zero. It has upper tail dependence only; reflect it for the lower tail.
 var Family framework.Copula = latent.Factors{
 	Name:    "m2",
 	Summary: "M2: two common shocks in the upper tail, one of which varies in space",
 	Parameters: slices.Concat(
 		[]framework.Parameter{
 			framework.Positive("alpha_0", 0.7),
-			{Name: "alpha_1", Lower: -2, Upper: 2, Along: "x", Fixed: true},
-			{Name: "alpha_2", Lower: -2, Upper: 2, Along: "y", Fixed: true},
+			{Name: "alpha_1", Lower: -15, Upper: 15, Along: "x", Intercept: "alpha_0", Fixed: true},
+			{Name: "alpha_2", Lower: -15, Upper: 15, Along: "y", Intercept: "alpha_0", Fixed: true},
 		},
 		framework.Plane("beta", -1, -12, 3.5, 5),
 	),
@@ -29,7 +29,7 @@ var Family framework.Copula = latent.Factors{
 	},
 	Terms: func(p framework.Values, s framework.Site) []latent.Term {
 		return []latent.Term{
-			latent.Exponential(p.Get("alpha_0") * math.Exp(p.Get("alpha_1")*s.X+p.Get("alpha_2")*s.Y)),
+			latent.Exponential(max(0, p.Plane("alpha", s))),
 			latent.Exponential(math.Exp(p.Plane("beta", s))),
 		}
 	},

@@ -1,0 +1,89 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/tailfield/tailfield/framework/result"
+)
+
+// printResult writes the comparison for the terminal.
+func printResult(w io.Writer, r *result.Result) {
+	d := r.Data
+	fmt.Fprintf(w, "%d stations (%d held out), %d dates from %s to %s, %d values\n", d.Stations, len(d.Holdout), d.Times, d.First, d.Last, d.Values)
+	if len(r.Defaults) > 0 {
+		fmt.Fprintf(w, "\nChosen from the data:\n  %s\n", strings.Join(r.Defaults, "\n  "))
+	}
+	rows := [][]string{{"model", "status", "loglik", "BIC", "Δρ", "Δ_L", "Δ_U", "Δ3", "RMSE", "CRPS", "90% cover", "CV RMSE", "CV CRPS", "CV cover"}}
+	for _, m := range r.Models {
+		name, delta := m.Name, make([]string, 4)
+		if name == r.Selected {
+			name += " *"
+		}
+		if d := m.Delta; d != nil {
+			delta = []string{cell("%.3f", &d.Rho), cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Skew)}
+		}
+		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell("%.1f", m.LogLikelihood), cell("%.1f", m.BIC)}, delta, skillCells(m.Skill)))
+	}
+	for _, b := range r.Baselines {
+		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill)))
+	}
+	fmt.Fprintln(w)
+	printTable(w, rows, 2)
+	if d := r.Dependence; d != nil {
+		fmt.Fprintf(w, "\nMean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
+			cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Normal))
+	}
+	if r.Selected == "" {
+		fmt.Fprintln(w, "\nNo model converged, so none is selected.")
+	} else {
+		fmt.Fprintf(w, "\n* Selected by BIC: %s\n", r.Selected)
+	}
+}
+
+func skillCells(s result.Skill) (cells []string) {
+	for _, h := range []*result.Holdout{s.Holdout, s.CrossValidation} {
+		if h == nil {
+			cells = append(cells, "", "", "")
+			continue
+		}
+		cells = append(cells, cell("%#.4g", &h.RMSE), cell("%#.4g", h.CRPS), cell("%.3f", h.Coverage90))
+	}
+	return cells
+}
+
+// cell formats a number that may be absent.
+func cell(format string, v *float64) string {
+	if v == nil || math.IsNaN(*v) {
+		return ""
+	}
+	return fmt.Sprintf(format, *v)
+}
+
+// printTable aligns rows under their header, the first few columns to the left
+// and the rest to the right. It leaves out the columns that hold nothing.
+func printTable(w io.Writer, rows [][]string, left int) {
+	lines := make([]string, len(rows))
+	for j := range rows[0] {
+		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[j] != "" }) {
+			continue
+		}
+		width := 0
+		for _, row := range rows {
+			width = max(width, utf8.RuneCountInString(row[j]))
+		}
+		if j < left {
+			width = -width
+		}
+		for i, row := range rows {
+			lines[i] += fmt.Sprintf("%*s  ", width, row[j])
+		}
+	}
+	for _, line := range lines {
+		fmt.Fprintln(w, strings.TrimRight(line, " "))
+	}
+}

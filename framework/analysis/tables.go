@@ -1,0 +1,92 @@
+package analysis
+
+import (
+	"errors"
+	"math"
+	"path/filepath"
+
+	"github.com/tailfield/tailfield/internal/measure"
+	"github.com/tailfield/tailfield/internal/safefile"
+	"github.com/tailfield/tailfield/internal/score"
+	"github.com/tailfield/tailfield/internal/sheet"
+	"github.com/tailfield/tailfield/internal/special"
+)
+
+// writeTables writes the numbers behind the comparison, for those who go on in R or Python.
+func (a *Analysis) writeTables(dir string) error {
+	write := func(name string, fill func(*sheet.Sheet)) error {
+		var s sheet.Sheet
+		fill(&s)
+		return safefile.WriteBytes(filepath.Join(dir, name), s.Bytes())
+	}
+	return errors.Join(
+		write("uniforms.csv", a.uniformsTable), write("pairs.csv", a.pairsTable),
+		write("loglik.csv", a.logLikelihoodTable), write("holdout.csv", a.holdoutTable),
+	)
+}
+
+func (a *Analysis) uniformsTable(s *sheet.Sheet) {
+	s.Text("date")
+	for _, station := range a.training.Stations {
+		s.Text(station.ID)
+	}
+	s.End()
+	for _, t := range usedRows(a.comparison.scores) {
+		s.Text(a.training.Calendar.Label(t))
+		for _, z := range a.comparison.scores.Row(t) {
+			s.Exact(min(special.CDF(z), math.Nextafter(1, 0)))
+		}
+		s.End()
+	}
+}
+
+func (a *Analysis) pairsTable(s *sheet.Sheet) {
+	s.Text("station_1", "station_2", "distance", "source", "rho", "lower", "upper", "skew", "normal").End()
+	rows := func(source string, measures []measure.Measures) {
+		for i, m := range measures {
+			one, other := a.training.Stations[a.assessment.pairs[i].J], a.training.Stations[a.assessment.pairs[i].K]
+			s.Text(one.ID, other.ID).Number(one.Distance(other)).Text(source)
+			s.Number(m.Spearman).Number(m.Lower).Number(m.Upper).Number(m.Skew).Number(m.Normal).End()
+		}
+	}
+	rows("empirical", a.assessment.empirical)
+	for _, m := range a.fitted() {
+		rows(m.Name, a.assessment.models[m].measures)
+	}
+}
+
+func (a *Analysis) logLikelihoodTable(s *sheet.Sheet) {
+	models := a.fitted()
+	s.Text("date")
+	for _, m := range models {
+		s.Text(m.Name)
+	}
+	s.End()
+	for _, t := range usedRows(a.comparison.scores) {
+		s.Text(a.training.Calendar.Label(t))
+		for _, m := range models {
+			s.Exact(m.comparison.estimate.Rows[t])
+		}
+		s.End()
+	}
+}
+
+func (a *Analysis) holdoutTable(s *sheet.Sheet) {
+	s.Text("model", "split", "station", "date", "observed", "estimate", "sd", "q0.05", "q0.95", "pit", "crps").End()
+	rows := func(name, split string, records []score.Record) {
+		for _, r := range records {
+			s.Text(name, split, r.Station, a.training.Calendar.Label(r.Row)).Number(r.Observed)
+			s.Number(r.Estimate).Number(r.SD).Number(r.Q05).Number(r.Q95).Number(r.PIT).Number(r.CRPS).End()
+		}
+	}
+	both := func(name string, e *evidence) {
+		rows(name, "holdout", e.held)
+		rows(name, "folds", e.folded)
+	}
+	for _, m := range a.fitted() {
+		both(m.Name, a.assessment.models[m])
+	}
+	for i, b := range a.Result.Baselines {
+		both(b.Name, &a.assessment.baselines[i])
+	}
+}
