@@ -55,7 +55,7 @@ func (p *Process) Evaluate(ctx context.Context, at driver.Point, want driver.Wan
 	var d protocol.Decoder
 	g := d.Gradient(reply)
 	if d.Err == nil {
-		d.Err = checkGradient(g, want, s, len(at.Parameters))
+		d.Err = CheckGradient(g, want, s.rows, s.sites, len(at.Parameters))
 	}
 	return g, p.reject("Evaluate", d.Err)
 }
@@ -70,7 +70,7 @@ func (p *Process) Tail(ctx context.Context, at driver.Point, side framework.Side
 	var d protocol.Decoder
 	values := d.Floats(reply.GetValues())
 	if d.Err == nil {
-		d.Err = checkVector("tail values", values, weights.Rows)
+		d.Err = CheckVector("tail values", values, weights.Rows)
 	}
 	return values, p.reject("Tail", d.Err)
 }

@@ -53,9 +53,10 @@ func CheckDescription(d framework.Description) error {
 	return nil
 }
 
-func checkGradient(g framework.Gradient, want driver.Want, s shape, parameters int) error {
-	if len(g.LogDensity) != s.rows {
-		return fmt.Errorf("%d log densities for %d rows", len(g.LogDensity), s.rows)
+// CheckGradient returns the first flaw in an answer to Evaluate.
+func CheckGradient(g framework.Gradient, want driver.Want, rows, sites, parameters int) error {
+	if len(g.LogDensity) != rows {
+		return fmt.Errorf("%d log densities for %d rows", len(g.LogDensity), rows)
 	}
 	possible := true
 	for i, v := range g.LogDensity {
@@ -69,10 +70,10 @@ func checkGradient(g framework.Gradient, want driver.Want, s shape, parameters i
 		return nil
 	}
 	err := cmp.Or(
-		checkVector("derivatives by the parameters", g.Parameters, parameters),
-		checkShape("derivatives by Ω", g.Omega, s.sites, s.sites))
+		CheckVector("derivatives by the parameters", g.Parameters, parameters),
+		checkShape("derivatives by Ω", g.Omega, sites, sites))
 	if err == nil {
-		for i := range s.sites {
+		for i := range sites {
 			if !finite(g.Omega.At(i, i)) {
 				g.Omega.Set(i, i, 0) // the diagonal means nothing
 			}
@@ -80,8 +81,7 @@ func checkGradient(g framework.Gradient, want driver.Want, s shape, parameters i
 		err = checkFinite("derivatives by Ω", g.Omega.Data)
 	}
 	if err == nil && want == driver.ScoresGradient {
-		const what = "derivatives by the scores"
-		err = cmp.Or(checkShape(what, g.Scores, s.rows, s.sites), checkFinite(what, g.Scores.Data))
+		err = CheckMatrix("derivatives by the scores", g.Scores, rows, sites)
 	}
 	if !possible && errors.Is(err, ErrNaN) {
 		return fmt.Errorf("a density of 0, which has no gradient: %w", framework.ErrDomain)
@@ -89,11 +89,17 @@ func checkGradient(g framework.Gradient, want driver.Want, s shape, parameters i
 	return err
 }
 
-func checkVector(what string, x []float64, length int) error {
+// CheckVector returns a flaw unless x is so many finite numbers.
+func CheckVector(what string, x []float64, length int) error {
 	if len(x) != length {
 		return fmt.Errorf("%d %s instead of %d", len(x), what, length)
 	}
 	return checkFinite(what, x)
+}
+
+// CheckMatrix returns a flaw unless m is finite and of that size.
+func CheckMatrix(what string, m framework.Matrix, rows, cols int) error {
+	return cmp.Or(checkShape(what, m, rows, cols), CheckVector(what, m.Data, rows*cols))
 }
 
 func checkShape(what string, m framework.Matrix, rows, cols int) error {

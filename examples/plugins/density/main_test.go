@@ -1,0 +1,13 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/tailfield/tailfield/framework/plugintest"
+)
+
+func TestFamily(t *testing.T) {
+	if err := plugintest.TestCopula(regimes{}, nil); err != nil {
+		t.Fatal(err)
+	}
+}

@@ -1,0 +1,174 @@
+package plugintest_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/latent"
+	"github.com/tailfield/tailfield/framework/plugintest"
+)
+
+// sound is the family that each of the others gets wrong in one way.
+var sound = latent.Factors{
+	Name:       "shock",
+	Parameters: []framework.Parameter{{Name: "size", Lower: 0.5, Upper: 3, Start: 1}},
+	Terms: func(p framework.Values, _ framework.Site) []latent.Term {
+		return []latent.Term{latent.Exponential(p.Get("size"))}
+	},
+}
+
+// wrongDensity changes each row's log density.
+type wrongDensity struct {
+	framework.Copula
+	change func(m framework.Model, row []float64, logDensity float64) float64
+}
+
+func (w wrongDensity) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
+	rows, err := w.Copula.LogDensity(m, z)
+	for i := range rows {
+		rows[i] = w.change(m, z.Row(i), rows[i])
+	}
+	return rows, err
+}
+
+// wrongDraws wraps the sampler.
+type wrongDraws struct {
+	framework.Copula
+	draw func(sample framework.Sampler, rng *rand.Rand, z framework.Matrix)
+}
+
+func (w wrongDraws) Simulate(m framework.Model) (framework.Sampler, error) {
+	sample, err := w.Copula.Simulate(m)
+	return func(rng *rand.Rand, z framework.Matrix) { w.draw(sample, rng, z) }, err
+}
+
+func scaledDraws(by float64) wrongDraws {
+	return wrongDraws{sound, func(sample framework.Sampler, rng *rand.Rand, z framework.Matrix) {
+		sample(rng, z)
+		floats.Scale(by, z.Data)
+	}}
+}
+
+// wrongGradient scales one part of the gradient.
+type wrongGradient struct {
+	framework.Copula
+	part func(framework.Gradient) []float64
+	by   float64
+}
+
+func (w wrongGradient) Gradient(m framework.Model, z framework.Matrix, withScores bool) (framework.Gradient, error) {
+	g, err := sound.Gradient(m, z, withScores)
+	floats.Scale(w.by, w.part(g))
+	return g, err
+}
+
+// gaussianPrediction forgets the shock when it predicts.
+type gaussianPrediction struct{ framework.Copula }
+
+func (gaussianPrediction) Predict(m framework.Model, z framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
+	return latent.Factors{}.Predict(m, z, t, levels, emit)
+}
+
+// separateTargets draws each target from its right law, but on its own.
+type separateTargets struct{ framework.Copula }
+
+func (separateTargets) SimulateGiven(m framework.Model, row []float64, t framework.Targets) (framework.Sampler, error) {
+	sample, err := sound.SimulateGiven(m, row, t)
+	return func(rng *rand.Rand, z framework.Matrix) {
+		other := framework.NewMatrix(z.Rows, z.Cols)
+		sample(rng, z)
+		sample(rng, other)
+		for i := range z.Rows {
+			z.Set(i, 0, other.At(i, 0))
+		}
+	}, err
+}
+
+// noTails claims independence in both tails.
+type noTails struct{ framework.Copula }
+
+func (noTails) Tail(_ framework.Model, _ framework.Side, weights framework.Matrix) (sums []float64, _ error) {
+	for i := range weights.Rows {
+		sums = append(sums, floats.Sum(weights.Row(i)))
+	}
+	return sums, nil
+}
+
+func TestWrongFamiliesFail(t *testing.T) {
+	type model = framework.Model
+	for _, c := range []struct {
+		name   string
+		family framework.Copula
+		want   string
+		// only says that every other property must hold.
+		only bool
+	}{
+		{"a missing normalising constant", wrongDensity{sound, func(_ model, _ []float64, v float64) float64 { return v + 0.01 }},
+			"the density integrates to one: at size = 1,", false},
+		{"a constant that is right at the start alone", wrongDensity{sound, func(m model, _ []float64, v float64) float64 {
+			return v + math.Log(m.Parameters.Get("size"))
+		}}, "the density integrates to one: at size = ", false},
+		{"a shifted margin", wrongDensity{sound, func(_ model, row []float64, v float64) float64 {
+			if math.IsNaN(row[0]) {
+				return v
+			}
+			return v + 0.1*row[0] - 0.005
+		}}, "the density's margins are uniform: at size = 1,", false},
+		{"rows with gaps dropped", wrongDensity{sound, func(_ model, row []float64, v float64) float64 {
+			if slices.ContainsFunc(row, math.IsNaN) {
+				return 0
+			}
+			return v
+		}}, "leaving a station out is consistent: at size = 1,", true},
+		{"NaN at a bound", wrongDensity{sound, func(m model, _ []float64, v float64) float64 {
+			return v + 0/(3-m.Parameters.Get("size"))
+		}}, "the bounds give no NaN: at size = 3,", true},
+		{"a panic at a bound", wrongDensity{sound, func(m model, _ []float64, v float64) float64 {
+			return v + make([]float64, 3)[int(m.Parameters.Get("size"))]
+		}}, "at size = 3, correlations up to 0.5: panic: runtime error", true},
+		{"a simulator of the reflected law", scaledDraws(-1), "the simulator agrees with the density: at size = 1,", true},
+		{"draws that are too wide", scaledDraws(1.1), "the simulator's margins are uniform: at size = 1,", false},
+		{"a generator of its own", wrongDraws{sound, func(sample framework.Sampler, _ *rand.Rand, z framework.Matrix) {
+			sample(rand.New(rand.NewPCG(1, 1)), z)
+		}}, "another seed gives the same draws", false},
+		{"a wrong derivative", wrongGradient{sound, func(g framework.Gradient) []float64 { return g.Parameters }, 1.05},
+			"the derivative by size is", true},
+		{"Ω's entries counted twice", wrongGradient{sound, func(g framework.Gradient) []float64 { return g.Omega.Data }, 2},
+			"at size = 1, correlations up to 0.5: the derivative by the entry (1, 2) of Ω", true},
+		{"a wrong sign by the scores", wrongGradient{sound, func(g framework.Gradient) []float64 { return g.Scores.Data }, -1},
+			"the derivative by score", true},
+		{"another family's prediction", gaussianPrediction{sound}, "prediction agrees with quadrature: at size = 1,", true},
+		{"targets drawn one by one", separateTargets{sound}, "conditional draws agree with the density: at size = 1,", true},
+		{"a tail overlooked", noTails{sound}, "the tail function agrees with the density: at size = 1, correlations up to 0.5: the upper λ", true},
+		{"a start outside the bounds", latent.Factors{Name: "x", Parameters: []framework.Parameter{{Name: "a", Lower: 1, Upper: 2}}},
+			"the start 0 for a, which is outside its bounds", true},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			err := plugintest.TestCopula(c.family, nil)
+			if err == nil || !strings.Contains(err.Error(), c.want) {
+				t.Fatalf("got %v, want a failure with %q", err, c.want)
+			}
+			if c.only && strings.Contains(err.Error(), "\n") {
+				t.Errorf("more than one property broke: %v", err)
+			}
+		})
+	}
+}
+
+func TestOptionsReachTheFamily(t *testing.T) {
+	family := wrongDensity{sound, func(m framework.Model, _ []float64, v float64) float64 {
+		if _, ok := m.Sites[0].Covariates[m.Options["covariate"]]; !ok {
+			return math.NaN()
+		}
+		return v
+	}}
+	if err := plugintest.TestCopula(family, framework.Options{"covariate": "coast"}); err != nil {
+		t.Error(err)
+	}
+}
