@@ -42,6 +42,10 @@ func yamlError(text string, err error) error {
 	switch {
 	case strings.Contains(text, "\n\t"):
 		message += "; YAML is indented with spaces, not tabs"
+	case strings.Contains(text, "\u00a0"):
+		message += "; the file has no-break spaces, as pasted text often does: type them again"
+	case strings.Contains(text, "```"):
+		message += "; remove the ``` lines"
 	case strings.Contains(text, ": *"), strings.Contains(text, "[*"), strings.Contains(text, "- *"):
 		message += "; put a pattern that starts with * in quotes"
 	case strings.Contains(message, "escape"), strings.Contains(message, "hexdecimal"):

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Decode returns the text of a file and the name of its encoding.
@@ -25,7 +26,8 @@ func Decode(raw []byte) (text, name string) {
 	for _, end := range []string{"\r\r\n", "\r\n", "\r"} {
 		text = strings.ReplaceAll(text, end, "\n")
 	}
-	return strings.TrimRight(text, "\x00\x1a"), name
+	// macOS writes ü as u and an accent, which would make one id two.
+	return norm.NFC.String(strings.TrimRight(text, "\x00\x1a")), name
 }
 
 func detect(raw []byte) (encoding.Encoding, string) {

@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 
-	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/fault"
 	"github.com/tailfield/tailfield/internal/spelling"
 )
@@ -128,16 +128,26 @@ func (d *Dataset) refuseConstant() error {
 	return nil
 }
 
-// refuseTwins finds two stations that agree wherever both have a value. Their correlation of 1 makes any likelihood unbounded.
-func (d *Dataset) refuseTwins() error {
+// copies describes each station that agrees with an earlier one wherever both have a value, and lists their quoted ids.
+func (d *Dataset) copies() (descriptions, ids []string) {
 	series := d.Series()
 	for j, a := range series {
 		for k, b := range series[:j] {
 			if shared := identical(a, b); shared >= 2*enough || shared >= enough && shared == len(a) {
 				first, second := d.Panel.Stations[k].ID, d.Panel.Stations[j].ID
-				return fault.Input("stations %s and %s have identical readings on all %d dates that they share, so one is a copy; leave it out with data.exclude: [%q]", first, second, shared, second)
+				descriptions = append(descriptions, fmt.Sprintf("%s and %s on all %d dates that they share", first, second, shared))
+				ids = append(ids, strconv.Quote(second))
+				break
 			}
 		}
+	}
+	return descriptions, ids
+}
+
+// refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.
+func (d *Dataset) refuseTwins() error {
+	if descriptions, _ := d.copies(); descriptions != nil && len(descriptions) == len(d.Panel.Stations)-1 {
+		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", spelling.List(descriptions, 3))
 	}
 	return nil
 }
@@ -184,67 +194,4 @@ func (d *Dataset) refuseHoldout() error {
 		return fault.Input("data.holdout takes %d of the %d stations, which leaves too few to fit; hold out fewer", len(d.Holdout), len(d.Panel.Stations))
 	}
 	return nil
-}
-
-// addCautions warns of what can be modelled, but perhaps should not be.
-func (d *Dataset) addCautions() {
-	l, s, p := log{&d.Summary}, &d.Summary, d.Panel
-	if t := d.ties(); s.Values >= 10*enough && t.share < refusedTies && (t.share >= heavyTies || t.distinct < 20) {
-		l.warn("the values are heavily tied: %d different ones, and %.0f%% are %g; the margins are continuous, so tail measures and likelihoods are doubtful", t.distinct, 100*t.share, t.commonest)
-	}
-	var flat []string
-	for row := range p.Values.Rows {
-		if isConstant(p.Values.Row(row), max(4, min(enough, p.Values.Cols/2))) {
-			flat = append(flat, p.Calendar.Label(row))
-		}
-	}
-	if flat != nil && s.Min < s.Max {
-		l.warn("all stations read the same on %s (%s), which inflates their dependence; if that is a fault, add to data.exclude: {dates: [%s]}", spelling.Count(len(flat), "date"), spelling.List(flat, 5), flat[0])
-	}
-	if ids := d.lacking(elevation); ids != nil && len(ids) < s.Stations {
-		l.warn("elevation is missing for %s (%s); fill it in, or leave them out with data.exclude, to use it", spelling.Count(len(ids), "station"), spelling.List(ids, 8))
-	}
-	if s.Gaps.Fewest < enough && s.Times >= 3*enough {
-		l.warn("some stations have as few as %s; data.min_values drops such stations", spelling.Count(s.Gaps.Fewest, "value"))
-	}
-	if gap := leastGap(p.Calendar); gap > 1 && s.Times >= enough {
-		l.warn("no two dates are closer than %d steps, and lags follow the calendar, so no reading has a lag; set margin.ar to 0", gap)
-	}
-	d.cautionOfPlaces()
-}
-
-func leastGap(c framework.Calendar) int {
-	least := math.MaxInt
-	for row := 1; row < len(c.Times); row++ {
-		least = min(least, c.Times[row]-c.Times[row-1])
-	}
-	return least
-}
-
-func (d *Dataset) cautionOfPlaces() {
-	l, s := log{&d.Summary}, &d.Summary
-	west, south, east, north := s.Bounds[0], s.Bounds[1], s.Bounds[2], s.Bounds[3]
-	// Planar coordinates this small start near their origin, and degrees rarely do.
-	offset := max(west, -east, south, -north)
-	if s.Planar && d.config.Data.EPSG == 0 && west >= -180 && east <= 360 && south >= -90 && north <= 90 && offset > 5 && offset > min(east-west, north-south)/2 {
-		l.warn("x and y look like degrees, but are used as planar coordinates, which distorts distances; if they are degrees, set data.epsg to %d", epsgDegrees)
-	}
-	if !s.Planar && (south > 72 || north < -60) && west >= -90 && east <= 90 {
-		l.warn("every station is in a polar region, at latitudes %g to %g; are the lon and lat columns swapped?", south, north)
-	}
-	var pairs []string
-	first := map[[3]float64]string{}
-	for _, station := range d.Panel.Stations {
-		if other, ok := first[station.Position]; ok {
-			pairs = append(pairs, fmt.Sprintf("%s and %s", other, station.ID))
-		} else {
-			first[station.Position] = station.ID
-		}
-		if !s.Planar && station.Point[0] == 0 && station.Point[1] == 0 && (west < -20 || north > 20 || east > 20) {
-			l.warn("station %s is at longitude 0 and latitude 0, which often stands for an unknown place; correct it, or leave it out with data.exclude", station.ID)
-		}
-	}
-	if pairs != nil {
-		l.warn("some stations share a place (%s), which only a covariance with a nugget allows", spelling.List(pairs, 4))
-	}
 }

@@ -30,7 +30,9 @@ type layout struct {
 	shape string
 	columns
 	values []int // the columns that hold readings
-	keep   []filter
+	// remarks are the columns of a wide table that hold words and name no station.
+	remarks []int
+	keep    []filter
 }
 
 // A filter keeps the rows that have one of some values in a column.
@@ -168,7 +170,8 @@ func (l *layout) findValues(head [][]string, stations *gazetteer) error {
 	}
 	placed := l.has(roleLon, roleLat) || l.has(roleX, roleY)
 	if !l.has(roleStation) && !l.has(roleValue) && !placed {
-		if l.shape, l.values = wide, l.otherColumns(func(int) bool { return true }); len(l.values) == 0 {
+		l.remarks = l.otherColumns(func(c int) bool { return !stations.resembles(t.Header[c]) && onlyWords(head, c) })
+		if l.shape, l.values = wide, l.otherColumns(func(c int) bool { return !slices.Contains(l.remarks, c) }); len(l.values) == 0 {
 			return fault.Input("%s has dates but no column of readings", t.Name)
 		}
 		return nil
@@ -204,6 +207,11 @@ func mostlyNumbers(rows [][]string, column int) bool {
 		}
 	}
 	return lead > 0
+}
+
+func onlyWords(rows [][]string, column int) bool {
+	return !slices.ContainsFunc(rows, func(cells []string) bool { return isNumber(cells[column]) }) &&
+		slices.ContainsFunc(rows, func(cells []string) bool { return !table.IsBlank(cells[column]) })
 }
 
 func isNumber(cell string) bool {

@@ -76,6 +76,9 @@ func (r *reader) readTable(l *layout, places *placeReader) error {
 	if err != nil {
 		return err
 	}
+	for _, c := range l.remarks {
+		r.log.note("the column %q holds words and names no station, so it is passed over", t.Header[c])
+	}
 	idOf := r.identifier(l, places)
 	blank, rejected := 0, make([]int, len(l.keep))
 	err = t.Each(func(line int, cells []string) error {

@@ -110,6 +110,9 @@ func (r *reader) readStations(t *table.Table) error {
 	if p == nil {
 		return noCoordinates(t)
 	}
+	if len(t.Head(1)) == 0 {
+		return cmp.Or(t.Each(func(int, []string) error { return nil }), fault.Input("%s has a header but no stations; add a row for each", t.Name))
+	}
 	if !found.has(roleStation) || t.Header[found[roleStation]] == table.FeatureID && t.Head(1)[0][found[roleStation]] == "" {
 		if found.uses(0) {
 			return fault.Input("%s: found no column of station ids among %s; name it in data.columns.station", t.Name, spelling.List(t.Header, 30))
@@ -183,7 +186,7 @@ func (r *reader) dropStationCodes() {
 	}
 	dropped := dropCovariateCodes(all)
 	for _, name := range sortedKeys(dropped) {
-		r.log.note("%s counts as absent where it is %s", name, strings.Trim(fmt.Sprint(dropped[name]), "[]"))
+		r.log.note("%s counts as absent where it is %s", name, strings.ReplaceAll(strings.Trim(fmt.Sprint(dropped[name]), "[]"), " ", " or "))
 	}
 	if codes := dropped[elevation]; codes != nil {
 		r.log.warn("the elevations in %s include placeholders such as %g, and lists like that often have wrong heights too; check them, or do without: margin.covariates: [] and covariance.vertical: none",

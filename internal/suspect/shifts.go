@@ -55,7 +55,7 @@ func (n *network) tryShift(station, by int) (finding, bool) {
 	}
 	id, direction := n.Panel.Stations[station].ID, "earlier, as a morning observer's do"
 	if by > 0 {
-		direction = "later"
+		direction = "later, as if they were morning observers and it were not"
 	}
 	return finding{result.Suspect{
 		Kind: "shift", Station: id,

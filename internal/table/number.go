@@ -53,10 +53,30 @@ func (d Decimal) Parse(cell string) (float64, bool) {
 	return v, err == nil
 }
 
-// Decimal finds the mark of some columns from their first number that reads
-// only one way. If none does, and one like 1,234 reads both ways, it returns that one as unclear.
+// Decimal finds the mark of some columns from their first number that reads only
+// one way, or else from the other columns. If 1,234 is left open, it returns that cell as unclear.
 func (t *Table) Decimal(columns []int) (mark Decimal, unclear string) {
-	mark, decided := Point, false
+	mark, open := t.findMark(columns)
+	if mark == 0 && open != "" {
+		all := make([]int, len(t.Header))
+		for c := range all {
+			all[c] = c
+		}
+		mark, _ = t.findMark(all)
+	}
+	switch {
+	case mark != 0:
+		return mark, ""
+	case !strings.Contains(open, ","):
+		return Point, ""
+	case t.semicolons: // Semicolons are what a decimal comma makes a spreadsheet write.
+		return Comma, ""
+	}
+	return Point, open
+}
+
+// findMark returns no mark if no number settles it, and then a number that reads both ways, if there is one.
+func (t *Table) findMark(columns []int) (mark Decimal, open string) {
 	_ = t.Each(func(_ int, cells []string) error { // The pass that reads the numbers reports any fault.
 		for _, c := range columns {
 			if !strings.ContainsAny(cells[c], ".,") {
@@ -64,25 +84,20 @@ func (t *Table) Decimal(columns []int) (mark Decimal, unclear string) {
 			}
 			_, point := Point.Parse(cells[c])
 			_, comma := Comma.Parse(cells[c])
-			if point != comma {
-				if decided = true; comma {
-					mark = Comma
-				}
+			switch {
+			case point && !comma:
+				mark = Point
 				return errEnough
-			}
-			if comma && unclear == "" && strings.Contains(cells[c], ",") {
-				unclear = cells[c]
+			case comma && !point:
+				mark = Comma
+				return errEnough
+			case comma && !strings.Contains(open, ","):
+				open = cells[c]
 			}
 		}
 		return nil
 	})
-	switch {
-	case decided:
-		return mark, ""
-	case unclear != "" && t.semicolons: // Semicolons are what a decimal comma makes a spreadsheet write.
-		return Comma, ""
-	}
-	return Point, unclear
+	return mark, open
 }
 
 var blanks = map[string]bool{

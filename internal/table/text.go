@@ -120,8 +120,11 @@ func (t *Table) delimitedRows(body string, mark byte) rows {
 		for line, rest := t.headerLine+1, body; rest != ""; {
 			record, closed := rest, true
 			if isComment(rest) { // A quote in a comment opens nothing.
-				_, rest, _ = strings.Cut(rest, "\n")
-				cells = append(cells[:0], "#")
+				var comment string
+				comment, rest, _ = strings.Cut(rest, "\n")
+				if cells = cells[:0]; strings.TrimSpace(uncomment(comment)) != "" {
+					cells = append(cells, comment)
+				}
 			} else if cells, rest, closed = splitRecord(cells[:0], rest, mark); !closed {
 				return t.Fault(line, `a quote opens here and does not close at the end of its cell; close it, or write it as ""`)
 			}
