@@ -1,0 +1,113 @@
+package interpolate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+)
+
+// forgotten is the share of its start that a drawn path may still carry at its end.
+const forgotten = 1e-3
+
+// Draw returns joint draws of the sites' readings on one row, with a row per draw.
+// Each call of scores must give new joint draws of the sites' normal scores given
+// the stations on a row, as many each time. Draw keeps and overwrites them.
+//
+// With lags, each draw is the end of a path: the sites' own past is drawn too.
+func (Distribution) Draw(ctx context.Context, f framework.Field, sites []framework.Site, row int, scores func(row int) (framework.Matrix, error)) (framework.Matrix, error) {
+	r := newRecursion(f, []int{row})
+	if len(r.lags) > 0 {
+		r.planPath(row)
+	}
+	var past []framework.Matrix // the latest first
+	var ranks, x framework.Matrix
+	var err error
+	for _, s := range r.steps {
+		switch s.kind {
+		case unknown:
+			x, err = framework.Matrix{}, nil
+		case startUp:
+			if ranks.Rows == 0 {
+				ranks, err = r.drawErrors(ctx, sites, s.row, scores)
+			}
+			x = r.startUpValues(sites, s.row, ranks)
+		case advance:
+			if x, err = scores(s.row); err == nil {
+				r.advanceValues(sites, s.row, x, past)
+			}
+		}
+		if err != nil {
+			return x, err
+		}
+		past = slices.Insert(past[:min(len(past), max(0, len(r.lags)-1))], 0, x)
+	}
+	if r.steps[len(r.steps)-1].kind == unknown {
+		return x, fmt.Errorf("nothing can be drawn on %s, which has neither readings nor a past", f.Panel.Calendar.Label(row))
+	}
+	for i, v := range x.Data {
+		x.Data[i] = r.back(v)
+	}
+	return x, nil
+}
+
+// planPath replaces the steps by the shortest run to a row that forgets its start.
+func (r *recursion) planPath(row int) {
+	r.steps, r.rows = nil, nil
+	known := 0
+	for next := max(0, row-memory(r.lags, row+1, forgotten)); next <= row; next++ {
+		known = r.addStep(next, known)
+	}
+}
+
+// drawErrors returns standard normal draws that depend on one another as the
+// sites' errors do, on the first row from this one on that has a residual.
+func (r *recursion) drawErrors(ctx context.Context, sites []framework.Site, row int, scores func(row int) (framework.Matrix, error)) (framework.Matrix, error) {
+	for row < r.Scores.Rows-1 && !anyNumber(r.Scores.Row(row)) {
+		row++
+	}
+	z, err := scores(row)
+	if err != nil {
+		return z, err
+	}
+	return z, r.Conditional(ctx, sites, []int{row}, func(site int, laws []framework.Law) error {
+		for n := range z.Rows {
+			rank := laws[0].Score(z.At(n, site))
+			if math.IsNaN(rank) || math.IsInf(rank, 0) {
+				rank = 0 // the site is a station, and has no error
+			}
+			z.Set(n, site, rank)
+		}
+		return nil
+	})
+}
+
+// startUpValues draws from the start-up laws. All start-up steps share their ranks; see history.start.
+func (r *recursion) startUpValues(sites []framework.Site, row int, ranks framework.Matrix) framework.Matrix {
+	x := framework.NewMatrix(ranks.Rows, ranks.Cols)
+	for j, site := range sites {
+		mean, variance := r.startUpMoments(site, row)
+		for n := range x.Rows {
+			x.Set(n, j, mean+math.Sqrt(variance)*ranks.At(n, j))
+		}
+	}
+	return x
+}
+
+// advanceValues turns normal scores into innovations, and adds the lags.
+func (r *recursion) advanceValues(sites []framework.Site, row int, x framework.Matrix, past []framework.Matrix) {
+	laws := make([]framework.Law, len(sites))
+	for j, site := range sites {
+		laws[j] = r.innovation(site, row)
+	}
+	for i, z := range x.Data {
+		x.Data[i] = laws[i%x.Cols].Value(z)
+	}
+	for k, c := range r.lags {
+		floats.AddScaled(x.Data, c, past[k].Data)
+	}
+}
