@@ -65,7 +65,7 @@ func (r *recursion) startUpMoments(site framework.Site, row int) (mean, variance
 		moved[i] = r.forward(r.Panel.Values.At(row, n.Station)) + gain*offset
 		weight := 1.0
 		if n.Distance > 0 {
-			weight = math.Pow(near[0].Distance/n.Distance, 2)
+			weight = near[0].Distance * near[0].Distance / (n.Distance * n.Distance)
 		}
 		mean += weight * moved[i]
 		total += weight
@@ -75,7 +75,8 @@ func (r *recursion) startUpMoments(site framework.Site, row int) (mean, variance
 		variance += (x - mean) * (x - mean) / float64(max(1, len(near)-1))
 	}
 	if len(near) < 3 { // too few to show a spread
-		variance = max(variance, math.Pow((own.Value(1)-own.Value(-1))/2, 2))
+		sd := (own.Value(1) - own.Value(-1)) / 2
+		variance = max(variance, sd*sd)
 	}
 	return mean, variance
 }

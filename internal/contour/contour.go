@@ -143,7 +143,8 @@ func (t *tracer) triangle(nodes [3]node) {
 func (t *tracer) rim(a, b node) {
 	from, band := a.at, a.band
 	for band != b.band {
-		to, next := orb.Point{}, band+1
+		var to orb.Point
+		next := band + 1
 		if band < b.band {
 			to = t.crossing(a, b, band)
 		} else {

@@ -10,25 +10,13 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/folder"
 	"github.com/tailfield/tailfield/internal/geotiff"
 	"github.com/tailfield/tailfield/internal/safefile"
 	"github.com/tailfield/tailfield/internal/work"
 )
-
-// An Index describes a folder of maps, in which it is kept as index.json.
-type Index struct {
-	Model  string   `json:"model"`
-	Units  string   `json:"units,omitempty"`
-	Cells  int      `json:"cells"`
-	Dates  []string `json:"dates"`
-	Layers []string `json:"layers"`
-	Files  []string `json:"files"`
-	// Thresholds give the share of the readings beyond each level that is mapped.
-	Thresholds []string `json:"thresholds,omitempty"`
-	// Warnings say what was assumed, left out or is doubtful.
-	Warnings []string `json:"warnings,omitempty"`
-}
 
 const indexName = "index.json"
 
@@ -63,7 +51,7 @@ type output struct {
 
 // Write makes the outputs from the raw file of m.Rows. They replace the earlier
 // map in the folder only once all are complete, and other files there stay.
-func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*Index, error) {
+func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*result.Map, error) {
 	if err := m.Check(); err != nil {
 		return nil, err
 	}
@@ -71,7 +59,7 @@ func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*Index, e
 	if err != nil {
 		return nil, err
 	}
-	index := &Index{
+	index := &result.Map{
 		Model: m.Model, Units: m.Units, Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
 		Thresholds: m.Layers.Thresholds(m.Stations.Values.Data), Warnings: m.doubts(s),
 	}
@@ -152,46 +140,27 @@ func (m *Map) writeSupport(w io.Writer, s survey) error {
 	})
 }
 
-// publish writes the outputs aside, moves them in, and removes what is left of the earlier map.
+// publish writes the outputs aside, and then puts them in the place of the earlier map.
 func publish(ctx context.Context, dir string, outputs []output) error {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return err
-	}
-	aside, err := os.MkdirTemp(dir, ".writing-")
+	draft, err := folder.NewDraft(dir)
 	if err != nil {
 		return err
 	}
-	defer func() { _ = os.RemoveAll(aside) }()
+	defer draft.Discard()
 	// Two at a time, because each holds an image of the grid.
 	for pair := range slices.Chunk(outputs, 2) {
-		err := work.Each(ctx, len(pair), func(i int) error { return safefile.Write(filepath.Join(aside, pair[i].name), pair[i].write) })
+		err := work.Each(ctx, len(pair), func(i int) error { return safefile.Write(filepath.Join(draft.Dir, pair[i].name), pair[i].write) })
 		if err != nil {
 			return err
 		}
 	}
-	stale := earlierFiles(dir)
-	for _, o := range outputs {
-		if err := os.Rename(filepath.Join(aside, o.name), filepath.Join(dir, o.name)); err != nil {
-			return err
-		}
-		delete(stale, o.name)
-	}
-	for name := range stale {
-		_ = os.Remove(filepath.Join(dir, name)) // the user may have moved it
-	}
-	return nil
+	return draft.Commit(earlierFiles(dir), indexName, func(string) bool { return false })
 }
 
-func earlierFiles(dir string) map[string]bool {
-	var earlier Index
+func earlierFiles(dir string) []string {
+	var earlier result.Map
 	if text, err := os.ReadFile(filepath.Join(dir, indexName)); err != nil || json.Unmarshal(text, &earlier) != nil || earlier.Layers == nil {
 		return nil
 	}
-	files := map[string]bool{}
-	for _, name := range earlier.Files {
-		if ext := filepath.Ext(name); name == filepath.Base(name) && (ext == ".tif" || ext == ".geojson") {
-			files[name] = true
-		}
-	}
-	return files
+	return append(earlier.Files, indexName)
 }

@@ -1,0 +1,92 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework/analysis"
+	"github.com/tailfield/tailfield/framework/result"
+)
+
+func mapCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "map DIR",
+		Short:   "Map a saved fit, as GeoJSON and GeoTIFF",
+		Long:    "Map a saved fit, as GeoJSON and GeoTIFF. What no flag sets is taken from the map section of the fit's config.",
+		Example: "  tailfield map results --date 1997-01 --below 0 --boundary state.geojson --out frost",
+		Args:    cobra.ExactArgs(1),
+	}
+	var model string
+	modelFlag(cmd, &model)
+	out := cmd.Flags().String("out", "", "the folder to write to (default DIR/maps)")
+	override := mapFlags(cmd)
+	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
+		dir := cmp.Or(*out, filepath.Join(cmd.Flags().Arg(0), "maps"))
+		warnOfModel(cmd, a, model)
+		m, err := a.Map(cmd.Context(), dir, model, override(a.MapSettings()))
+		if err != nil {
+			return err
+		}
+		for _, warning := range m.Warnings {
+			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+		}
+		printMap(cmd.ErrOrStderr(), m)
+		for _, file := range m.Files {
+			fmt.Fprintln(cmd.OutOrStdout(), filepath.Join(dir, file))
+		}
+		return nil
+	})
+	return cmd
+}
+
+// mapFlags adds a flag for each key of the map section, and returns the function that applies those that were given.
+func mapFlags(cmd *cobra.Command) (override func(config.Map) config.Map) {
+	var given config.Map
+	flags, layers := cmd.Flags(), layerFlags(cmd)
+	flags.StringSliceVar(&given.Dates, "date", nil, "dates, ranges FROM..TO, or lowest, highest, latest, all (default lowest,highest,latest)")
+	flags.StringVar(&given.Boundary, "boundary", "", "GeoJSON polygons, outside which cells are masked")
+	flags.StringVar(&given.Grid, "grid", "", "the terrain: a table of cells, or an ESRI ASCII raster of elevations")
+	flags.Float64Var(&given.Resolution, "resolution", 0, "the side of a cell, in degrees or the unit of x and y")
+	flags.Float64Var(&given.MaxDistance, "max-distance", 0, "mask the cells farther than this from every station, in km or the unit of x and y")
+	flags.StringSliceVar(&given.Formats, "formats", nil, "some of cells, contours, geotiff (default all that suit the grid's size)")
+	return func(s config.Map) config.Map {
+		changed := flags.Changed
+		setIf(changed("date"), &s.Dates, given.Dates)
+		setIf(changed("boundary"), &s.Boundary, given.Boundary)
+		setIf(changed("grid"), &s.Grid, given.Grid)
+		setIf(changed("resolution"), &s.Resolution, given.Resolution)
+		setIf(changed("max-distance"), &s.MaxDistance, given.MaxDistance)
+		setIf(changed("formats"), &s.Formats, given.Formats)
+		setIf(changed("quantiles"), &s.Quantiles, layers.Quantiles)
+		setIf(changed("above"), &s.Above, layers.Above)
+		setIf(changed("below"), &s.Below, layers.Below)
+		return s
+	}
+}
+
+func setIf[T any](given bool, setting *T, value T) {
+	if given {
+		*setting = value
+	}
+}
+
+// printMap says what was mapped, if anything was.
+func printMap(w io.Writer, m *result.Map) {
+	if m == nil {
+		return
+	}
+	dates := strings.Join(m.Dates, ", ")
+	if n := len(m.Dates); n > 5 {
+		dates = fmt.Sprintf("%d dates from %s to %s", n, m.Dates[0], m.Dates[n-1])
+	}
+	fmt.Fprintf(w, "Mapped %s on %d cells for %s\n", m.Model, m.Cells, dates)
+	for _, line := range m.Thresholds {
+		fmt.Fprintln(w, line)
+	}
+}

@@ -1,0 +1,15 @@
+package result
+
+// A Map describes a folder of maps, in which it is also kept as index.json.
+type Map struct {
+	Model  string   `json:"model"`
+	Units  string   `json:"units,omitempty"`
+	Cells  int      `json:"cells"`
+	Dates  []string `json:"dates"`
+	Layers []string `json:"layers"`
+	Files  []string `json:"files"`
+	// Thresholds give the share of the readings beyond each level that is mapped.
+	Thresholds []string `json:"thresholds,omitempty"`
+	// Warnings say what was assumed, left out or is doubtful.
+	Warnings []string `json:"warnings,omitempty"`
+}
