@@ -53,7 +53,7 @@ func findHeader(sample []row, known func(string) bool) (header row, names int, f
 				continue
 			}
 		}
-		if slices.Compare(rank, best) > 0 {
+		if slices.Compare(rank, best) > 0 && !slices.Equal(r.cells, header.cells) {
 			header, names, found, best = r, count, true, rank
 		}
 	}
