@@ -5,6 +5,9 @@ import (
 	"slices"
 )
 
+// hugeCode is the size from which any number is a fill value, as in data that came from NetCDF.
+const hugeCode = 1e20
+
 // nines are the sizes of the usual codes for a missing value. Either sign counts.
 var nines = []float64{99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 32767, 32768, 99999, 99999.9, 999999, 9999999, 99999999}
 
@@ -14,7 +17,7 @@ func looksLikeCode(v float64) bool {
 		return false
 	}
 	_, found := slices.BinarySearch(nines, size)
-	return found || size >= 1e20 || v == -8888 || v == -7777 || v == -6999 || v == -888
+	return found || size >= hugeCode || v == -8888 || v == -7777 || v == -6999 || v == -888
 }
 
 // findCodes returns the numbers that stand for a missing value. A look-alike is a
@@ -38,7 +41,7 @@ func findCodes(values []float64) map[float64]bool {
 				around++
 			}
 		}
-		if around == 0 || count >= 5 && count > 2*around || math.Abs(code) >= 1e20 {
+		if around == 0 || count >= 5 && count > 2*around || math.Abs(code) >= hugeCode {
 			codes[code] = true
 		}
 	}

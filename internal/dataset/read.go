@@ -47,6 +47,9 @@ func Read(cfg config.Config) (*Dataset, error) {
 	}
 	d.Form = r.form
 	d.summarise()
+	if size := max(d.Summary.Max, -d.Summary.Min); !(size < hugeCode) {
+		return nil, fault.Input("%s has many different values as large as %g, which cannot all be codes for a missing value; give the readings in a larger unit", r.files[0], size)
+	}
 	d.addCautions()
 	return d, nil
 }
