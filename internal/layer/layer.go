@@ -73,7 +73,8 @@ func (s *Set) Fill(out []float64, p framework.Prediction) {
 		out = append(out, p.Law.Value(z))
 	}
 	for _, level := range s.above {
-		out = append(out, special.CDF(-p.Law.Score(level)))
+		// Just past the level, because a transform puts some probability on its very floor.
+		out = append(out, special.CDF(-p.Law.Score(math.Nextafter(level, math.Inf(1)))))
 	}
 	for _, level := range s.below {
 		out = append(out, special.CDF(p.Law.Score(level)))

@@ -29,6 +29,25 @@ func TestNamesAndNumbers(t *testing.T) {
 	}
 }
 
+// A floored law is max(Z, 0), whose Score counts only what lies strictly below.
+type floored struct{}
+
+func (floored) Value(z float64) float64 { return max(z, 0) }
+func (floored) Score(y float64) float64 {
+	if y <= 0 {
+		return math.Inf(-1)
+	}
+	return y
+}
+
+func TestAFloorIsNeitherAboveNorBelowItself(t *testing.T) {
+	s, _ := New([]float64{}, []float64{0}, []float64{0})
+	out := make([]float64, 4)
+	if s.Fill(out, framework.Prediction{Law: floored{}}); math.Abs(out[2]-0.5) > 1e-12 || out[3] != 0 {
+		t.Errorf("above %g, below %g", out[2], out[3])
+	}
+}
+
 func TestBadNumbers(t *testing.T) {
 	for _, c := range [][2]float64{{95, 0}, {0, 0}, {math.NaN(), 0}, {0.5, math.Inf(1)}} {
 		if _, err := New(c[:1], c[1:], nil); !fault.IsInput(err) {
