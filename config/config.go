@@ -10,6 +10,7 @@ type Config struct {
 	Covariance   Covariance `json:"covariance,omitzero"`
 	Estimator    string     `json:"estimator,omitempty"`    // ifm or full
 	Interpolator string     `json:"interpolator,omitempty"` // distribution or paper
+	Prediction   Prediction `json:"prediction,omitzero"`
 	Models       []Model    `json:"models,omitempty"`
 	Plugins      Plugins    `json:"plugins,omitzero"`
 	Scores       Scores     `json:"scores,omitzero"`

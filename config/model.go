@@ -23,6 +23,14 @@ type Covariance struct {
 	Vertical string `json:"vertical,omitempty"`
 }
 
+// Prediction switches the steps that serve prediction alone, and leave the comparison of families as it is.
+type Prediction struct {
+	// GLS fits the margin's slopes in space again, by generalised least squares.
+	GLS *bool `json:"gls,omitempty"`
+	// Calibrate adjusts the predictive laws to the errors with which the stations predict one another.
+	Calibrate *bool `json:"calibrate,omitempty"`
+}
+
 // A Model is one row of the comparison. It names a Family or the path of a Plugin.
 type Model struct {
 	Name    string `json:"name,omitempty"`

@@ -86,6 +86,9 @@ func (p *predictive) Value(z float64) float64 {
 func (p *predictive) Score(y float64) float64 {
 	x := y
 	if p.transform != nil {
+		if y <= p.transform.Back(math.Inf(-1)) {
+			return math.Inf(-1) // nothing lies below the transform's range
+		}
 		x = p.transform.Forward(y)
 	}
 	if z := p.scoreOfTransformed(x); !math.IsNaN(z) || math.IsNaN(y) {

@@ -3,7 +3,6 @@ package margin
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -54,7 +53,7 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 	number("trend", &c.Trend, r.trend)
 	list("covariates", &c.Covariates, r.covariates)
 	list("seasonal", &c.Seasonal, r.seasonal)
-	list("scale", &c.Scale, r.scale)
+	c.Scale = append([]string{}, c.Scale...)
 	return c, reasons
 }
 
@@ -188,12 +187,10 @@ func (r record) seasonal() ([]string, string) {
 	switch {
 	case count(r.chosen.Harmonics) == 0 && count(r.chosen.Trend) == 0:
 		return nil, "there is no term for the season"
+	case len(r.chosen.Covariates) == 0:
+		return nil, "there is no covariate"
 	case len(r.Stations) < 15 || r.steps() < 60:
 		return nil, "that needs 15 stations and 60 time steps"
 	}
-	return slices.Concat([]string{"x", "y"}, r.chosen.Covariates), "slopes change with the season"
-}
-
-func (r record) scale() ([]string, string) {
-	return nil, "one scale serves"
+	return r.chosen.Covariates, "a slope such as the lapse rate changes with the season"
 }

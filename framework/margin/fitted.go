@@ -1,10 +1,8 @@
 package margin
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -143,35 +141,48 @@ func (m *fittedRegression) Move(x []float64) framework.FittedMargin {
 
 // Evaluate implements framework.Parametric.
 func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []float64) {
-	values, transformed := p.Values, m.Name != transformNone
-	if transformed {
-		values = mapValues(values, m.Forward)
-	}
-	plain, held := m.features(p.Stations)
-	n, lags, errors := plain.Cols, m.Lags(), m.errors()
-	scores, logLikelihood := framework.NewMatrix(values.Rows, values.Cols), make([]float64, values.Rows)
-	lastLogScale, precision := 0.0, 1.0
-	for i, time := range p.Calendar.Times {
-		row, slopes := scores.Row(i), m.slopes(time)
-		innovations(row, values, p.Calendar, i, lags)
-		for j := range row {
-			row[j] -= dot(slopes[:n], plain.Row(j))
-			if math.IsNaN(row[j]) {
+	scores, logScales := m.standardErrors(p)
+	law, transformed := m.errors(), m.Name != transformNone
+	logLikelihood := make([]float64, scores.Rows)
+	for i := range logLikelihood {
+		row := scores.Row(i)
+		for j, e := range row {
+			if math.IsNaN(e) {
 				continue
 			}
-			logScale := dot(slopes[n:], held.Row(j))
-			if logScale != lastLogScale {
-				lastLogScale, precision = logScale, math.Exp(-logScale)
-			}
-			z, logF := errors.scoreAndLogDensity(row[j] * precision)
+			z, logF := law.scoreAndLogDensity(e)
 			if transformed {
 				logF += m.logSlope(p.Values.At(i, j))
 			}
 			row[j] = finiteScore(z)
-			logLikelihood[i] += logF - logScale
+			logLikelihood[i] += logF - logScales.At(i, j)
 		}
 	}
 	return scores, logLikelihood
+}
+
+// standardErrors returns each reading's ε, NaN where it has none, and its log ω.
+func (m *fittedRegression) standardErrors(p *framework.Panel) (errors, logScales framework.Matrix) {
+	values := p.Values
+	if m.Name != transformNone {
+		values = mapValues(values, m.Forward)
+	}
+	plain, held := m.features(p.Stations)
+	n, lags := plain.Cols, m.Lags()
+	errors, logScales = framework.NewMatrix(values.Rows, values.Cols), framework.NewMatrix(values.Rows, values.Cols)
+	logScale, precision := 0.0, 1.0
+	for i, time := range p.Calendar.Times {
+		row, slopes := errors.Row(i), m.slopes(time)
+		innovations(row, values, p.Calendar, i, lags)
+		for j := range row {
+			if v := dot(slopes[n:], held.Row(j)); v != logScale {
+				logScale, precision = v, math.Exp(-v)
+			}
+			row[j] = (row[j] - dot(slopes[:n], plain.Row(j))) * precision
+			logScales.Set(i, j, logScale)
+		}
+	}
+	return errors, logScales
 }
 
 // dot is inlined, which beats a library call on vectors this short.
@@ -180,62 +191,4 @@ func dot(a, b []float64) (sum float64) {
 		sum += v * b[i]
 	}
 	return sum
-}
-
-// Summary implements framework.FittedMargin.
-func (m *fittedRegression) Summary() framework.MarginSummary {
-	summary := framework.MarginSummary{
-		Family: m.Family, LogLikelihood: new(m.logLikelihood()), Parameters: m.parameters(), Warnings: m.warnings(),
-	}
-	for _, a := range m.Axes {
-		if a.Name != "x" && a.Name != "y" {
-			summary.Covariates = append(summary.Covariates, a.Name)
-		}
-	}
-	return summary
-}
-
-// parameters undoes the standardisation. The scale stays that of the stations' mean place.
-func (m *fittedRegression) parameters() map[string]float64 {
-	location, lags, logScale, shape := m.split(m.x)
-	named := map[string]float64{"intercept": m.Centre * (1 - floats.Sum(lags)), "scale": m.Spread * math.Exp(logScale[0])}
-	for i, t := range m.Location {
-		coefficient := m.Spread * location[i] * m.unit(t)
-		named[m.locationName(t)] += coefficient
-		if t.Feature > 0 {
-			named[m.locationName(term{0, t.Time})] -= coefficient * m.Axes[t.Feature-1].Mean
-		}
-	}
-	for k, coefficient := range lags {
-		named["ar_"+strconv.Itoa(k+1)] = coefficient
-	}
-	for i, t := range m.LogScale[1:] {
-		named[m.logScaleName(t)] = logScale[1+i] * m.unit(t)
-	}
-	if len(shape) > 0 {
-		named["slant"], named["nu"] = m.shape()
-	}
-	return named
-}
-
-func (m *fittedRegression) warnings() []string {
-	warnings := slices.Clone(m.Notes)
-	warnIf := func(doubtful bool, format string, args ...any) {
-		if doubtful {
-			warnings = append(warnings, fmt.Sprintf(format, args...))
-		}
-	}
-	const near = 1 - 1e-6
-	_, lags, logScale, shape := m.split(m.x)
-	warnIf(m.unconverged, "the margin's fit did not converge; try fewer terms, or the family normal")
-	warnIf(math.Exp(logScale[0])*near <= leastScale, "the margin's scale is at its lower bound: the terms reproduce most readings exactly")
-	warnIf(floats.Sum(lags) >= 1, "the margin's AR coefficients sum to %.3f, so the series has no level to return to", floats.Sum(lags))
-	if len(shape) > 0 {
-		slant, nu := m.shape()
-		warnIf(math.Abs(slant) >= near*steepestSlant, "the margin's slant is at its bound of %.0f: the errors are one-sided", slant)
-		warnIf(nu >= near*mostNu, "the margin's nu is at its upper bound of %d: the tails are no heavier than a normal law's", mostNu)
-		warnIf(nu*near <= leastNu, "the margin's nu is at its lower bound of %d; look for gross errors or tied readings", leastNu)
-		warnIf(nu <= 2, "the margin's nu is %.2f, so its variance is infinite: trust quantiles, not means and standard deviations", nu)
-	}
-	return warnings
 }

@@ -53,12 +53,17 @@ func (e *expansion) newtonStep(free []int) []float64 {
 	return step
 }
 
+func firstIndices(n int) []int {
+	indices := make([]int, n)
+	for i := range indices {
+		indices[i] = i
+	}
+	return indices
+}
+
 // boundedStep holds still each coordinate that is at a bound and would cross it.
 func (e *expansion) boundedStep(x, lower, upper []float64) []float64 {
-	free := make([]int, len(x))
-	for i := range free {
-		free[i] = i
-	}
+	free := firstIndices(len(x))
 	hold := func(direction []float64) {
 		free = slices.DeleteFunc(free, func(i int) bool {
 			return x[i] <= lower[i] && direction[i] < 0 || x[i] >= upper[i] && direction[i] > 0

@@ -68,7 +68,11 @@ func (r regression) prepare(p *framework.Panel) (s *structure, standardised fram
 		readings[i] = s.Forward(y)
 	}
 	s.Centre, s.Spread = stat.PopMeanStdDev(readings, nil)
-	return s, mapValues(p.Values, func(y float64) float64 { return (s.Forward(y) - s.Centre) / s.Spread }), nil
+	return s, s.standardise(p.Values), nil
+}
+
+func (s *structure) standardise(readings framework.Matrix) framework.Matrix {
+	return mapValues(readings, func(y float64) float64 { return (s.Forward(y) - s.Centre) / s.Spread })
 }
 
 // tieWarnings notices readings that pile up at their lowest value, as rain does at 0.

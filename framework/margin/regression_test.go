@@ -81,7 +81,7 @@ func TestFitReachesTheMaximumOfAnyShape(t *testing.T) {
 func TestDerivativesMatchDifferences(t *testing.T) {
 	p := simulate(2, 9, 150, lognormal)
 	m := fit(t, everyTerm, p).(*fittedRegression)
-	data := newSample(&m.design, mapValues(p.Values, func(y float64) float64 { return (m.Forward(y) - m.Centre) / m.Spread }), p)
+	data := newSample(&m.design, m.standardise(p.Values), p)
 	x, _, _ := m.Coordinates()
 	floats.AddConst(-0.05, x)
 	x[len(x)-1] = 2

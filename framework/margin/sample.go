@@ -79,12 +79,7 @@ func (s *sample) gram(terms []term, lags int) framework.Matrix {
 // leastSquares returns coordinates with a log scale of 0 and no shape. For
 // normal errors of a fixed scale, one Newton step is exact.
 func (s *sample) leastSquares() []float64 {
-	x := make([]float64, s.size())
-	free := make([]int, len(s.Location)+s.AR)
-	for i := range free {
-		free[i] = i
-	}
-	return s.expand(x).newtonStep(free)
+	return s.expand(make([]float64, s.size())).newtonStep(firstIndices(len(s.Location) + s.AR))
 }
 
 // residuals returns the readings less their location and autoregression.

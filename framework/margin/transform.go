@@ -70,7 +70,7 @@ func (t transform) Forward(y float64) float64 {
 func (t transform) Back(x float64) float64 {
 	switch t.Name {
 	case transformLog:
-		return math.Exp(min(x, 300)) // so that even its square is finite
+		return max(t.Floor, math.Exp(min(x, 300))) // the cap keeps even its square finite
 	case transformSqrt:
 		return max(x, 0) * max(x, 0)
 	}
