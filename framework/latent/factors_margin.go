@@ -52,7 +52,7 @@ func (m *factorMargin) at(w float64) marginal.Node {
 	var p posterior
 	p.update(m.branches, evidence{Linear: [2]float64{a * w, b * w}, Diagonal: [2]float64{a * a, b * b}, Cross: a * b})
 	n := marginal.Node{LogDensity: p.log + special.LogPDF(w), Slope: a*p.mean[0] + b*p.mean[1] - w}
-	density := math.Exp(n.LogDensity)
+	density := special.Exp(n.LogDensity)
 
 	below, above := tails(m.terms[1], m.inner, w)
 	if m.terms[0].kind != absent {
@@ -92,10 +92,10 @@ func tails(t Term, pieces []piece, w float64) (below, above float64) {
 		spread, tau := math.Sqrt(1+t.first*t.first), t.second
 		x, rho, logMass := (w-t.first*tau)/spread, t.first/spread, special.LogCDF(tau)
 		if x < rho/special.Mills(tau) {
-			below = math.Exp(orthant.LogBivariateCDF(x, tau, -rho) - logMass)
+			below = special.Exp(orthant.LogBivariateCDF(x, tau, -rho) - logMass)
 			return below, 1 - below
 		}
-		above = math.Exp(orthant.LogBivariateCDF(-x, tau, rho) - logMass)
+		above = special.Exp(orthant.LogBivariateCDF(-x, tau, rho) - logMass)
 		return 1 - above, above
 	}
 	near := special.CDF(-math.Abs(w))
@@ -109,7 +109,7 @@ func tails(t Term, pieces []piece, w float64) (below, above float64) {
 		// b·f(w) = ±φ(w)·Mills(±w − 1/|b|), with the sign of b.
 		b := t.loading() * p.scale
 		sign := math.Copysign(1, b)
-		moved := sign * math.Exp(p.logWeight+special.LogPDF(w)+special.LogMills(sign*(w-1/b)))
+		moved := sign * special.Exp(p.logWeight+special.LogPDF(w)+special.LogMills(sign*(w-1/b)))
 		below, above = below-moved, above+moved
 	}
 	return below, above

@@ -55,7 +55,7 @@ func (p *posterior) update(branches []branch, e evidence) {
 		top = max(top, p.shares[i])
 	}
 	for i := range branches {
-		p.shares[i] = math.Exp(p.shares[i] - top)
+		p.shares[i] = special.Exp(p.shares[i] - top)
 		sum += p.shares[i]
 	}
 	p.log, p.mean, p.square, p.product = top+math.Log(sum), [2]float64{}, [2]float64{}, 0

@@ -9,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/marginal"
 	"github.com/tailfield/tailfield/internal/quad"
+	"github.com/tailfield/tailfield/internal/special"
 )
 
 // Pareto is the copula of X(s) = Z(s)·P^(1/ν(s)), where P > 0 is common to all
@@ -49,8 +50,8 @@ func (f Pareto) kappa(p framework.Values, s framework.Site) float64 {
 }
 
 // peak returns the density of S times exp(likelihood).
-func (m Mixing) peak(likelihood func(s float64) float64) quad.Peak {
-	p := quad.Peak{Lo: math.Inf(-1), Hi: math.Inf(1), Breaks: m.Kinks, Log: func(s float64) float64 {
+func (m *mixture) peak(likelihood func(s float64) float64) quad.Peak {
+	p := quad.Peak{Lo: math.Inf(-1), Hi: math.Inf(1), Breaks: m.Kinks, Quick: m.quick, Log: func(s float64) float64 {
 		if log := m.LogDensity(s) + likelihood(s); log > math.Inf(-1) {
 			return log
 		}
@@ -66,6 +67,8 @@ func (m Mixing) peak(likelihood func(s float64) float64) quad.Peak {
 type mixture struct {
 	Mixing
 	logNormal bool
+	// quick is for the likelihood of many rows, which needs no more than six digits of each integral.
+	quick bool
 	// shapes are the parameters that the law of S depends on. They are the margins' further knobs.
 	shapes []shape
 }
@@ -118,7 +121,7 @@ func (m *mixture) mix(g, kappa, s float64) float64 {
 	if m.logNormal {
 		return g + kappa*s
 	}
-	return g * math.Exp(kappa*s)
+	return g * special.Exp(kappa*s)
 }
 
 // unmix returns the Gaussian value for x.

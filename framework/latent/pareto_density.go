@@ -3,6 +3,8 @@ package latent
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gauss"
 	"github.com/tailfield/tailfield/internal/marginal"
@@ -20,11 +22,12 @@ type paretoRows struct {
 	logMargins []float64
 }
 
-func (f Pareto) given(m framework.Model, z framework.Matrix) (r *paretoRows, err error) {
+func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *paretoRows, err error) {
 	r = &paretoRows{x: framework.NewMatrix(z.Rows, z.Cols), stretch: framework.NewMatrix(z.Rows, z.Cols)}
 	if r.mixture, err = f.mixture(m.Parameters); err != nil {
 		return nil, err
 	}
+	r.quick = quick
 	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
 		return nil, err
 	}
@@ -44,7 +47,9 @@ func (f Pareto) given(m framework.Model, z framework.Matrix) (r *paretoRows, err
 	for t, pattern := range r.Of {
 		v, x, stretch, product := r.latent.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
 		for _, i := range pattern.Present {
-			x[i], stretch[i] = r.untabulated(v[i])
+			if x[i], stretch[i] = r.untabulated(v[i]); x[i] == 0 {
+				x[i] = 1e-100 // the gradient divides by it
+			}
 			if product *= stretch[i]; product > 1e100 {
 				r.logMargins[t], product = r.logMargins[t]-math.Log(product), 1
 			}
@@ -76,7 +81,7 @@ func (r *paretoRows) each(visit func(t int, row *paretoRow)) ([]float64, error) 
 
 // LogDensity implements [framework.Copula].
 func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
-	r, err := f.given(m, z)
+	r, err := f.given(m, z, z.Rows > marginal.FewRows)
 	if err != nil {
 		return nil, err
 	}
@@ -85,27 +90,27 @@ func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, er
 
 // Gradient implements [framework.Differentiable].
 func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	r, err := f.given(m, z)
+	r, err := f.given(m, z, z.Rows > marginal.FewRows)
 	if err != nil {
 		return g, err
 	}
 	sums := paretoSums{
 		paretoRows: r, outer: r.NewOuter(), byValues: framework.NewMatrix(z.Rows, z.Cols),
-		byKnobs: make([]marginal.Knobs, z.Cols), byShapes: make([]float64, len(r.shapes)),
+		byKappas: make([]float64, z.Cols), byShapes: make([]float64, len(r.shapes)), product: make([]float64, z.Cols),
 	}
 	if g.LogDensity, err = r.each(sums.add); err != nil {
 		return g, err
 	}
 	g.Omega = sums.outer.ByOmega()
-	throughMargins, byScores := r.latent.Pullback(sums.byValues, withScores)
-	for i, by := range throughMargins {
-		sums.byKnobs[i][0] += by[0]
+	byKnobs, byScores := r.latent.Pullback(sums.byValues, withScores)
+	for i, by := range byKnobs {
+		byKnobs[i][0] += sums.byKappas[i]
 		for k := range sums.byShapes {
 			sums.byShapes[k] += by[k+1]
 		}
 	}
 	g.Scores = byScores
-	g.Parameters = chain(m, sums.byKnobs, func(p framework.Values, s framework.Site) marginal.Knobs {
+	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) marginal.Knobs {
 		return marginal.Knobs{f.kappa(p, s)}
 	})
 	for k, h := range r.shapes {
@@ -119,9 +124,10 @@ type paretoSums struct {
 	*paretoRows
 	outer    *gauss.Outer
 	byValues framework.Matrix
-	byKnobs  []marginal.Knobs
+	byKappas []float64
 	byShapes []float64
-	weights  []float64
+
+	weights, product []float64
 }
 
 func (p *paretoSums) add(t int, row *paretoRow) {
@@ -133,27 +139,20 @@ func (p *paretoSums) add(t int, row *paretoRow) {
 	p.weights = row.quadratic(p.weights[:0])
 	by, x, stretch := p.byValues.Row(t), p.x.Row(t), p.stretch.Row(t)
 	for j, w := range p.weights {
-		s, g, pg := row.knots[j], row.g.Row(j), row.pg.Row(j)
-		p.outer.Add(w, pg)
-		for _, i := range row.pattern.Present {
-			// The derivatives of g by x and, over −s, by κ.
-			gx, gk := 1.0, 1.0
-			if !p.logNormal {
-				if gk = g[i]; x[i] != 0 {
-					gx = g[i] / x[i]
-				} else {
-					gx = math.Exp((row.trend - p.kappas[i]) * s)
-				}
-			}
-			by[i] -= w * pg[i] * gx
-			p.byKnobs[i][0] += w * s * pg[i] * gk
+		// ∂g/∂x and ∂g/∂κ are 1 and −s for a log-normal Z, and otherwise g/x and −s·g.
+		s, pg := row.knots[j], row.pg.Row(j)
+		if p.outer.Add(w, pg); !p.logNormal {
+			pg = floats.MulTo(p.product, pg, row.g.Row(j))
 		}
+		floats.AddScaled(by, -w, pg)
+		floats.AddScaled(p.byKappas, w*s, pg)
 	}
-	if !p.logNormal {
-		mean, _ := row.rule.Spread()
-		for _, i := range row.pattern.Present {
-			p.byKnobs[i][0] -= mean
-			by[i] = by[i]*stretch[i] + x[i]/stretch[i]
-		}
+	if p.logNormal {
+		return
+	}
+	mean, _ := row.rule.Spread()
+	for _, i := range row.pattern.Present {
+		p.byKappas[i] -= mean
+		by[i] = by[i]/x[i]*stretch[i] + x[i]/stretch[i]
 	}
 }

@@ -24,12 +24,12 @@ func (m *mixture) untabulated(v float64) (x, slope float64) {
 	if m.logNormal {
 		return v, 1
 	}
-	e := math.Exp(v)
+	e := special.Exp(v)
 	return knee * (e - 1/e) / 2, knee * (e + 1/e) / 2
 }
 
 func (m *mixture) margins() marginal.Family {
-	return marginal.Family{Knobs: 1 + len(m.shapes), Unit: marginal.Knobs{0.5}, Law: func(k marginal.Knobs) (marginal.Law, float64) {
+	return marginal.Family{Knobs: 1 + len(m.shapes), Unit: marginal.Knobs{0.5}, Symmetric: !m.logNormal, Law: func(k marginal.Knobs) (marginal.Law, float64) {
 		return (&paretoMargin{mixture: m, kappa: k[0]}).at, 0
 	}}
 }
@@ -58,7 +58,7 @@ func (m *paretoMargin) at(v float64) marginal.Node {
 		// The derivatives of g by x and by κ, and that of log(∂g/∂x) by κ.
 		g, gx, gk, logk := x-m.kappa*s, 1.0, -s, 0.0
 		if !m.logNormal {
-			gx = math.Exp(-m.kappa * s)
+			gx = special.Exp(-m.kappa * s)
 			g, gk, logk = x*gx, -s*x*gx, -s
 		}
 		f := m.rule.Weights[i] * gx / special.Mills(-side*g)

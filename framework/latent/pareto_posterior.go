@@ -63,7 +63,7 @@ func (r *paretoRow) update(x []float64, pattern *gauss.Pattern) error {
 func (r *paretoRow) locate() (edges []float64) {
 	if r.logNormal || r.spread == 0 {
 		r.setKnots(-1, 1, 3)
-		r.peak = r.Mixing.peak(r.likelihood)
+		r.peak = r.mixture.peak(r.likelihood)
 		edges, r.mode = r.peak.Edges(0, 1)
 		return edges
 	}
@@ -74,7 +74,7 @@ func (r *paretoRow) locate() (edges []float64) {
 		r.setKnots(at-0.5, at+0.5, 2)
 		log, slope := math.Log(r.level[0]*r.level[1]+1e-300)/2, math.Log((r.level[1]+1e-300)/(r.level[0]+1e-300))
 		slope = max(-2*r.spread, min(2*r.spread, slope))
-		rough := r.Mixing.peak(func(s float64) float64 { return -r.total*s - math.Exp(log+slope*(s-at)-2*r.trend*s)/2 })
+		rough := r.mixture.peak(func(s float64) float64 { return -r.total*s - special.Exp(log+slope*(s-at)-2*r.trend*s)/2 })
 		if edges, r.mode = rough.Edges(at, 1); len(edges) < 2 {
 			return nil
 		}
@@ -85,12 +85,12 @@ func (r *paretoRow) locate() (edges []float64) {
 	// Then interpolate q over that window, and widen it if the peak reaches an end.
 	lo, hi := edges[0], edges[len(edges)-1]
 	for range 20 {
-		r.setKnots(lo, hi, knotsFor((hi-lo)/2*r.spread))
-		r.peak = r.Mixing.peak(r.likelihood)
+		r.setKnots(lo, hi, r.knotsFor((hi-lo)/2*r.spread))
+		r.peak = r.mixture.peak(r.likelihood)
 		floor := r.peak.Lo
 		r.peak.Lo, r.peak.Hi = lo, hi
 		edges, r.mode = r.peak.Edges(r.mode, (hi-lo)/20)
-		cut, width := r.peak.Log(r.mode)-quad.Depth+6, hi-lo
+		cut, width := r.peak.Log(r.mode)-r.peak.Depth()*0.75, hi-lo
 		low, high := lo > floor && r.peak.Log(lo) > cut, r.peak.Log(hi) > cut
 		if !low && !high {
 			return edges
@@ -105,10 +105,13 @@ func (r *paretoRow) locate() (edges []float64) {
 	return nil
 }
 
-// knotsFor is the number of knots that interpolate exp(2a·t) on −1 ≤ t ≤ 1 to about 1e-9.
-func knotsFor(a float64) int {
-	n := 2
-	for miss := a; miss > 1e-9 && n < 48; n++ {
+// knotsFor is the number of knots that interpolate exp(2a·t) on −1 ≤ t ≤ 1 closely enough.
+func (r *paretoRow) knotsFor(a float64) int {
+	n, tolerance := 2, 1e-9
+	if r.quick {
+		tolerance = 2e-6
+	}
+	for miss := a; miss > tolerance && n < 48; n++ {
 		miss *= a / float64(n)
 	}
 	return max(3, n-1)
@@ -130,7 +133,11 @@ func (r *paretoRow) setKnots(lo, hi float64, n int) {
 			continue
 		}
 		for _, i := range r.pattern.Present {
-			g[i] = r.unmix(r.x[i], r.kappas[i]-r.trend, s)
+			if r.logNormal {
+				g[i] = r.x[i] - r.kappas[i]*s
+			} else {
+				g[i] = r.x[i] * special.Exp((r.trend-r.kappas[i])*s)
+			}
 		}
 	}
 	r.rows.SolveInto(r.pg, r.g, func(int) *gauss.Pattern { return r.pattern })
@@ -145,7 +152,7 @@ func (r *paretoRow) likelihood(s float64) float64 {
 		r.knots.Weights(s, r.basis)
 		q = math.Abs(linalg.Dot(r.basis, r.level))
 	}
-	return -r.total*s - q*math.Exp(-2*r.trend*s)/2
+	return -r.total*s - q*special.Exp(-2*r.trend*s)/2
 }
 
 // quadratic appends the weights that turn a quadratic in g at the knots into its expectation.
@@ -153,7 +160,7 @@ func (r *paretoRow) quadratic(weights []float64) []float64 {
 	weights = append(weights, make([]float64, len(r.knots))...)
 	for k, s := range r.rule.Nodes {
 		r.knots.Weights(s, r.basis)
-		w := r.rule.Weights[k] * math.Exp(-2*r.trend*s)
+		w := r.rule.Weights[k] * special.Exp(-2*r.trend*s)
 		for j, b := range r.basis {
 			weights[j] += w * b
 		}
@@ -164,7 +171,7 @@ func (r *paretoRow) quadratic(weights []float64) []float64 {
 // linear fills in the weights that turn a linear function of g at the knots into its value at s.
 func (r *paretoRow) linear(s float64, weights []float64) {
 	r.knots.Weights(s, weights)
-	for j, scale := 0, math.Exp(-r.trend*s); j < len(weights); j++ {
+	for j, scale := 0, special.Exp(-r.trend*s); j < len(weights); j++ {
 		weights[j] *= scale
 	}
 }

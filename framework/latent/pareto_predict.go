@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/linalg"
 	"github.com/tailfield/tailfield/internal/marginal"
 	"github.com/tailfield/tailfield/internal/quad"
+	"github.com/tailfield/tailfield/internal/special"
 )
 
 // Given S = s, a new site is Gaussian before it is mixed: g₀ ~ N(kᵀP·g(s), 1 − kᵀPk).
@@ -27,7 +28,7 @@ type paretoForecast struct {
 
 // Predict implements [framework.Predictor].
 func (f Pareto) Predict(m framework.Model, z framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	r, err := f.given(m, z)
+	r, err := f.given(m, z, false)
 	if err != nil {
 		return err
 	}
@@ -54,7 +55,7 @@ func (f Pareto) Predict(m framework.Model, z framework.Matrix, t framework.Targe
 					if r.logNormal {
 						mean += kappa * s
 					} else {
-						scale = math.Exp(kappa * s)
+						scale = special.Exp(kappa * s)
 					}
 					law = append(law, quad.Normal{Weight: c.rule.Weights[n], Mean: mean * scale, SD: sd * scale})
 				}
@@ -115,7 +116,7 @@ func (f Pareto) Simulate(m framework.Model) (framework.Sampler, error) {
 
 // SimulateGiven implements [framework.ConditionalSimulator]. The targets share one draw of P given the row.
 func (f Pareto) SimulateGiven(m framework.Model, z []float64, t framework.Targets) (framework.Sampler, error) {
-	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z})
+	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z}, false)
 	if err != nil {
 		return nil, err
 	}

@@ -45,7 +45,7 @@ func (g grid) stride() int { return 3 + 2*g.knobs }
 
 // trace fills in a curve, walking outwards from the median. Each node predicts
 // the next so well that one evaluation and a small correction are usually enough.
-func (g grid) trace(curve []float64, law Law, centre float64) bool {
+func (g grid) trace(curve []float64, law Law, centre float64, symmetric bool) bool {
 	node := func(j int) []float64 { return curve[j*g.stride():][:g.stride()] }
 	middle := -g.first
 	if !g.solve(node(middle), nil, 0, law, 0, centre) {
@@ -54,6 +54,10 @@ func (g grid) trace(curve []float64, law Law, centre float64) bool {
 	for _, direction := range [2]int{1, -1} {
 		d := float64(direction)
 		for j := middle + direction; j >= 0 && j < g.count; j += direction {
+			if symmetric && direction < 0 {
+				mirror(node(j), node(2*middle-j))
+				continue
+			}
 			last := node(j - direction)
 			guess := last[0] + d*last[1] + last[2]/2
 			if before := j - 2*direction; direction < 0 || before >= middle {
@@ -65,6 +69,14 @@ func (g grid) trace(curve []float64, law Law, centre float64) bool {
 		}
 	}
 	return true
+}
+
+// mirror fills in the node at the opposite score, for an odd curve.
+func mirror(out, node []float64) {
+	out[0], out[1], out[2] = -node[0], node[1], -node[2]
+	for k := 3; k < len(node); k += 2 {
+		out[k], out[k+1] = -node[k], node[k+1]
+	}
 }
 
 // extrapolate continues the quintic through two nodes by one more step in the direction d.
@@ -95,9 +107,9 @@ func (g grid) solve(out, neighbour []float64, d float64, law Law, z, w float64) 
 		}
 		n := law(w)
 		miss := (z - n.Score) / g.step
-		first := g.step * math.Exp(special.LogPDF(n.Score)-n.LogDensity)
+		first := g.step * special.Exp(special.LogPDF(n.Score)-n.LogDensity)
 		second := -first * (g.step*n.Score + first*n.Slope)
-		if math.Abs(miss) < 1e-6 || neighbour != nil && math.Abs(miss) < 1e-3 {
+		if math.Abs(miss) < 1e-5 || neighbour != nil && math.Abs(miss) < 0.02*g.step {
 			out[0], out[1], out[2] = w, first, second
 			for k := range g.knobs {
 				out[3+2*k], out[4+2*k] = n.Shift[k], -first*(n.Change[k]+n.Shift[k]*n.Slope)

@@ -21,6 +21,8 @@ type Family struct {
 	Knobs int
 	// Unit gives the scale asinh(knob/Unit), along which margins change evenly.
 	Unit Knobs
+	// Symmetric says that −W has the law of W.
+	Symmetric bool
 }
 
 // Tables hold the curve w(z) of each of some sites.
@@ -36,12 +38,12 @@ type accuracy struct {
 }
 
 var (
-	usual = accuracy{step: 0.25, tolerance: 3e-6, anchors: 6}
+	usual = accuracy{step: 1.0 / 3, tolerance: 1.5e-5, anchors: 4}
 	exact = accuracy{step: 1.0 / 32, tolerance: 1e-9, anchors: 24}
 )
 
-// fewRows is the size up to which accuracy costs too little to give any away.
-const fewRows = 8
+// FewRows is the size up to which accuracy costs too little to give any away.
+const FewRows = 8
 
 // ForScores tabulates the range of the scores z, which have a column per site,
 // with the derivatives that Pullback needs.
@@ -55,7 +57,7 @@ func ForScores(f Family, sites []Knobs, z framework.Matrix) (*Tables, error) {
 		}
 	}
 	a := usual
-	if z.Rows <= fewRows {
+	if z.Rows <= FewRows {
 		a = exact
 	}
 	return build(f, sites, max(lo, -Limit), min(hi, Limit), f.Knobs, a)
@@ -70,13 +72,17 @@ func ForValues(f Family, sites []Knobs, reach float64) (*Tables, error) {
 var errUntraceable = fmt.Errorf("%w: a margin's distribution function cannot be inverted", framework.ErrDomain)
 
 func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tables, error) {
+	if f.Symmetric {
+		hi = max(hi, -lo)
+		lo = -hi
+	}
 	anchors, weights := chooseAnchors(f, sites, a.anchors)
 refine:
 	for step := a.step; ; step /= 2 {
 		t := &Tables{grid: newGrid(lo, hi, step, knobs)}
 		t.curves = framework.NewMatrix(len(anchors), t.count*t.stride())
 		for i, k := range anchors {
-			if law, centre := f.Law(k); !t.trace(t.curves.Row(i), law, centre) {
+			if law, centre := f.Law(k); !t.trace(t.curves.Row(i), law, centre, f.Symmetric) {
 				return nil, errUntraceable
 			}
 			if step > a.step/8 && t.roughness(t.curves.Row(i)) > a.tolerance {

@@ -17,7 +17,7 @@ func half(t float64) (log, mean, second float64) {
 		mean, second = farMoments(t)
 		return log, mean, second
 	}
-	mean = t + math.Exp(-log)
+	mean = t + special.Exp(-log)
 	return log, mean, 1 + t*mean
 }
 

@@ -36,7 +36,7 @@ var (
 func steep(n int) quad.Rule {
 	r := quad.Laguerre(n)
 	for k, x := range r.Nodes {
-		r.Weights[k] *= math.Exp(x)
+		r.Weights[k] *= special.Exp(x)
 	}
 	return r
 }
@@ -91,10 +91,10 @@ func (s standard) numeric() Moments {
 	for _, n := range nodes {
 		// The integrals of 1, y and y² over y, in units of exp(top).
 		t, exponent := s.q-s.r*n.x, n.x*(s.p-n.x/2)-top
-		edge := math.Exp(exponent)
+		edge := special.Exp(exponent)
 		mass := edge * special.Mills(-math.Abs(t))
 		if t > 0 {
-			mass = math.Exp(exponent-special.LogPDF(t)) - mass
+			mass = special.Exp(exponent-special.LogPDF(t)) - mass
 		}
 		first := t*mass + edge
 		second := mass + t*first
@@ -119,7 +119,7 @@ func (f Form) Powers() (m [Order + 1][Order + 1]float64) {
 	var raw [Order + 1][Order + 1]float64
 	for _, n := range nodes {
 		log, _ := s.along(n.x)
-		weight, y := n.weight*math.Exp(log-top), halfPowers(s.q-s.r*n.x)
+		weight, y := n.weight*special.Exp(log-top), halfPowers(s.q-s.r*n.x)
 		for i := range raw {
 			for j := 0; i+j <= Order; j++ {
 				raw[i][j] += weight * y[j]

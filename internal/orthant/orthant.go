@@ -81,7 +81,7 @@ func (s standard) integrate() Moments {
 func (s standard) parallel() Moments {
 	logP, meanP, secondP := half(s.p)
 	logQ, meanQ, secondQ := half(s.q)
-	ratio, gap := math.Exp(logP-logQ), s.q-s.p
+	ratio, gap := special.Exp(logP-logQ), s.q-s.p
 	rest := 1 / (1 - ratio)
 	x, y := 1/gap-ratio*meanP*rest, meanQ*rest-1/gap
 	return Moments{

@@ -3,6 +3,10 @@ package quad
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/internal/special"
 )
 
 // A Peak is a function with one mode, known by its logarithm.
@@ -12,10 +16,20 @@ type Peak struct {
 	Lo, Hi float64
 	// Breaks are the points where it is not smooth.
 	Breaks []float64
+	// Quick settles for six digits of the integral instead of nine.
+	Quick bool
 }
 
-// Depth is how far the logarithm falls before the rest of a peak is left out.
-const Depth = 24
+// depth is how far the logarithm falls before the rest of a peak is left out.
+const depth, quickDepth = 24, 15
+
+// Depth is how far the logarithm has fallen at the outer edges, unless the support ends first.
+func (p Peak) Depth() float64 {
+	if p.Quick {
+		return quickDepth
+	}
+	return depth
+}
 
 // Edges cuts the peak into panels, on each of which it is smooth and changes
 // moderately. It searches for the mode from a guess, and returns that too.
@@ -74,7 +88,7 @@ func (p Peak) mode(guess, step float64) (mode, top, width float64) {
 // march adds edges in the direction of step, until the function has died away or the support ends.
 func (p Peak) march(edges []float64, top, step, end float64) []float64 {
 	x, level := edges[len(edges)-1], top
-	for tries := 0; x != end && level > top-Depth && tries < 200; tries++ {
+	for tries := 0; x != end && level > top-p.Depth() && tries < 200; tries++ {
 		next := x + step
 		if (end-next)*step < 0 {
 			next = end
@@ -98,13 +112,16 @@ func (p Peak) march(edges []float64, top, step, end float64) []float64 {
 	return edges
 }
 
-var panelRule = Legendre(10)
+var fullPanel, quickPanel = Legendre(10), Legendre(7)
 
 // Integrate returns the logarithm of the integral over the panels, and the rule
 // that takes expectations under the normalised function. It reuses r's memory.
 func (p Peak) Integrate(edges []float64, r Rule) (float64, Rule) {
 	r.Nodes, r.Weights = r.Nodes[:0], r.Weights[:0]
-	top := math.Inf(-1)
+	top, panelRule := math.Inf(-1), fullPanel
+	if p.Quick {
+		panelRule = quickPanel
+	}
 	for i := 1; i < len(edges); i++ {
 		for _, t := range panelRule.Nodes {
 			x := edges[i-1] + t*(edges[i]-edges[i-1])
@@ -113,12 +130,13 @@ func (p Peak) Integrate(edges []float64, r Rule) (float64, Rule) {
 		}
 	}
 	sum, n := 0.0, len(panelRule.Nodes)
-	for k, at := range r.Weights {
-		r.Weights[k] = math.Exp(at-top) * panelRule.Weights[k%n] * (edges[k/n+1] - edges[k/n])
-		sum += r.Weights[k]
+	for i := 1; i < len(edges); i++ {
+		weights := r.Weights[(i-1)*n:]
+		for k, w := range panelRule.Weights {
+			weights[k] = special.Exp(weights[k]-top) * w * (edges[i] - edges[i-1])
+			sum += weights[k]
+		}
 	}
-	for k := range r.Weights {
-		r.Weights[k] /= sum
-	}
+	floats.Scale(1/sum, r.Weights)
 	return top + math.Log(sum), r
 }

@@ -28,14 +28,14 @@ func (p Peak) Tabulate(guess, step float64) *Table {
 	}
 	top := slices.Max(logs)
 	t := &Table{x: []float64{edges[0]}, log: []float64{logs[0]}}
-	var refine func(a, b, fa, fb float64, depth int)
-	refine = func(a, b, fa, fb float64, depth int) {
+	var refine func(a, b, fa, fb float64, level int)
+	refine = func(a, b, fa, fb float64, level int) {
 		middle := (a + b) / 2
 		at := p.Log(middle)
 		tolerance := 0.05 * (1 + (top-max(fa, fb))/4)
-		if bend := math.Abs(at - (fa+fb)/2); depth == 0 || depth < 12 && bend > tolerance {
-			refine(a, middle, fa, at, depth+1)
-			refine(middle, b, at, fb, depth+1)
+		if bend := math.Abs(at - (fa+fb)/2); level == 0 || level < 12 && bend > tolerance {
+			refine(a, middle, fa, at, level+1)
+			refine(middle, b, at, fb, level+1)
 			return
 		}
 		t.addParabola(a, b, fa, at, fb)
@@ -49,7 +49,7 @@ func (p Peak) Tabulate(guess, step float64) *Table {
 // OnGrid returns the law whose log density is known at an odd number of evenly
 // spaced points from lo to hi. It returns nil if the law has no mass.
 func OnGrid(lo, hi float64, logs []float64) *Table {
-	floor := slices.Max(logs) - 4*Depth
+	floor := slices.Max(logs) - 4*depth
 	if math.IsInf(floor, 0) || math.IsNaN(floor) {
 		return nil
 	}
@@ -75,9 +75,9 @@ func (t *Table) addParabola(a, b, fa, middle, fb float64) {
 func (t *Table) finish() *Table {
 	n, top := len(t.x), slices.Max(t.log)
 	t.below, t.above = make([]float64, n), make([]float64, n)
-	density := math.Exp(t.log[0] - top)
+	density := special.Exp(t.log[0] - top)
 	for i := 1; i < n; i++ {
-		next, rise := math.Exp(t.log[i]-top), t.log[i]-t.log[i-1]
+		next, rise := special.Exp(t.log[i]-top), t.log[i]-t.log[i-1]
 		mean := (next + density) / 2
 		if math.Abs(rise) > 1e-5 {
 			mean = (next - density) / rise

@@ -34,7 +34,7 @@ func BivariateCDF(a, b, rho float64) float64 {
 	for k, t := range rule.nodes {
 		u := end * t
 		plus, minus := 1+u*u, 1-u*u
-		sum += rule.weights[k] / plus * math.Exp((2*u*a*b-squares*plus)*plus/(minus*minus))
+		sum += rule.weights[k] / plus * Exp((2*u*a*b-squares*plus)*plus/(minus*minus))
 	}
 	return max(0, product+sum*end/math.Pi)
 }

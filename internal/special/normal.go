@@ -12,7 +12,7 @@ import (
 const LogSqrt2Pi = 0.91893853320467274178
 
 // PDF is the standard normal density φ.
-func PDF(z float64) float64 { return math.Exp(LogPDF(z)) }
+func PDF(z float64) float64 { return Exp(LogPDF(z)) }
 
 // LogPDF is log φ.
 func LogPDF(z float64) float64 { return -z*z/2 - LogSqrt2Pi }
@@ -44,7 +44,7 @@ func Quantile(p float64) float64 {
 // QuantileOfLog is Φ⁻¹(exp(logP)), also where the exponential would underflow.
 func QuantileOfLog(logP float64) float64 {
 	if !(logP < -600) || math.IsInf(logP, -1) {
-		return Quantile(math.Exp(logP))
+		return Quantile(Exp(logP))
 	}
 	z := -math.Sqrt(-2 * logP)
 	for range 4 {
@@ -70,7 +70,7 @@ func LogAdd(a, b float64) float64 {
 	if math.IsInf(b, -1) {
 		return a
 	}
-	return a + math.Log1p(math.Exp(b-a))
+	return a + math.Log1p(Exp(b-a))
 }
 
 const (
