@@ -23,9 +23,11 @@ func printResult(w io.Writer, r *result.Result) {
 		name, delta := m.Name, make([]string, 4)
 		if name == r.Selected {
 			name += " *"
+		} else if r.Verdict != nil && slices.Contains(r.Verdict.Tied, name) {
+			name += " ="
 		}
-		if d := m.Delta; d != nil {
-			delta = []string{cell("%.3f", &d.Rho), cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Skew)}
+		if d, f := m.Delta, m.NoiseFloor; d != nil && f != nil {
+			delta = []string{deltaCell(d.Rho, f.Rho), deltaCell(d.Lower, f.Lower), deltaCell(d.Upper, f.Upper), deltaCell(d.Skew, f.Skew)}
 		}
 		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell("%.1f", m.LogLikelihood), cell("%.1f", m.BIC)}, delta, skillCells(m.Skill)))
 	}
@@ -35,7 +37,8 @@ func printResult(w io.Writer, r *result.Result) {
 	fmt.Fprintln(w)
 	printTable(w, rows, 2)
 	if d := r.Dependence; d != nil {
-		fmt.Fprintf(w, "\nMean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
+		fmt.Fprintln(w, "\nIn brackets: the noise floor, which is the Δ of data simulated from the model itself")
+		fmt.Fprintf(w, "Mean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
 			cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Normal))
 	}
 	if r.Selected == "" {
@@ -43,6 +46,35 @@ func printResult(w io.Writer, r *result.Result) {
 	} else {
 		fmt.Fprintf(w, "\n* Selected by BIC: %s\n", r.Selected)
 	}
+	if r.Verdict != nil {
+		printVerdict(w, r.Verdict)
+	}
+}
+
+func printVerdict(w io.Writer, v *result.Verdict) {
+	if len(v.Tied) > 0 {
+		fmt.Fprintf(w, "= Tied with it: %s\n", strings.Join(v.Tied[1:], ", "))
+	}
+	fmt.Fprintf(w, "\n%s\n", v.Headline)
+	const width = 100
+	for _, paragraph := range v.Summary {
+		line := "-"
+		for _, word := range strings.Fields(paragraph) {
+			if utf8.RuneCountInString(line+word) >= width {
+				fmt.Fprintln(w, line)
+				line = " "
+			}
+			line += " " + word
+		}
+		fmt.Fprintln(w, line)
+	}
+}
+
+func deltaCell(delta, floor float64) string {
+	if math.IsNaN(delta + floor) {
+		return cell("%.3f", &delta)
+	}
+	return fmt.Sprintf("%.3f (%s)", delta, strings.TrimPrefix(cell("%.3f", &floor), "0"))
 }
 
 func skillCells(s result.Skill) (cells []string) {

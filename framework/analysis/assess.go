@@ -41,7 +41,7 @@ type fold struct {
 	held   *framework.Panel
 }
 
-// simulatedRows is the number of rows from which a model's dependence measures are taken.
+// simulatedRows is the least number of rows from which a model's dependence measures are taken.
 const simulatedRows = 10_000
 
 // Assess compares each model's dependence with the data's, and scores it at
@@ -71,6 +71,9 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 	if err == nil {
 		err = a.scoreBaselines(ctx)
 	}
+	if err == nil {
+		a.judge()
+	}
 	a.warnOfScores()
 	return err
 }
@@ -81,12 +84,13 @@ func (a *Analysis) seed(task string, place ...int) uint64 {
 
 func (a *Analysis) measureModel(ctx context.Context, m *model) error {
 	s := a.assessment
-	z, err := m.comparison.Sample(ctx, a.training.Stations, driver.Draws{Count: simulatedRows, Seed: a.seed("measures")})
+	z, err := m.comparison.Sample(ctx, a.training.Stations, driver.Draws{Count: max(simulatedRows, 2*a.comparison.scores.Rows), Seed: a.seed("measures")})
 	if err != nil {
 		return err
 	}
 	s.models[m].measures = measure.Of(z, s.pairs)
 	m.row.Delta = new(measure.Delta(s.empirical, s.models[m].measures))
+	m.row.NoiseFloor = new(measure.NoiseFloor(a.comparison.scores, z, s.pairs, s.models[m].measures))
 	return nil
 }
 

@@ -65,5 +65,8 @@ func (a *Analysis) warnOfScores() {
 		if h := m.Holdout; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
 			a.warn("%s: its 90%% intervals cover only %.0f%% of the held-out readings", m.Name, 100**h.Coverage90)
 		}
+		if h := m.CrossValidation; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
+			a.warn("%s: its 90%% intervals cover only %.0f%% of the readings in cross-validation", m.Name, 100**h.Coverage90)
+		}
 	}
 }

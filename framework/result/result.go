@@ -23,6 +23,8 @@ type Result struct {
 	Baselines        []Baseline  `json:"baselines,omitempty"`
 	// Selected names the trustworthy model with the best BIC. It is empty if there is none.
 	Selected string `json:"selected"`
+	// Verdict says how sure that choice is. A fit that was not assessed has none.
+	Verdict *Verdict `json:"verdict,omitempty"`
 	// Map describes the maps that a run wrote.
 	Map *Map `json:"map,omitempty"`
 	// Defaults say what was chosen from the data, and why.
@@ -75,6 +77,9 @@ type Model struct {
 	// Prediction is the fit on the result's PredictionMargin, if there is one.
 	Prediction *Fit   `json:"prediction,omitempty"`
 	Delta      *Delta `json:"delta,omitempty"`
+	// NoiseFloor is the mean Delta of data simulated from the model itself, with the same size and gaps.
+	NoiseFloor  *Delta       `json:"noise_floor,omitempty"`
+	Differences *Differences `json:"differences,omitempty"`
 	Skill
 }
 

@@ -1,0 +1,135 @@
+package verdict
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tailfield/tailfield/framework/result"
+)
+
+// explain writes the headline, and a short paragraph each on the choice, on kriging and on the other models' scores.
+func (c Contest) explain(v *result.Verdict) {
+	selected := c.find(c.Selected)
+	switch v.Outcome {
+	case result.NoModel:
+		v.Headline = "No model can be recommended"
+		v.Summary = []string{"No fit converged, so none is selected. The numbers are those at which the search stopped; try other starts, or fix some parameters."}
+		return
+	case result.NoClearWinner:
+		v.Headline = "No clear winner: " + c.Selected + " leads"
+	case result.OnlyModel:
+		v.Headline = c.Selected + " is the only candidate"
+	default:
+		v.Headline = "Use " + c.Selected + ": it is the clear winner"
+	}
+	v.Summary = slices.DeleteFunc([]string{c.choice(v) + c.caveats(selected), krigingInWords(v, selected), c.agreement(v)}, func(s string) bool { return s == "" })
+}
+
+func (c Contest) choice(v *result.Verdict) string {
+	if v.Outcome == result.OnlyModel {
+		return fmt.Sprintf("No other model could be selected, so nothing shows that %s is the best family for these data.", c.Selected)
+	}
+	next := c.rivals()[0]
+	if v.Outcome == result.NoClearWinner {
+		next = *c.find(v.Tied[1])
+	}
+	d := next.Differences.BIC
+	lead := fmt.Sprintf("%s has the best BIC, %.1f below that of %s", c.Selected, *next.BIC-*c.find(c.Selected).BIC, next.Name)
+	if d == nil || d.Interval == nil {
+		return lead + fmt.Sprintf(", but %d dates are too few to say how sure that is.", len(next.Rows))
+	}
+	lead += fmt.Sprintf(" (95%% interval %s to %s)", signed(d.Interval[0]), signed(d.Interval[1]))
+	if v.Outcome == result.ClearWinner {
+		return lead + ". Its lead over every other model holds when the dates are resampled."
+	}
+	return lead + fmt.Sprintf(". Another stretch of time could as well favour %s. Use %s, and where the answer matters, check that it holds under the tied models too.",
+		list(v.Tied[1:], "or"), c.Selected)
+}
+
+func (c Contest) caveats(selected *Candidate) (text string) {
+	var unconverged []string
+	for _, m := range c.Candidates {
+		if !m.Status.Trusted() && *m.BIC < *selected.BIC {
+			unconverged = append(unconverged, m.Name)
+		}
+	}
+	if len(unconverged) > 0 {
+		text += fmt.Sprintf(" %s reached a better BIC but did not converge, and so was passed over.", list(unconverged, "and"))
+	}
+	switch selected.Status {
+	case result.Boundary:
+		text += fmt.Sprintf(" The fit of %s ended on a bound of %s.", selected.Name, list(selected.AtBound, "and"))
+	case result.Fixed:
+		text += fmt.Sprintf(" The parameters of %s were given, not fitted.", selected.Name)
+	}
+	return text
+}
+
+func krigingInWords(v *result.Verdict, selected *Candidate) string {
+	d := selected.Differences.Kriging
+	switch {
+	case v.Score == "":
+		return "No prediction was scored, so nothing shows whether it beats kriging. Set data.holdout or scores.folds to find out."
+	case d == nil:
+		return "It could not be compared with kriging, as one of the two has no scores."
+	}
+	standing := map[result.Standing]string{result.Better: "beats", result.Worse: "loses to", result.Unclear: "cannot be told from"}[v.Kriging]
+	return fmt.Sprintf("%s %s kriging %s: its %s is %#.3g against %#.3g, %s.",
+		selected.Name, standing, where(v), strings.ToUpper(v.Score), d.Reference+d.Estimate, d.Reference, relative(d))
+}
+
+func (c Contest) agreement(v *result.Verdict) string {
+	if v.Score == "" || !slices.ContainsFunc(c.rivals(), func(m Candidate) bool { return m.Differences.Score != nil }) {
+		return ""
+	}
+	name := strings.ToUpper(v.Score)
+	if v.BestPredictor == c.Selected {
+		return fmt.Sprintf("BIC and the scores agree: %s also has the best %s of the models.", c.Selected, name)
+	}
+	d := c.find(v.BestPredictor).Differences.Score
+	if !v.Disagree {
+		return fmt.Sprintf("The scores do not contradict BIC: the %s of %s is %s, which may be chance.", name, v.BestPredictor, relative(d))
+	}
+	return fmt.Sprintf("BIC and the scores disagree: %s predicts better %s, with a %s that is %s. "+
+		"BIC judges how the stations vary together, which matters for joint extremes; the score judges one site at a time.",
+		v.BestPredictor, where(v), name, relative(d))
+}
+
+func where(v *result.Verdict) string {
+	if v.Split == "holdout" {
+		return "at the held-out stations"
+	}
+	return "in cross-validation"
+}
+
+// relative words a difference of scores as a share of the one that it is compared with.
+func relative(d *result.Difference) string {
+	if d.Reference <= 0 {
+		return fmt.Sprintf("%.2g higher", d.Estimate)
+	}
+	scale, direction := 100/d.Reference, "higher"
+	if d.Estimate < 0 {
+		scale, direction = -scale, "lower"
+	}
+	digits := 1
+	if scale*d.Estimate < 0.5 {
+		digits = 2
+	}
+	text := fmt.Sprintf("%.*f%% %s", digits, scale*d.Estimate, direction)
+	if d.Interval == nil {
+		return text + " (too few dates for an interval)"
+	}
+	a, b := scale*d.Interval[0], scale*d.Interval[1]
+	return text + strings.ReplaceAll(fmt.Sprintf(" (95%% interval %.*f%% to %.*f%%)", digits, math.Min(a, b), digits, math.Max(a, b)), "-", "−")
+}
+
+func signed(v float64) string { return strings.Replace(fmt.Sprintf("%.1f", v), "-", "−", 1) }
+
+func list(names []string, conjunction string) string {
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
+	}
+	return strings.Join(names, "")
+}
