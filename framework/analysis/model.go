@@ -45,6 +45,8 @@ type fit struct {
 	fixed bool
 	// estimate is nil for a fit that was read from a folder.
 	estimate *estimate.Estimate
+	// uncertainty is nil unless this is a comparison fit that was assessed, and has standard errors.
+	uncertainty *uncertainty
 }
 
 // addModels makes a model, and a row of the result, for each model of the resolved config.

@@ -116,7 +116,7 @@ func (a *Analysis) restoreFit(m *model, stored *storedFit, row *result.Fit) (f *
 	if stored == nil {
 		return nil, errors.New("its fit is missing")
 	}
-	f = &fit{Model: copula.Model{Family: m.family}, fixed: row.Status == result.Fixed}
+	f = &fit{Model: copula.Model{Family: m.family}, fixed: row.Status == result.Fixed, uncertainty: stored.Uncertainty}
 	if f.Kernel, err = m.covariance.For(a.training.Stations); err != nil {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ func (a *Analysis) writeState(draft *folder.Draft, dir string) (err error) {
 }
 
 func (a *Analysis) storeFit(f *fit) (s *storedFit, err error) {
-	s = new(storedFit)
+	s = &storedFit{Uncertainty: f.uncertainty}
 	if a.options.Margin == nil {
 		s.Margin, err = json.Marshal(f.margin)
 	} else if p, ok := f.margin.(framework.Parametric); ok {

@@ -63,6 +63,7 @@ type storedModel struct {
 type storedFit struct {
 	Margin      json.RawMessage `json:"margin,omitempty"`
 	Coordinates []float64       `json:"coordinates,omitempty"`
+	Uncertainty *uncertainty    `json:"uncertainty,omitempty"`
 }
 
 func storePanel(d *dataset.Dataset) storedPanel {
