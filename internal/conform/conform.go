@@ -100,6 +100,8 @@ func atEachTrial(check func(trial) error) func(*subject) error {
 // An abort carries a call's error out of a check, whose arithmetic then reads straight through.
 type abort struct{ error }
 
+func (a abort) Unwrap() error { return a.error }
+
 func must(err error) {
 	if err != nil {
 		panic(abort{err})
@@ -112,7 +114,7 @@ func (t trial) run(check func(trial) error) (err error) {
 		switch cause := recover().(type) {
 		case nil:
 		case abort:
-			err = cause.error
+			err = cause
 		default:
 			err = fmt.Errorf("panic: %v", cause)
 		}

@@ -1,6 +1,7 @@
 package conform
 
 import (
+	"errors"
 	"fmt"
 	"math"
 
@@ -87,8 +88,8 @@ func (t trial) plane(some []int, given []float64) plane {
 // confirm runs a check with coarse rules, and believes a failure only from fine
 // ones, which a strongly dependent family may need.
 func (t trial) confirm(check func(trial) error) error {
-	if t.run(check) == nil {
-		return nil
+	if err := t.run(check); err == nil || errors.As(err, new(abort)) {
+		return err
 	}
 	t.fine = true
 	return t.run(check)
