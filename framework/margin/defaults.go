@@ -147,7 +147,7 @@ func (r record) harmonics() (int, string) {
 		return 0, "the times are not dates"
 	case r.years() < 0.9:
 		return 0, "the record is shorter than a year"
-	case r.steps() < 12 || r.monthsCovered() < 4:
+	case r.steps() < 12 || r.monthsCovered() < 3:
 		return 0, "the dates show too little of the annual cycle"
 	case r.steps() < 24 || r.monthsCovered() < 9:
 		return 1, "the record spans a year, but with few dates or months"
