@@ -87,6 +87,10 @@ func commands() []*cobra.Command {
 		pluginCommand(),
 		checkCommand(),
 		initCommand(),
+		studyCommand(),
+		tailsCommand(),
+		simulateCommand(),
+		riskCommand(),
 		// commands
 	}
 }

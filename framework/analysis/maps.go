@@ -57,15 +57,10 @@ func (a *Analysis) Map(ctx context.Context, dir, model string, s config.Map) (*r
 const previewCells, previewDates = 10_000, 12
 
 func (a *Analysis) drawMap(ctx context.Context, dir, name string, s config.Map) (*result.Map, *maps.Preview, error) {
-	m, err := a.model(ctx, name)
+	m, plan, err := a.planModelMap(ctx, name, s)
 	if err != nil {
 		return nil, nil, err
 	}
-	plan, err := a.planMap(s, m.covariates())
-	if err != nil {
-		return nil, nil, err
-	}
-	plan.Model = m.Name
 	p, err := a.newPredictor(ctx, m.prediction, a.data.Panel)
 	if err != nil {
 		return nil, nil, err
@@ -79,15 +74,34 @@ func (a *Analysis) drawMap(ctx context.Context, dir, name string, s config.Map) 
 	if err := plan.Compute(ctx, p.predict, plan.Rows, raw); err != nil {
 		return nil, nil, fmt.Errorf("mapping %s: %w", m.Name, err)
 	}
-	index, err := plan.Write(ctx, dir, raw)
+	index, err := a.writeMap(ctx, dir, plan, s, raw)
 	if err != nil {
 		return nil, nil, err
 	}
-	if a.pointValues() && len(s.Quantiles)+len(s.Above)+len(s.Below) > 0 {
-		index.Warnings = append(index.Warnings, "the paper's interpolator gives a point value only, so no quantile or level is mapped; fit with interpolator: distribution for those")
-	}
 	preview, err := plan.Preview(raw, previewCells, previewDates)
 	return index, preview, err
+}
+
+// planModelMap returns the running model of a name, and the plan of its map.
+func (a *Analysis) planModelMap(ctx context.Context, name string, s config.Map) (*model, *maps.Map, error) {
+	m, err := a.model(ctx, name)
+	if err != nil {
+		return nil, nil, err
+	}
+	plan, err := a.planMap(s, m.covariates())
+	if err != nil {
+		return nil, nil, err
+	}
+	plan.Model = m.Name
+	return m, plan, nil
+}
+
+func (a *Analysis) writeMap(ctx context.Context, dir string, plan *maps.Map, s config.Map, raw io.ReaderAt) (*result.Map, error) {
+	index, err := plan.Write(ctx, dir, raw)
+	if err == nil && a.pointValues() && len(s.Quantiles)+len(s.Above)+len(s.Below) > 0 {
+		index.Warnings = append(index.Warnings, "the paper's interpolator gives a point value only, so no quantile or level is mapped; fit with interpolator: distribution for those")
+	}
+	return index, err
 }
 
 func (a *Analysis) pointValues() bool {
