@@ -6,7 +6,7 @@ import (
 	"io/fs"
 )
 
-//go:embed colorado/*.csv colorado/*.txt colorado/config.yaml colorado/README.md
+//go:embed colorado/*.csv colorado/*.txt colorado/*.yaml colorado/*.geojson colorado/README.md
 //go:embed ozone/*.csv ozone/*.txt ozone/config.yaml ozone/README.md
 var files embed.FS
 

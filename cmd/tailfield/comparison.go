@@ -18,7 +18,7 @@ func printResult(w io.Writer, r *result.Result) {
 	if len(r.Defaults) > 0 {
 		fmt.Fprintf(w, "\nChosen from the data:\n  %s\n", strings.Join(r.Defaults, "\n  "))
 	}
-	rows := [][]string{{"model", "status", "loglik", "BIC", "Δρ", "Δ_L", "Δ_U", "Δ3", "RMSE", "CRPS", "90% cover", "CV RMSE", "CV CRPS", "CV cover"}}
+	rows := [][]string{{"model", "status", "loglik", "BIC", "Δρ", "Δ_L", "Δ_U", "Δ3", "RMSE", "CRPS", "90% cover", "CV RMSE", "CV CRPS", "CV cover", "joint"}}
 	for _, m := range r.Models {
 		name, delta := m.Name, make([]string, 4)
 		if name == r.Selected {
@@ -29,10 +29,10 @@ func printResult(w io.Writer, r *result.Result) {
 		if d, f := m.Delta, m.NoiseFloor; d != nil && f != nil {
 			delta = []string{deltaCell(d.Rho, f.Rho), deltaCell(d.Lower, f.Lower), deltaCell(d.Upper, f.Upper), deltaCell(d.Skew, f.Skew)}
 		}
-		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell("%.1f", m.LogLikelihood), cell("%.1f", m.BIC)}, delta, skillCells(m.Skill)))
+		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell("%.1f", m.LogLikelihood), cell("%.1f", m.BIC)}, delta, skillCells(m.Skill), []string{jointCell(m.Joint)}))
 	}
 	for _, b := range r.Baselines {
-		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill)))
+		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill), []string{""}))
 	}
 	fmt.Fprintln(w)
 	printTable(w, rows, 2)
@@ -86,6 +86,14 @@ func skillCells(s result.Skill) (cells []string) {
 		cells = append(cells, cell("%#.4g", &h.RMSE), cell("%#.4g", h.CRPS), cell("%.3f", h.Coverage90))
 	}
 	return cells
+}
+
+// jointCell is the held-out stations' joint log density per reading.
+func jointCell(j *result.Joint) string {
+	if j == nil {
+		return ""
+	}
+	return cell("%.3f", &j.PerReading)
 }
 
 // cell formats a number that may be absent.

@@ -59,7 +59,7 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 
-	cmd, err := root.ExecuteContextC(ctx)
+	cmd, err := root.ExecuteContextC(context.WithValue(ctx, argsKey{}, args))
 	switch {
 	case err == nil:
 		return 0
@@ -88,6 +88,7 @@ func commands() []*cobra.Command {
 		checkCommand(),
 		initCommand(),
 		studyCommand(),
+		mergeCommand(),
 		tailsCommand(),
 		simulateCommand(),
 		riskCommand(),

@@ -56,6 +56,7 @@ func jobCommand(name, short string, job func(context.Context, config.Config, str
 		}
 		printMap(cmd.ErrOrStderr(), r.Map)
 		printResult(cmd.OutOrStdout(), r)
+		printRisk(cmd.OutOrStdout(), r.Risk)
 		fmt.Fprintf(cmd.ErrOrStderr(), "\nWrote %s in %.1f s\n", *out, time.Since(began).Seconds())
 		return nil
 	}

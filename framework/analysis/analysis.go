@@ -85,6 +85,9 @@ func Fit(ctx context.Context, cfg config.Config, o Options) (*Analysis, error) {
 	if err := a.checkMap(); err != nil {
 		return nil, err
 	}
+	if err := a.checkRisk(); err != nil {
+		return nil, err
+	}
 	if err := a.fit(a.context(ctx)); errors.Is(err, ErrAllFailed) {
 		a.Close()
 		return a, err

@@ -66,7 +66,7 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 	}
 	a.assessment = s
 	err = a.eachModel(ctx, "assessing", func(m *model) error {
-		return errors.Join(a.measureModel(ctx, m), a.scoreModel(ctx, m))
+		return errors.Join(a.measureModel(ctx, m), a.scoreModel(ctx, m), a.scoreJointly(ctx, m))
 	})
 	if err == nil {
 		err = a.scoreBaselines(ctx)

@@ -52,6 +52,9 @@ func (a *Analysis) writeOutputs(ctx context.Context, dir string) error {
 	if err := a.writeMaps(ctx, dir); err != nil {
 		return err
 	}
+	if err := a.writeRisk(ctx, dir); err != nil {
+		return err
+	}
 	if a.assessment != nil {
 		if err := a.writeTables(dir); err != nil {
 			return err

@@ -27,6 +27,8 @@ type Result struct {
 	Verdict *Verdict `json:"verdict,omitempty"`
 	// Map describes the maps that a run wrote.
 	Map *Map `json:"map,omitempty"`
+	// Risk answers the events that the config names.
+	Risk *Risk `json:"risk,omitempty"`
 	// Defaults say what was chosen from the data, and why.
 	Defaults []string `json:"defaults,omitempty"`
 	Warnings []string `json:"warnings,omitempty"`
@@ -81,6 +83,7 @@ type Model struct {
 	NoiseFloor  *Delta       `json:"noise_floor,omitempty"`
 	Differences *Differences `json:"differences,omitempty"`
 	Skill
+	Joint *Joint `json:"joint,omitempty"`
 }
 
 // A Fit is one maximisation of a likelihood. One that failed has only a status and a reason.
