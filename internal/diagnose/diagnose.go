@@ -108,6 +108,6 @@ func correlationWarnings(d result.Diagnostics) []string {
 		return nil
 	}
 	return []string{fmt.Sprintf("the residuals are still correlated in time (%.2f at lag %d; Ljung-Box rejects at %d of %d stations), "+
-		"so BIC overstates the differences between models; a higher margin.ar, margin.trend or margin.harmonics may help",
+		"so BIC overstates the differences between models; a skew-t or normal margin with more lags (margin.ar) or terms in time may help",
 		strongest, lag, d.Correlated, len(d.Stations))}
 }
