@@ -4,11 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/autoregress"
 )
 
 // forgotten is the share of its start that a drawn path may still carry at its end.
@@ -16,7 +14,7 @@ const forgotten = 1e-3
 
 // Draw returns joint draws of the sites' readings on one row, with a row per draw.
 // Each call of scores must give new joint draws of the sites' normal scores given
-// the stations on a row, as many each time. Draw keeps and overwrites them.
+// the stations on a row, as many each time. Draw overwrites them.
 //
 // With lags, each draw is the end of a path: the sites' own past is drawn too.
 func (Distribution) Draw(ctx context.Context, f framework.Field, sites []framework.Site, row int, scores func(row int) (framework.Matrix, error)) (framework.Matrix, error) {
@@ -24,27 +22,26 @@ func (Distribution) Draw(ctx context.Context, f framework.Field, sites []framewo
 	if len(r.lags) > 0 {
 		r.planPath(row)
 	}
-	var past []framework.Matrix // the latest first
+	series := autoregress.Series{Lags: r.lags}
 	var ranks, x framework.Matrix
 	var err error
 	for _, s := range r.steps {
-		switch s.kind {
-		case unknown:
-			x, err = framework.Matrix{}, nil
-		case startUp:
-			if ranks.Rows == 0 {
-				ranks, err = r.drawErrors(ctx, sites, s.row, scores)
-			}
-			x = r.startUpValues(sites, s.row, ranks)
-		case advance:
-			if x, err = scores(s.row); err == nil {
-				r.advanceValues(sites, s.row, x, past)
-			}
+		if s.kind == advance {
+			x, err = scores(s.row)
+		} else if s.kind == startUp && ranks.Rows == 0 {
+			ranks, err = r.drawErrors(ctx, sites, s.row, scores)
 		}
 		if err != nil {
 			return x, err
 		}
-		past = slices.Insert(past[:min(len(past), max(0, len(r.lags)-1))], 0, x)
+		switch s.kind {
+		case advance:
+			r.toInnovations(sites, s.row, x)
+			series.Advance(x.Data)
+		case startUp:
+			x = r.startUpValues(sites, s.row, ranks)
+			series.Push(x.Data)
+		}
 	}
 	if r.steps[len(r.steps)-1].kind == unknown {
 		return x, fmt.Errorf("nothing can be drawn on %s, which has neither readings nor a past", f.Panel.Calendar.Label(row))
@@ -59,7 +56,7 @@ func (Distribution) Draw(ctx context.Context, f framework.Field, sites []framewo
 func (r *recursion) planPath(row int) {
 	r.steps, r.rows = nil, nil
 	known := 0
-	for next := max(0, row-memory(r.lags, row+1, forgotten)); next <= row; next++ {
+	for next := max(0, row-autoregress.Memory(r.lags, row+1, forgotten)); next <= row; next++ {
 		known = r.addStep(next, known)
 	}
 }
@@ -98,16 +95,13 @@ func (r *recursion) startUpValues(sites []framework.Site, row int, ranks framewo
 	return x
 }
 
-// advanceValues turns normal scores into innovations, and adds the lags.
-func (r *recursion) advanceValues(sites []framework.Site, row int, x framework.Matrix, past []framework.Matrix) {
+// toInnovations replaces normal scores by the margin's values.
+func (r *recursion) toInnovations(sites []framework.Site, row int, x framework.Matrix) {
 	laws := make([]framework.Law, len(sites))
 	for j, site := range sites {
 		laws[j] = r.innovation(site, row)
 	}
 	for i, z := range x.Data {
 		x.Data[i] = laws[i%x.Cols].Value(z)
-	}
-	for k, c := range r.lags {
-		floats.AddScaled(x.Data, c, past[k].Data)
 	}
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/autoregress"
 )
 
 const startUpNeighbours = 10
@@ -59,7 +60,7 @@ func newRecursion(f framework.Field, wanted []int) *recursion {
 // early enough to forget its start. The epochs are fixed, so a row's prediction
 // does not depend, even in its last bit, on which other rows are wanted.
 func (r *recursion) planRuns(wanted []int) {
-	warmUp := memory(r.lags, len(r.Panel.Calendar.Times), 1e-10)
+	warmUp := autoregress.Memory(r.lags, len(r.Panel.Calendar.Times), 1e-10)
 	epoch := 4 * warmUp
 	stepOf := make(map[int]int, len(wanted))
 	current, next, known := -1, 0, 0
@@ -102,23 +103,6 @@ func (r *recursion) addStep(row, known int) int {
 
 func anyNumber(values []float64) bool {
 	return slices.ContainsFunc(values, func(v float64) bool { return !math.IsNaN(v) })
-}
-
-// memory is the number of steps, at most limit, after which an error in the lags has shrunk by the factor.
-func memory(lags []float64, limit int, factor float64) int {
-	p := len(lags)
-	response := append(make([]float64, p-1), 1)
-	for quiet := 0; quiet < p && len(response) < limit; {
-		next := 0.0
-		for k, c := range lags {
-			next += c * response[len(response)-1-k]
-		}
-		response = append(response, next)
-		if quiet++; !(math.Abs(next) < factor) {
-			quiet = 0
-		}
-	}
-	return len(response)
 }
 
 func (r *recursion) innovation(site framework.Site, row int) framework.Law {
