@@ -16,7 +16,6 @@ import (
 	"github.com/tailfield/tailfield/internal/copula"
 	"github.com/tailfield/tailfield/internal/driver"
 	"github.com/tailfield/tailfield/internal/optimise"
-	"github.com/tailfield/tailfield/internal/work"
 )
 
 // An Estimate is where a fit ended.
@@ -105,13 +104,16 @@ func (o *objective) starts(ctx context.Context) ([][]float64, error) {
 	if len(starts) > 1 && shared > 0 {
 		pinned := o.problem()
 		pinned.Lower, pinned.Upper = slices.Concat(pinned.Lower[:shared], starts[0][shared:]), slices.Concat(pinned.Upper[:shared], starts[0][shared:])
-		searches, err := race(ctx, pinned, starts[:1], 5)
+		r, err := newRace(ctx, pinned, starts[:1])
+		if err == nil {
+			err = r.run(ctx, 5)
+		}
 		if err != nil {
 			return nil, err
 		}
-		for _, x := range starts {
-			for _, s := range searches {
-				copy(x[:shared], s.X)
+		for _, rough := range r.runners {
+			for _, x := range starts {
+				copy(x[:shared], rough.X)
 			}
 		}
 	}
@@ -121,49 +123,29 @@ func (o *objective) starts(ctx context.Context) ([][]float64, error) {
 	return starts, nil
 }
 
-// race descends from each start until little is left to gain, and returns the searches, the best first.
-func race(ctx context.Context, p optimise.Problem, starts [][]float64, tolerance float64) ([]*optimise.Search, error) {
-	searches := make([]*optimise.Search, len(starts))
-	err := work.Each(ctx, len(starts), func(i int) (err error) {
-		searches[i], err = p.Begin(ctx, starts[i])
-		return err
-	})
-	if err != nil {
-		return nil, err
-	}
-	if searches = slices.DeleteFunc(searches, func(s *optimise.Search) bool { return math.IsInf(s.Cost, 1) }); len(searches) == 0 {
-		return nil, nil
-	}
-	// The parameters' curvatures differ by orders of magnitude, but much alike at all starts.
-	hessian, err := searches[min(1, len(searches)-1)].Hessian(ctx)
-	if err != nil {
-		return nil, err
-	}
-	curvature := optimise.Positive(hessian, 1)
-	err = work.Each(ctx, len(searches), func(i int) error {
-		searches[i].Curvature = curvature
-		return searches[i].Descend(ctx, tolerance, 150)
-	})
-	slices.SortStableFunc(searches, func(a, b *optimise.Search) int { return cmp.Compare(a.Cost, b.Cost) })
-	return searches, err
-}
-
 func (o *objective) climb(ctx context.Context, starts [][]float64) (*Estimate, error) {
-	searches, err := race(ctx, o.problem(), starts, 0.005)
+	r, err := newRace(ctx, o.problem(), starts)
 	if err != nil {
 		return nil, err
 	}
-	if len(searches) == 0 {
+	if len(r.runners) == 0 {
 		return nil, fmt.Errorf("every start was refused: %w", o.refusal)
 	}
-	converged, err := searches[0].Finish(ctx)
+	if err := r.run(ctx, 0.005); err != nil {
+		return nil, err
+	}
+	if signs := o.Space.Mirror(); signs != nil && len(starts) > 1 {
+		if err := r.addMirror(ctx, signs); err != nil {
+			return nil, err
+		}
+	}
+	best := r.runners[0].Search
+	converged, err := best.Finish(ctx)
 	if err != nil {
 		return nil, err
 	}
-	e, err := o.conclude(ctx, searches[0].X, framework.Matrix{}, searches[0], converged)
-	for _, s := range searches {
-		e.Starts, e.Evaluations = append(e.Starts, -s.Cost), e.Evaluations+s.Evaluations
-	}
+	e, err := o.conclude(ctx, best.X, framework.Matrix{}, best, converged)
+	e.Starts, e.Evaluations = r.outcome()
 	return e, err
 }
 

@@ -27,7 +27,7 @@ func (s *Search) Finish(ctx context.Context) (converged bool, err error) {
 		s.Curvature, s.radius = positiveIn(hessian, s.movable(), 1e-4), 1
 		_, expected := s.propose(farthest)
 		before := s.Cost
-		if err := s.Descend(ctx, settled/100, 60); err != nil {
+		if err := s.Descend(ctx, settled/10, 60); err != nil {
 			return false, err
 		}
 		if err := s.probe(ctx, hessian); err != nil {

@@ -84,7 +84,7 @@ func (s *Search) Hessian(ctx context.Context) (*mat.SymDense, error) {
 // Descend takes at most some steps, and stops when the model expects to gain less than the tolerance.
 func (s *Search) Descend(ctx context.Context, tolerance float64, steps int) error {
 	for range steps {
-		if _, s.Gain = s.propose(farthest); s.Gain < tolerance || s.radius < 1e-7 {
+		if s.Done(tolerance) {
 			return nil
 		}
 		x, expected := s.propose(s.radius)
@@ -110,6 +110,12 @@ func (s *Search) Descend(ctx context.Context, tolerance float64, steps int) erro
 		}
 	}
 	return nil
+}
+
+// Done reports whether the model expects to gain less than the tolerance, or the search cannot move.
+func (s *Search) Done(tolerance float64) bool {
+	_, s.Gain = s.propose(farthest)
+	return s.Gain < tolerance || s.radius < 1e-7
 }
 
 // farthest is the longest step.

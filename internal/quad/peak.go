@@ -64,12 +64,18 @@ func (p Peak) mode(guess, step float64) (mode, top, width float64) {
 			break
 		}
 	}
-	for i := 0; i < 100 && !(min(fa, fc) > fb-1.5); i++ {
-		if fa < fc {
+	for range 100 {
+		// Halve the side with the lower end. Level ends may still hide a spike, so then halve the wider.
+		level := min(fa, fc) > fb-1.5
+		if level && math.Abs(a-b) > math.Abs(c-b) || !level && fa < fc {
 			a, c, fa, fc = c, a, fc, fa
 		}
-		x := (b + c) / 2 // c is the lower end
-		if fx := p.Log(x); fx > fb {
+		x := (b + c) / 2
+		fx := p.Log(x)
+		if level && fx < fb+0.5 {
+			break
+		}
+		if fx > fb {
 			a, b, fa, fb = b, x, fb, fx
 		} else {
 			c, fc = x, fx

@@ -10,7 +10,7 @@ import (
 )
 
 // A Table is a law whose log density is linear between close points. It gives
-// quantiles to about 1e-4 of the law's spread, far into both tails.
+// quantiles to about a thousandth of the law's spread, far into both tails.
 type Table struct {
 	x, log       []float64
 	below, above []float64 // the mass on either side of each point

@@ -175,6 +175,26 @@ func (s *Space) Pullback(x, byValues []float64) []float64 {
 	return g
 }
 
+// Mirror returns the signs that turn over every plane whose bounds are symmetric
+// about zero, or nil if there is none. Such a plane is likely the loading of a
+// nearly symmetric variable, and then each maximum has a twin at the opposite sign.
+func (s *Space) Mirror() (signs []float64) {
+	for k, j := range s.Free {
+		level := j
+		if s.axes[j].intercept >= 0 {
+			level = s.axes[j].intercept
+		}
+		signs = append(signs, 1)
+		if a := s.axes[level]; a.Lower == -a.Upper && slices.ContainsFunc(s.axes, func(slope axis) bool { return slope.intercept == level }) && s.Lower[k] == -s.Upper[k] {
+			signs[k] = -1
+		}
+	}
+	if !slices.Contains(signs, -1) {
+		return nil
+	}
+	return signs
+}
+
 // Start returns the coordinates of the described starts, with some replaced by standardised values.
 func (s *Space) Start(standardised map[string]float64) []float64 {
 	x := make([]float64, len(s.Free))
