@@ -21,6 +21,9 @@ type Parameter struct {
 	// equally well, the bounds and starts of a slope are per standard deviation
 	// of the stations, and those of its intercept hold at the stations' mean.
 	Along, Intercept string
+	// Logarithm marks an intercept whose plane is the logarithm of what the family
+	// uses. It changes only how the report maps that plane.
+	Logarithm bool
 }
 
 // Positive describes a loading or a scale that may go to its floor of 0.01.
@@ -37,6 +40,13 @@ func Plane(name string, start, lower, upper, slope float64) []Parameter {
 		{Name: name + "_1", Lower: -slope, Upper: slope, Along: "x", Intercept: intercept},
 		{Name: name + "_2", Lower: -slope, Upper: slope, Along: "y", Intercept: intercept},
 	}
+}
+
+// LogPlane is Plane for the logarithm of a positive quantity. All its arguments are on the scale of the logarithm.
+func LogPlane(name string, start, lower, upper, slope float64) []Parameter {
+	plane := Plane(name, start, lower, upper, slope)
+	plane[0].Logarithm = true
+	return plane
 }
 
 // Values are numbers for named parameters, in the order of their description.

@@ -59,6 +59,9 @@ func (a *Analysis) writeOutputs(ctx context.Context, dir string) error {
 		if err := a.writeTables(dir); err != nil {
 			return err
 		}
+		if err := a.writeReport(ctx, dir); err != nil {
+			return err
+		}
 	}
 	text, err := json.MarshalIndent(a.Result, "", "  ")
 	if err != nil {

@@ -18,7 +18,7 @@ func EncodeInfo(info driver.Info) *Description {
 	for _, p := range info.Parameters {
 		m.Parameters = append(m.Parameters, &Parameter{
 			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
-			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept,
+			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
 		})
 	}
 	for _, start := range info.Starts {
@@ -39,7 +39,7 @@ func DecodeInfo(m *Description) driver.Info {
 	for _, p := range m.GetParameters() {
 		info.Parameters = append(info.Parameters, framework.Parameter{
 			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
-			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept,
+			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
 		})
 	}
 	for _, start := range m.GetStarts() {

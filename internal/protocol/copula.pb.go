@@ -344,8 +344,11 @@ type Parameter struct {
 	// For a slope: "x", "y" or a covariate, and the parameter that it adds to. Its
 	// bounds and starts are then per standard deviation of the stations, and those
 	// of the intercept hold at their mean. A Point always has plain values.
-	Along         string `protobuf:"bytes,7,opt,name=along,proto3" json:"along,omitempty"`
-	Intercept     string `protobuf:"bytes,8,opt,name=intercept,proto3" json:"intercept,omitempty"`
+	Along     string `protobuf:"bytes,7,opt,name=along,proto3" json:"along,omitempty"`
+	Intercept string `protobuf:"bytes,8,opt,name=intercept,proto3" json:"intercept,omitempty"`
+	// For an intercept: its plane is the logarithm of what the family uses. Only
+	// the report's map of that plane depends on it.
+	Logarithm     bool `protobuf:"varint,9,opt,name=logarithm,proto3" json:"logarithm,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -434,6 +437,13 @@ func (x *Parameter) GetIntercept() string {
 		return x.Intercept
 	}
 	return ""
+}
+
+func (x *Parameter) GetLogarithm() bool {
+	if x != nil {
+		return x.Logarithm
+	}
+	return false
 }
 
 // A further point to climb from: the parameters that differ from their start.
@@ -1325,7 +1335,7 @@ const file_copula_proto_rawDesc = "" +
 	"parameters\x18\x03 \x03(\v2\x17.tailfield.v1.ParameterR\n" +
 	"parameters\x12+\n" +
 	"\x06starts\x18\x04 \x03(\v2\x13.tailfield.v1.StartR\x06starts\x125\n" +
-	"\tabilities\x18\x05 \x01(\v2\x17.tailfield.v1.AbilitiesR\tabilities\"\xbf\x01\n" +
+	"\tabilities\x18\x05 \x01(\v2\x17.tailfield.v1.AbilitiesR\tabilities\"\xdd\x01\n" +
 	"\tParameter\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05lower\x18\x02 \x01(\x01R\x05lower\x12\x14\n" +
@@ -1334,7 +1344,8 @@ const file_copula_proto_rawDesc = "" +
 	"\x04unit\x18\x05 \x01(\x01R\x04unit\x12\x14\n" +
 	"\x05fixed\x18\x06 \x01(\bR\x05fixed\x12\x14\n" +
 	"\x05along\x18\a \x01(\tR\x05along\x12\x1c\n" +
-	"\tintercept\x18\b \x01(\tR\tintercept\"{\n" +
+	"\tintercept\x18\b \x01(\tR\tintercept\x12\x1c\n" +
+	"\tlogarithm\x18\t \x01(\bR\tlogarithm\"{\n" +
 	"\x05Start\x127\n" +
 	"\x06values\x18\x01 \x03(\v2\x1f.tailfield.v1.Start.ValuesEntryR\x06values\x1a9\n" +
 	"\vValuesEntry\x12\x10\n" +

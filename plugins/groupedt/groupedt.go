@@ -14,7 +14,7 @@ import (
 var Family framework.Copula = latent.Pareto{
 	Name:       "grouped-t",
 	Summary:    "a common scale whose effect varies in space; equal dependence in both tails",
-	Parameters: framework.Plane("nu", 2, -0.7, 6, 2),
+	Parameters: framework.LogPlane("nu", 2, -0.7, 6, 2),
 	LogP: func(framework.Values) latent.Mixing {
 		// P = 1/|N| has the density √(2/π)·exp(−1/2p²)/p².
 		return latent.Mixing{LogDensity: func(s float64) float64 { return logRootTwoOverPi - s - math.Exp(-2*s)/2 }}

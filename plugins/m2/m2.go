@@ -21,7 +21,7 @@ var Family framework.Copula = latent.Factors{
 			{Name: "alpha_1", Lower: -15, Upper: 15, Along: "x", Intercept: "alpha_0", Fixed: true},
 			{Name: "alpha_2", Lower: -15, Upper: 15, Along: "y", Intercept: "alpha_0", Fixed: true},
 		},
-		framework.Plane("beta", -1, -12, 3.5, 5),
+		framework.LogPlane("beta", -1, -12, 3.5, 5),
 	),
 	Starts: []map[string]float64{
 		{"beta_1": 0.5, "beta_2": 0.5}, {"beta_1": -0.5, "beta_2": -0.5},

@@ -50,6 +50,7 @@ class Parameter:
     fixed: bool = False
     along: str = ""
     intercept: str = ""
+    logarithm: bool = False
 
 
 @dataclasses.dataclass

@@ -1,0 +1,84 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/driver"
+	"github.com/tailfield/tailfield/internal/grid"
+	"github.com/tailfield/tailfield/internal/measure"
+	"github.com/tailfield/tailfield/internal/report"
+	"github.com/tailfield/tailfield/internal/work"
+)
+
+// writeReport writes report.html, and the main tables in forms for print.
+func (a *Analysis) writeReport(ctx context.Context, dir string) error {
+	s, models := a.assessment, a.fitted()
+	if a.Result.Verdict == nil {
+		return nil // Assess did not finish
+	}
+	in := &report.Input{
+		Result: a.Result, All: a.data.Panel, Training: a.training, Held: a.data.Holdout,
+		Scores: a.comparison.scores, Pairs: s.pairs, Empirical: s.empirical, Preview: s.preview,
+		Examples: report.Examples(a.training.Stations, a.comparison.scores, s.pairs), Fitted: make([]report.Model, len(models)),
+	}
+	if path := a.MapSettings().Boundary; path != "" {
+		boundary, err := grid.ReadBoundary(path, a.data.Panel.Frame)
+		if err != nil {
+			return err
+		}
+		in.Boundary = boundary.Polygons
+	}
+	errs := make([]error, len(models))
+	err := work.Each(ctx, len(models), func(i int) error {
+		in.Fitted[i], errs[i] = a.reported(ctx, models[i], in.Examples)
+		return ctx.Err()
+	})
+	if err != nil {
+		return err
+	}
+	for i, err := range errs {
+		if err != nil {
+			a.warn("%s: the report lacks some of its figures: %v", models[i].Name, err)
+		}
+	}
+	return report.Write(dir, in)
+}
+
+// reported gathers a model's detail, and the selected one's draws for the examples. What it returns is of use also with an error.
+func (a *Analysis) reported(ctx context.Context, m *model, examples []report.Example) (_ report.Model, err error) {
+	e := a.assessment.models[m]
+	out := report.Model{
+		Model: m.row, Described: m.comparison.Parameters(), Measures: e.measures, Records: a.judged(e),
+		Tails: make([]report.Tails, len(examples)), Simulated: !m.comparison.Family.Tail,
+	}
+	for i := range examples {
+		example := &examples[i]
+		if out.Tails[i], err = a.exampleTails(ctx, m, example.Pair); err != nil {
+			return out, err
+		}
+		if m.Name == a.Result.Selected {
+			draws := driver.Draws{Count: example.Draws.Rows, Seed: a.seed("report", i)}
+			if example.Draws, err = m.comparison.Sample(ctx, a.pairSites(example.Pair), draws); err != nil {
+				return out, err
+			}
+		}
+	}
+	return out, nil
+}
+
+func (a *Analysis) pairSites(p measure.Pair) []framework.Site {
+	return []framework.Site{a.training.Stations[p.J], a.training.Stations[p.K]}
+}
+
+func (a *Analysis) exampleTails(ctx context.Context, m *model, p measure.Pair) (t report.Tails, err error) {
+	const steps = 20
+	weights := framework.NewMatrix(steps+1, 2)
+	for k := range weights.Rows {
+		copy(weights.Row(k), []float64{1 - float64(k)/steps, float64(k) / steps})
+	}
+	if t.Lower, err = m.comparison.Tail(ctx, a.pairSites(p), framework.Lower, weights, a.seed("report")); err == nil {
+		t.Upper, err = m.comparison.Tail(ctx, a.pairSites(p), framework.Upper, weights, a.seed("report"))
+	}
+	return t, err
+}

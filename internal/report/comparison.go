@@ -1,0 +1,248 @@
+package report
+
+import (
+	"fmt"
+	"html/template"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/chart"
+)
+
+// An entry is a model or a baseline, as the comparison has it.
+type entry struct {
+	result.Model
+	baseline bool
+	// scores are those that the verdict goes by, and nil if there are none.
+	scores *result.Holdout
+}
+
+// entries lists the models by BIC, then those that failed, then the baselines.
+func (in *Input) entries() (entries []entry) {
+	for _, m := range in.Models {
+		entries = append(entries, entry{Model: m})
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int {
+		switch x, y := value(a.BIC), value(b.BIC); {
+		case x < y || (a.BIC != nil && b.BIC == nil):
+			return -1
+		case y < x || (a.BIC == nil && b.BIC != nil):
+			return 1
+		}
+		return 0
+	})
+	for _, b := range in.Baselines {
+		entries = append(entries, entry{Model: result.Model{Name: b.Name, Skill: b.Skill, Fit: result.Fit{Status: "baseline", Reason: b.Reason}}, baseline: true})
+	}
+	for i, e := range entries {
+		if entries[i].scores = e.Holdout; in.folded() {
+			entries[i].scores = e.CrossValidation
+		}
+		if e.Differences == nil {
+			entries[i].Differences = new(result.Differences)
+		}
+	}
+	return entries
+}
+
+func (in *Input) folded() bool { return in.Verdict.Split == "cross_validation" }
+
+func (in *Input) splitName() string {
+	if in.folded() {
+		return "Cross-validation"
+	}
+	return "Held-out stations"
+}
+
+// deltas are the four Δ in the table's order.
+func deltas(d *result.Delta) [4]float64 {
+	if d == nil {
+		return [4]float64{math.NaN(), math.NaN(), math.NaN(), math.NaN()}
+	}
+	return [4]float64{d.Rho, d.Lower, d.Upper, d.Skew}
+}
+
+// skill returns the RMSE, the CRPS and the coverage.
+func skill(h *result.Holdout) (rmse, crps, coverage float64) {
+	if h == nil {
+		return math.NaN(), math.NaN(), math.NaN()
+	}
+	return h.RMSE, value(h.CRPS), value(h.Coverage90)
+}
+
+// gap returns a difference and the ends of its interval.
+func gap(d *result.Difference) (estimate, low, high float64) {
+	switch {
+	case d == nil:
+		return math.NaN(), math.NaN(), math.NaN()
+	case d.Interval == nil:
+		return d.Estimate, math.NaN(), math.NaN()
+	}
+	return d.Estimate, d.Interval[0], d.Interval[1]
+}
+
+func (in *Input) subject() string {
+	d := in.Data
+	text := fmt.Sprintf("%s stations, %s dates from %s to %s", count(d.Stations), count(d.Times), d.First, d.Last)
+	if d.Units != "" {
+		text += ", in " + d.Units
+	}
+	return text
+}
+
+func (in *Input) comparison() Section {
+	caption := markup("Lower is better, except for the log-likelihood, and for coverage, which should be near 90%%. " +
+		"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
+		"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show.")
+	if in.Config.Estimator == "full" {
+		caption += " The log-likelihood and BIC include the margin's."
+	}
+	return Section{ID: "comparison", Title: "Comparison", Blocks: []Block{{Table: in.comparisonTable(), Caption: caption}, in.intervals()}}
+}
+
+func (in *Input) comparisonTable() *Table {
+	t := Table{
+		Groups: []Group{{"", 1}, {"Likelihood", 4}, {"Misfit of dependence, over its noise floor", 4}, {in.inUnits(in.splitName()), 3}},
+		Head: []template.HTML{
+			"Model", "Free", "Log-lik.", "BIC", "Behind by", "Δ<sub>ρ</sub>", "Δ<sub>L</sub>", "Δ<sub>U</sub>", "Δ<sub>3</sub>", "RMSE", "CRPS", "90% cover",
+		},
+	}
+	var losses [][]float64
+	for _, e := range in.entries() {
+		row, none := in.modelRow(e.Name), math.NaN()
+		if row.Note = in.standing(e); e.baseline {
+			row.Colour, row.Marked = chart.Hex(chart.Grey), false
+		}
+		free, behind := Cell{}, Cell{}
+		if e.BIC != nil {
+			free.Text = count(len(e.Free))
+		}
+		if estimate, low, high := gap(e.Differences.BIC); finite(estimate) {
+			if behind.Text = fixed(estimate, 1); finite(low) {
+				behind.Note = fixed(low, 0) + " to " + fixed(high, 0)
+			}
+		}
+		row.Cells = []Cell{free, {Text: fixed(logLikelihood(e.Fit), 1)}, {Text: fixed(value(e.BIC), 1), Best: row.Marked}, behind}
+		delta, floor := deltas(e.Delta), deltas(e.NoiseFloor)
+		for k := range delta {
+			row.Cells = append(row.Cells, Cell{Text: fixed(delta[k], 3), Note: fixed(floor[k], 3)})
+		}
+		rmse, crps, coverage := skill(e.scores)
+		row.Cells = append(row.Cells, Cell{Text: significant(rmse, 4)}, Cell{Text: significant(crps, 4)}, Cell{Text: percent(coverage)})
+		t.Rows, losses = append(t.Rows, row), append(losses, []float64{none, none, none, none, delta[0], delta[1], delta[2], delta[3], rmse, crps})
+	}
+	markLeast(t.Rows, losses)
+	return t.trimmed()
+}
+
+// logLikelihood is the one behind the BIC.
+func logLikelihood(f result.Fit) float64 {
+	if f.TotalLogLikelihood != nil {
+		return *f.TotalLogLikelihood
+	}
+	return value(f.LogLikelihood)
+}
+
+// standing says in a few words where an entry stands, and what is wrong with its fit.
+func (in *Input) standing(e entry) string {
+	var words []string
+	switch {
+	case e.baseline && e.Reason != "":
+		return "baseline, failed"
+	case e.baseline:
+	case e.Name == in.Selected:
+		words = append(words, "selected")
+	case slices.Contains(in.Verdict.Tied, e.Name):
+		words = append(words, "tied")
+	}
+	if e.Status != result.Converged {
+		words = append(words, string(e.Status))
+	}
+	return strings.Join(words, ", ")
+}
+
+// markLeast marks the cells that show the least loss of each column, if it has more than one.
+func markLeast(rows []Row, losses [][]float64) {
+	for j := 0; len(losses) > 0 && j < len(losses[0]); j++ {
+		best, n := -1, 0
+		for i, row := range losses {
+			if finite(row[j]) {
+				if n++; best < 0 || row[j] < losses[best][j] {
+					best = i
+				}
+			}
+		}
+		for i := 0; n > 1 && i < len(rows); i++ {
+			rows[i].Cells[j].Best = rows[i].Cells[j].Text == rows[best].Cells[j].Text
+		}
+	}
+}
+
+func (in *Input) intervals() Block {
+	b := Block{
+		Title: "How sure are the differences?", Across: 3,
+		Caption: "Bars are 95% intervals from resampling blocks of dates. Left of zero is better, and a bar that crosses zero is no clear difference. " +
+			"They allow for another stretch of time, not for another set of stations.",
+	}
+	score := strings.ToUpper(in.Verdict.Score)
+	for _, p := range []struct {
+		title, axis string
+		of          func(*result.Differences) *result.Difference
+		relative    bool
+	}{
+		{"BIC against " + in.Selected, "difference in BIC", func(d *result.Differences) *result.Difference { return d.BIC }, false},
+		{score + " against " + in.Selected, "difference (%)", func(d *result.Differences) *result.Difference { return d.Score }, true},
+		{score + " against kriging", "difference (%)", func(d *result.Differences) *result.Difference { return d.Kriging }, true},
+	} {
+		if svg := in.forest(p.title, p.axis, p.of, p.relative); svg != "" {
+			b.Panels = append(b.Panels, Panel{Title: p.title, SVG: svg})
+		}
+	}
+	return b
+}
+
+// forest draws a difference with its interval for each model, or nothing if no model has one.
+func (in *Input) forest(title, axis string, of func(*result.Differences) *result.Difference, relative bool) template.HTML {
+	entries := slices.DeleteFunc(in.entries(), func(e entry) bool { return e.BIC == nil })
+	if !slices.ContainsFunc(entries, func(e entry) bool { return of(e.Differences) != nil }) {
+		return ""
+	}
+	c := chart.New(axis, "")
+	c.Grid.Horizontal.Color, c.X.Tick.Marker = nil, chart.Numbers{Most: 5}
+	c.Line(chart.Stroke{Colour: chart.Grey, Width: 1}, chart.Point{Y: 0.5}, chart.Point{Y: 0.5 - float64(len(entries))})
+	var names []string
+	for i, e := range entries {
+		names = append(names, e.Name)
+		d, y, scale, colour := of(e.Differences), float64(-i), 1.0, in.stroke(e.Name).Colour
+		if d == nil {
+			continue
+		}
+		if relative {
+			scale = 100 / d.Reference
+		}
+		estimate, low, high := gap(d)
+		c.Line(chart.Stroke{Colour: colour, Width: 2.5}, chart.Point{X: scale * low, Y: y}, chart.Point{X: scale * high, Y: y})
+		c.Dots(colour, 8, chart.Point{X: scale * estimate, Y: y})
+	}
+	c.Rows(names)
+	room := (c.X.Max - c.X.Min) / 25
+	c.X.Min, c.X.Max = c.X.Min-room, c.X.Max+room
+	return c.SVG(chart.Size{Width: chart.Third.Width, Height: vg.Length(48 + 22*len(names))}, title)
+}
+
+func (in *Input) warnings() Section {
+	all := slices.Concat(in.Warnings, in.Data.Warnings)
+	for _, b := range in.Baselines {
+		if b.Reason != "" {
+			all = append(all, fmt.Sprintf("the baseline %s has no scores: %s", b.Name, b.Reason))
+		}
+	}
+	if n := len(in.Data.Suspects); n > 0 {
+		all = append(all, fmt.Sprintf("Some data look wrong and were used as they are: see the %d listed under Data", n))
+	}
+	return Section{ID: "warnings", Title: "Warnings", Blocks: []Block{{Items: sentences(all)}}}
+}
