@@ -65,8 +65,9 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 		s.models[m] = new(evidence)
 	}
 	a.assessment = s
+	margin := a.addMarginErrors()
 	err = a.eachModel(ctx, "assessing", func(m *model) error {
-		return errors.Join(a.measureModel(ctx, m), a.scoreModel(ctx, m), a.scoreJointly(ctx, m))
+		return errors.Join(a.addStdErrors(ctx, m, margin), a.measureModel(ctx, m), a.scoreModel(ctx, m), a.scoreJointly(ctx, m))
 	})
 	if err == nil {
 		err = a.scoreBaselines(ctx)

@@ -79,7 +79,7 @@ func write(path string, grid [][]*plot.Plot) error {
 // panels returns one side's plot of A(t), and its plot of λ(ρ) with a dot at the pair's own ρ.
 func panels(tails []result.Tails, side framework.Side) ([]*plot.Plot, error) {
 	pickands := newPanel(fmt.Sprintf("Pickands function, %s tail", side), "t", "A(t)", 0.5)
-	lambda := newPanel(fmt.Sprintf("Tail dependence coefficient, %s tail", side), "correlation ρ", "λ", 0)
+	lambda := newPanel(fmt.Sprintf("Tail dependence, %s tail", side), "correlation ρ", "λ", 0)
 	lambda.Legend.Top, lambda.Legend.Left, lambda.Legend.XOffs = true, true, 2*vg.Millimeter
 	bounds, err := line([]float64{0, 0.5, 1, 0}, []float64{1, 0.5, 1, 1}, draw.LineStyle{Color: color.Gray{Y: 170}, Width: 0.6, Dashes: []vg.Length{2, 2}})
 	if err != nil {
@@ -121,7 +121,7 @@ func newPanel(title, x, y string, least float64) *plot.Plot {
 	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = title, x, y
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, least, 1
 	p.X.Tick.Marker, p.Y.Tick.Marker = ticks(0), ticks(least)
-	p.Legend.TextStyle.Font.Size = 10
+	p.Legend.TextStyle.Font.Size, p.Legend.Padding = 10, 3
 	return p
 }
 
