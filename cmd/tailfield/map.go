@@ -25,24 +25,36 @@ func mapCommand() *cobra.Command {
 	var model string
 	modelFlag(cmd, &model)
 	out := cmd.Flags().String("out", "", "the folder to write to (default DIR/maps)")
-	override := mapFlags(cmd)
+	override, cluster := mapFlags(cmd), clusterFlags(cmd)
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
 		dir := cmp.Or(*out, filepath.Join(cmd.Flags().Arg(0), "maps"))
 		warnOfModel(cmd, a, model)
+		if cluster.asked() {
+			job, err := a.MapJob(cmd.Context(), dir, model, override(a.MapSettings()))
+			if err != nil {
+				return err
+			}
+			return cluster.run(cmd, job, dir, a.Result.Config.Slurm)
+		}
 		m, err := a.Map(cmd.Context(), dir, model, override(a.MapSettings()))
 		if err != nil {
 			return err
 		}
-		for _, warning := range m.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-		}
-		printMap(cmd.ErrOrStderr(), m)
-		for _, file := range m.Files {
-			fmt.Fprintln(cmd.OutOrStdout(), filepath.Join(dir, file))
-		}
+		reportMap(cmd, dir, m)
 		return nil
 	})
 	return cmd
+}
+
+// reportMap says what was mapped, and lists the files.
+func reportMap(cmd *cobra.Command, dir string, m *result.Map) {
+	for _, warning := range m.Warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
+	}
+	printMap(cmd.ErrOrStderr(), m)
+	for _, file := range m.Files {
+		fmt.Fprintln(cmd.OutOrStdout(), filepath.Join(dir, file))
+	}
 }
 
 // mapFlags adds a flag for each key of the map section, and returns the function that applies those that were given.

@@ -23,10 +23,18 @@ func studyCommand() *cobra.Command {
 	}
 	load := configLoader(cmd)
 	out := cmd.Flags().String("out", "results", "the folder to write to")
+	cluster := clusterFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := load(args[0])
 		if err != nil {
 			return err
+		}
+		if cluster.asked() {
+			job, err := analysis.StudyJob(cmd.Context(), cfg, *out, analysis.Options{})
+			if err != nil {
+				return err
+			}
+			return cluster.run(cmd, job, *out, cfg.Slurm)
 		}
 		began := time.Now()
 		r, err := analysis.Study(cmd.Context(), cfg, *out, analysis.Options{})
