@@ -2,6 +2,7 @@ package result
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 )
 
@@ -16,25 +17,15 @@ type Delta struct {
 	Skew float64
 }
 
-type deltaJSON struct {
-	Rho   nullable `json:"rho"`
-	Lower nullable `json:"lower"`
-	Upper nullable `json:"upper"`
-	Skew  nullable `json:"skew"`
+func (d *Delta) measures() []measure {
+	return []measure{{"rho", &d.Rho}, {"lower", &d.Lower}, {"upper", &d.Upper}, {"skew", &d.Skew}}
 }
 
 // MarshalJSON implements json.Marshaler.
-func (d Delta) MarshalJSON() ([]byte, error) {
-	return json.Marshal(deltaJSON{nullable(d.Rho), nullable(d.Lower), nullable(d.Upper), nullable(d.Skew)})
-}
+func (d Delta) MarshalJSON() ([]byte, error) { return encodeMeasures(d.measures()), nil }
 
 // UnmarshalJSON implements json.Unmarshaler.
-func (d *Delta) UnmarshalJSON(text []byte) error {
-	var j deltaJSON
-	err := json.Unmarshal(text, &j)
-	*d = Delta{float64(j.Rho), float64(j.Lower), float64(j.Upper), float64(j.Skew)}
-	return err
-}
+func (d *Delta) UnmarshalJSON(text []byte) error { return decodeMeasures(text, d.measures()) }
 
 // Dependence holds the means over pairs of stations of the empirical measures, with NaN as in Delta.
 type Dependence struct {
@@ -45,37 +36,41 @@ type Dependence struct {
 	Lower, Upper, Normal float64
 }
 
-type dependenceJSON struct {
-	Rho    nullable `json:"rho"`
-	Lower  nullable `json:"lower"`
-	Upper  nullable `json:"upper"`
-	Normal nullable `json:"normal"`
+func (d *Dependence) measures() []measure {
+	return []measure{{"rho", &d.Rho}, {"lower", &d.Lower}, {"upper", &d.Upper}, {"normal", &d.Normal}}
 }
 
 // MarshalJSON implements json.Marshaler.
-func (d Dependence) MarshalJSON() ([]byte, error) {
-	return json.Marshal(dependenceJSON{nullable(d.Rho), nullable(d.Lower), nullable(d.Upper), nullable(d.Normal)})
-}
+func (d Dependence) MarshalJSON() ([]byte, error) { return encodeMeasures(d.measures()), nil }
 
 // UnmarshalJSON implements json.Unmarshaler.
-func (d *Dependence) UnmarshalJSON(text []byte) error {
-	var j dependenceJSON
-	err := json.Unmarshal(text, &j)
-	*d = Dependence{float64(j.Rho), float64(j.Lower), float64(j.Upper), float64(j.Normal)}
-	return err
+func (d *Dependence) UnmarshalJSON(text []byte) error { return decodeMeasures(text, d.measures()) }
+
+// A measure is a field of a JSON object, in which null stands for NaN.
+type measure struct {
+	key   string
+	value *float64
 }
 
-// A nullable is a number whose NaN is JSON's null.
-type nullable float64
-
-func (n nullable) MarshalJSON() ([]byte, error) {
-	if math.IsNaN(float64(n)) {
-		return []byte("null"), nil
+func encodeMeasures(measures []measure) []byte {
+	var text []byte
+	for _, m := range measures {
+		number, err := json.Marshal(*m.value)
+		if err != nil { // JSON has no NaN
+			number = []byte("null")
+		}
+		text = fmt.Appendf(text, ",%q:%s", m.key, number)
 	}
-	return json.Marshal(float64(n))
+	return fmt.Appendf(nil, "{%s}", text[1:])
 }
 
-func (n *nullable) UnmarshalJSON(text []byte) error {
-	*n = nullable(math.NaN())
-	return json.Unmarshal(text, (*float64)(n))
+func decodeMeasures(text []byte, measures []measure) error {
+	var numbers map[string]*float64
+	err := json.Unmarshal(text, &numbers)
+	for _, m := range measures {
+		if *m.value = math.NaN(); numbers[m.key] != nil {
+			*m.value = *numbers[m.key]
+		}
+	}
+	return err
 }

@@ -69,7 +69,7 @@ type Spec struct {
 }
 
 // A grid for which nothing was asked has a few thousand cells.
-const usualCells, leastCells = 2500, 1000
+const usualCells, leastCells = 2500, 2000
 
 // New lays out a grid.
 func New(s Spec) (*Grid, error) {

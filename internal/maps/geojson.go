@@ -1,7 +1,6 @@
 package maps
 
 import (
-	"bytes"
 	"fmt"
 	"io"
 	"math"
@@ -136,9 +135,8 @@ func appendList[T any](text []byte, items []T, appendItem func([]byte, T) []byte
 	return append(text, ']')
 }
 
+// appendFixed rounds first, because the shortest digits print far faster than a fixed number of them.
 func appendFixed(text []byte, v float64, decimals int) []byte {
-	if text = strconv.AppendFloat(text, v, 'f', decimals, 64); decimals == 0 {
-		return text
-	}
-	return bytes.TrimSuffix(bytes.TrimRight(text, "0"), []byte("."))
+	scale := math.Pow10(decimals)
+	return strconv.AppendFloat(text, math.Round(v*scale)/scale, 'f', -1, 64)
 }
