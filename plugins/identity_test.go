@@ -1,10 +1,10 @@
 package plugins_test
 
 import (
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -148,22 +148,29 @@ func TestFactorModelAsAParetoMixture(t *testing.T) {
 	checkGradient(t, "M3 as a mixture", factorAsMixture, m)
 }
 
-// BenchmarkLikelihood takes the log-likelihood with its gradient at the paper's size.
+// BenchmarkLikelihood takes the log-likelihood with its gradient at the paper's
+// size, and reports the cost of 5% gaps as a ratio.
 func BenchmarkLikelihood(b *testing.B) {
 	for _, c := range load[reference](b, "conditional.json") {
 		if c.Reflect {
 			continue
 		}
 		f, m := c.modelAt(b, scattered(62))
-		for _, gaps := range []float64{0, 0.05} {
-			z := punch(simulate(b, f, m, 151), gaps)
-			b.Run(fmt.Sprintf("%s/gaps=%v", c.Family, gaps), func(b *testing.B) {
-				for b.Loop() {
+		whole := simulate(b, f, m, 151)
+		tables := [2]framework.Matrix{whole, punch(whole, 0.05)}
+		b.Run(c.Family, func(b *testing.B) {
+			var seconds [2]float64
+			for b.Loop() {
+				for k, z := range tables {
+					began := time.Now()
 					if _, err := f.(framework.Differentiable).Gradient(m, z, false); err != nil {
 						b.Fatal(err)
 					}
+					seconds[k] += time.Since(began).Seconds()
 				}
-			})
-		}
+			}
+			b.ReportMetric(1000*seconds[0]/float64(b.N), "ms/whole")
+			b.ReportMetric(seconds[1]/seconds[0], "x/gaps")
+		})
 	}
 }

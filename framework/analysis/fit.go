@@ -155,7 +155,7 @@ func (a *Analysis) fitModel(ctx context.Context, m *model, on *fittedMargin, nea
 	}
 	f = &fit{margin: on.FittedMargin}
 	if near == nil {
-		f.estimate, err = estimate.IFM(ctx, l)
+		f.estimate, err = m.climb(ctx, l, on)
 	} else {
 		f.estimate, err = estimate.From(ctx, l, near)
 	}

@@ -31,7 +31,9 @@ type Estimate struct {
 	// AtBound names the free parameters that ended on a bound.
 	AtBound []string
 	// Starts holds the log-likelihood that each start reached, the best first.
-	Starts      []float64
+	Starts []float64
+	// Maxima holds the parameters at each distinct maximum that they reached, the best first.
+	Maxima      []map[string]float64
 	Evaluations int
 }
 
@@ -80,11 +82,14 @@ func IFM(ctx context.Context, l *copula.Likelihood) (*Estimate, error) {
 	return o.climb(ctx, starts)
 }
 
-// From climbs from one point alone, such as the fit to similar data. If that point is refused, it is IFM.
-func From(ctx context.Context, l *copula.Likelihood, values map[string]float64) (*Estimate, error) {
-	if len(l.Space.Free) > 0 {
-		e, err := (&objective{Likelihood: l}).climb(ctx, [][]float64{l.Space.At(l.Space.Start(nil), values)})
-		if !copula.Refused(err) {
+// From climbs from some points alone, such as the maxima for similar data. If all are refused, it is IFM.
+func From(ctx context.Context, l *copula.Likelihood, points ...map[string]float64) (*Estimate, error) {
+	var starts [][]float64
+	for _, values := range points {
+		starts = append(starts, l.Space.At(l.Space.Start(nil), values))
+	}
+	if len(l.Space.Free) > 0 && len(starts) > 0 {
+		if e, err := (&objective{Likelihood: l}).climb(ctx, starts); !copula.Refused(err) {
 			return e, err
 		}
 	}
@@ -146,6 +151,13 @@ func (o *objective) climb(ctx context.Context, starts [][]float64) (*Estimate, e
 	}
 	e, err := o.conclude(ctx, best.X, framework.Matrix{}, best, converged)
 	e.Starts, e.Evaluations = r.outcome()
+	for _, x := range r.maxima() {
+		values := map[string]float64{}
+		for j, v := range o.Space.Values(x) {
+			values[o.Space.Names[j]] = v
+		}
+		e.Maxima = append(e.Maxima, values)
+	}
 	return e, err
 }
 

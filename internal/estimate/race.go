@@ -118,3 +118,14 @@ func (r *race) outcome() (reached []float64, evaluations int) {
 	slices.Reverse(reached)
 	return reached, evaluations
 }
+
+// maxima returns where the starts ended, leaving out those that ended level with a better one.
+func (r *race) maxima() (points [][]float64) {
+	last := math.Inf(-1)
+	for _, s := range r.runners {
+		if s.joined == nil && s.Cost > last+0.1 {
+			points, last = append(points, s.X), s.Cost
+		}
+	}
+	return points
+}

@@ -1,0 +1,42 @@
+package analysis
+
+import (
+	"context"
+
+	"github.com/tailfield/tailfield/internal/copula"
+	"github.com/tailfield/tailfield/internal/estimate"
+)
+
+// A likelihood costs the cube of the stations. So on a network of more than
+// largeNetwork, the starts first climb on an even sample of scouts stations.
+const (
+	largeNetwork = 200
+	scouts       = 120
+)
+
+// climb fits a model from all its starts. On a large network, only the maxima that they reach on a sample are followed up.
+func (m *model) climb(ctx context.Context, l *copula.Likelihood, on *fittedMargin) (*estimate.Estimate, error) {
+	if len(l.Stations) <= largeNetwork || len(m.family.Starts) == 0 || len(m.Start) > 0 {
+		return estimate.IFM(ctx, l)
+	}
+	sample := make([]int, scouts)
+	for i := range sample {
+		sample[i] = i * len(l.Stations) / scouts
+	}
+	small, err := m.likelihood(ctx, &fittedMargin{panel: on.panel.Select(sample), scores: on.scores.Select(nil, sample)})
+	if err != nil {
+		return nil, err
+	}
+	defer small.Close()
+	scouted, err := estimate.IFM(ctx, small)
+	if copula.Refused(err) {
+		return estimate.IFM(ctx, l)
+	} else if err != nil {
+		return nil, err
+	}
+	e, err := estimate.From(ctx, l, scouted.Maxima...)
+	if err == nil {
+		e.Starts = nil // each distinct maximum was followed once, so they would always seem to disagree
+	}
+	return e, err
+}
