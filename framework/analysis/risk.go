@@ -47,11 +47,6 @@ func (a *Analysis) Risk(ctx context.Context, q RiskQuery) (*result.Risk, error) 
 	if err := j.layOut(j.covariates()); err != nil {
 		return nil, err
 	}
-	for _, m := range j.asked {
-		if err := m.checkSites(q.Sites); err != nil {
-			return nil, err
-		}
-	}
 	for _, r := range j.regions {
 		j.out.Warnings = append(j.out.Warnings, r.Warnings...)
 		for _, e := range j.events {
@@ -107,6 +102,9 @@ func (j *riskJob) chooseModels(ctx context.Context) error {
 	for _, name := range names {
 		m, err := j.model(ctx, name)
 		if err != nil {
+			return err
+		}
+		if err := m.checkSites(j.query.Sites); err != nil {
 			return err
 		}
 		fit := &m.row.Fit

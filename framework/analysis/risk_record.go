@@ -41,12 +41,27 @@ func (j *riskJob) answerRecord(ctx context.Context) error {
 		}
 		return err
 	})
+	if err != nil {
+		return err
+	}
 	for _, reason := range lacking {
 		if reason != nil {
 			j.doubt("%v, so there is no interval", reason)
 		}
 	}
-	return err
+	for _, c := range j.out.Cases {
+		j.doubtCount(c)
+	}
+	return nil
+}
+
+// doubtCount says so if the first model seldom gives the count that the stations saw.
+func (j *riskJob) doubtCount(c result.RiskCase) {
+	first, seen := c.Answers[0], c.Observed.Steps
+	if ends := first.Stations.Steps.Range; seen < ends[0] || seen > ends[1] {
+		j.doubt("region %q, %s: the stations saw it on %d time steps, but %s gives them %d to %d in 90%% of its records, so its figures for the region are doubtful",
+			c.Region, c.Event.Name, seen, first.Model, ends[0], ends[1])
+	}
 }
 
 func (j *riskJob) observe(region int) watch {
@@ -101,13 +116,13 @@ func (j *riskJob) doubtRecord(r *risk.Record) {
 	if m, ok := j.asked[0].comparison.margin.(framework.Lagged); len(c.Times) > 1 && (!ok || len(m.Lags()) == 0) {
 		j.doubt("the margin has no lags, so the episodes and ranges take the time steps as independent; for persistence, fit a skew-t or normal margin with margin.ar")
 	}
-	var certain []string
+	var lacking []string
 	for _, m := range j.asked {
 		if m.comparison.uncertainty == nil && !m.comparison.fixed {
-			certain = append(certain, m.Name)
+			lacking = append(lacking, m.Name)
 		}
 	}
-	if certain != nil {
-		j.doubt("there is no interval for %s, as the result holds no standard errors for that; 'tailfield run' finds them, and 'tailfield fit' does not", strings.Join(certain, ", "))
+	if lacking != nil {
+		j.doubt("there is no interval for %s, for lack of standard errors; 'tailfield run' finds them for a fit that converged, and 'tailfield fit' does not", strings.Join(lacking, ", "))
 	}
 }

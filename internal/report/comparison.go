@@ -98,6 +98,9 @@ func (in *Input) comparison() Section {
 	caption := markup("Lower is better, except for the log-likelihood, and for coverage, which should be near 90%%. " +
 		"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
 		"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show.")
+	if in.lead().Joint != nil {
+		caption += " Joint is the log density of all held-out readings together, given the other stations, per reading: higher is better."
+	}
 	if in.Config.Estimator == "full" {
 		caption += " The log-likelihood and BIC include the margin's."
 	}
@@ -106,9 +109,9 @@ func (in *Input) comparison() Section {
 
 func (in *Input) comparisonTable() *Table {
 	t := Table{
-		Groups: []Group{{"", 1}, {"Likelihood", 4}, {"Misfit of dependence, over its noise floor", 4}, {in.inUnits(in.splitName()), 3}},
+		Groups: []Group{{"", 1}, {"Likelihood", 4}, {"Misfit of dependence, over its noise floor", 4}, {in.inUnits(in.splitName()), 3}, {"Held out", 1}},
 		Head: []template.HTML{
-			"Model", "Free", "Log-lik.", "BIC", "Behind by", "Δ<sub>ρ</sub>", "Δ<sub>L</sub>", "Δ<sub>U</sub>", "Δ<sub>3</sub>", "RMSE", "CRPS", "90% cover",
+			"Model", "Free", "Log-lik.", "BIC", "Behind by", "Δ<sub>ρ</sub>", "Δ<sub>L</sub>", "Δ<sub>U</sub>", "Δ<sub>3</sub>", "RMSE", "CRPS", "90% cover", "Joint",
 		},
 	}
 	var losses [][]float64
@@ -132,8 +135,9 @@ func (in *Input) comparisonTable() *Table {
 			row.Cells = append(row.Cells, Cell{Text: fixed(delta[k], 3), Note: fixed(floor[k], 3)})
 		}
 		rmse, crps, coverage := skill(e.scores)
-		row.Cells = append(row.Cells, Cell{Text: significant(rmse, 4)}, Cell{Text: significant(crps, 4)}, Cell{Text: percent(coverage)})
-		t.Rows, losses = append(t.Rows, row), append(losses, []float64{none, none, none, none, delta[0], delta[1], delta[2], delta[3], rmse, crps})
+		joint, jointLoss := jointCell(e.Joint)
+		row.Cells = append(row.Cells, Cell{Text: significant(rmse, 4)}, Cell{Text: significant(crps, 4)}, Cell{Text: percent(coverage)}, joint)
+		t.Rows, losses = append(t.Rows, row), append(losses, []float64{none, none, none, none, delta[0], delta[1], delta[2], delta[3], rmse, crps, none, jointLoss})
 	}
 	markLeast(t.Rows, losses)
 	return t.trimmed()

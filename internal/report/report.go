@@ -57,7 +57,7 @@ type Model struct {
 
 func (in *Input) sections() []Section {
 	sections := []Section{
-		in.comparison(), in.warnings(), in.mapSection(), in.data(), in.margin(), in.dependence(), in.parameters(), in.prediction(),
+		in.comparison(), in.warnings(), in.mapSection(), in.risk(), in.data(), in.margin(), in.dependence(), in.parameters(), in.prediction(),
 		in.provenance(),
 	}
 	for i := range sections {

@@ -38,7 +38,7 @@ func (in *Input) printedComparison() printed.Table {
 	}
 	t.Columns = append(t.Columns, printed.Column{Key: prefix + "rmse", Title: label + "RMSE", Format: four},
 		printed.Column{Key: prefix + "crps", Title: label + "CRPS", Format: four}, printed.Column{Key: prefix + "coverage_90", Title: label + "90% cover", Format: decimals(3)},
-		printed.Column{Key: "verdict", Title: "Verdict"})
+		printed.Column{Key: "joint", Title: "Joint", Format: decimals(3)}, printed.Column{Key: "verdict", Title: "Verdict"})
 	for _, e := range in.entries() {
 		free, verdict := math.NaN(), ""
 		if e.BIC != nil {
@@ -55,7 +55,8 @@ func (in *Input) printedComparison() printed.Table {
 			row = append(row, delta, deltas(e.NoiseFloor)[k])
 		}
 		rmse, crps, coverage := skill(e.scores)
-		t.Rows = append(t.Rows, append(row, rmse, crps, coverage, verdict))
+		_, jointLoss := jointCell(e.Joint)
+		t.Rows = append(t.Rows, append(row, rmse, crps, coverage, -jointLoss, verdict))
 	}
 	return t
 }
