@@ -4,9 +4,9 @@ import (
 	"context"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/driver"
 	"github.com/tailfield/tailfield/internal/grid"
-	"github.com/tailfield/tailfield/internal/measure"
 	"github.com/tailfield/tailfield/internal/report"
 	"github.com/tailfield/tailfield/internal/work"
 )
@@ -50,35 +50,20 @@ func (a *Analysis) reported(ctx context.Context, m *model, examples []report.Exa
 	e := a.assessment.models[m]
 	out := report.Model{
 		Model: m.row, Described: m.comparison.Parameters(), Measures: e.measures, Records: a.judged(e),
-		Tails: make([]report.Tails, len(examples)), Simulated: !m.comparison.Family.Tail,
+		Tails: make([]result.Tails, len(examples)),
 	}
 	for i := range examples {
 		example := &examples[i]
-		if out.Tails[i], err = a.exampleTails(ctx, m, example.Pair); err != nil {
+		sites := []framework.Site{a.training.Stations[example.J], a.training.Stations[example.K]}
+		if out.Tails[i], err = a.tailsOf(ctx, m, sites); err != nil {
 			return out, err
 		}
 		if m.Name == a.Result.Selected {
 			draws := driver.Draws{Count: example.Draws.Rows, Seed: a.seed("report", i)}
-			if example.Draws, err = m.comparison.Sample(ctx, a.pairSites(example.Pair), draws); err != nil {
+			if example.Draws, err = m.comparison.Sample(ctx, sites, draws); err != nil {
 				return out, err
 			}
 		}
 	}
 	return out, nil
-}
-
-func (a *Analysis) pairSites(p measure.Pair) []framework.Site {
-	return []framework.Site{a.training.Stations[p.J], a.training.Stations[p.K]}
-}
-
-func (a *Analysis) exampleTails(ctx context.Context, m *model, p measure.Pair) (t report.Tails, err error) {
-	const steps = 20
-	weights := framework.NewMatrix(steps+1, 2)
-	for k := range weights.Rows {
-		copy(weights.Row(k), []float64{1 - float64(k)/steps, float64(k) / steps})
-	}
-	if t.Lower, err = m.comparison.Tail(ctx, a.pairSites(p), framework.Lower, weights, a.seed("report")); err == nil {
-		t.Upper, err = m.comparison.Tail(ctx, a.pairSites(p), framework.Upper, weights, a.seed("report"))
-	}
-	return t, err
 }

@@ -96,8 +96,9 @@ func (c *canvas) FillString(f font.Face, p vg.Point, text string) {
 	if degrees := math.Round(math.Atan2(float64(c.right.Y), float64(c.right.X)) * 180 / math.Pi); degrees != 0 {
 		turn = fmt.Sprintf(` transform="rotate(%g %s %s)"`, degrees, tenths(at.X), tenths(at.Y))
 	}
-	fmt.Fprintf(c, `<text x="%s" y="%s" font-size="%s" fill="%s"%s>%s</text>`,
-		tenths(at.X), tenths(at.Y), tenths(f.Font.Size), Hex(c.colour), turn, html.EscapeString(text))
+	// The length keeps the layout where the browser has only a wider font.
+	fmt.Fprintf(c, `<text x="%s" y="%s" font-size="%s" textLength="%s" lengthAdjust="spacingAndGlyphs" fill="%s"%s>%s</text>`,
+		tenths(at.X), tenths(at.Y), tenths(f.Font.Size), tenths(f.Width(text)), Hex(c.colour), turn, html.EscapeString(text))
 }
 
 func (c *canvas) DrawImage(r vg.Rectangle, picture image.Image) {

@@ -21,7 +21,7 @@ type Size struct{ Width, Height vg.Length }
 // The sizes of panels that stand three and four in a row.
 var (
 	Third   = Size{330, 250}
-	Quarter = Size{220, 175}
+	Quarter = Size{232, 175}
 )
 
 // A Chart is a plot with a light grid. Its axes grow to hold what is added, and later marks cover earlier ones.
@@ -40,7 +40,7 @@ func New(x, y string) *Chart {
 	for _, axis := range []*plot.Axis{&c.X, &c.Y} {
 		restyle(&axis.Label.TextStyle, 12)
 		restyle(&axis.Tick.Label, 11)
-		axis.Label.Padding, axis.Padding = 4, 3
+		axis.Label.Padding, axis.Padding = 4, 4
 		axis.Width, axis.Tick.Width, axis.Tick.Length = 0, 0, 0
 		axis.Tick.Marker = Numbers{Most: 6}
 	}

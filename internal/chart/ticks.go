@@ -54,8 +54,8 @@ func (n Numbers) Ticks(low, high float64) (ticks []plot.Tick) {
 func Minus(number string) string { return strings.ReplaceAll(number, "-", "−") }
 
 // Degrees labels longitudes or latitudes, with the letters of the negative and the positive side.
-func Degrees(negative, positive string) Numbers {
-	return Numbers{Most: 6, Label: func(v float64, write func(float64) string) string {
+func Degrees(most int, negative, positive string) Numbers {
+	return Numbers{Most: most, Label: func(v float64, write func(float64) string) string {
 		if v = math.Remainder(v, 360); v < 0 {
 			return write(-v) + "°" + negative
 		}
@@ -65,7 +65,7 @@ func Degrees(negative, positive string) Numbers {
 
 // Dates puts ticks on the times of a calendar: at the starts of years or months, where the range holds enough of them.
 func Dates(step framework.Step) plot.Ticker {
-	const most, daysPerMonth = 5, 30.4
+	const most, daysPerMonth = 5.5, 30.4
 	return plot.TickerFunc(func(low, high float64) (ticks []plot.Tick) {
 		months := high - low
 		if step == framework.Day {
@@ -80,7 +80,7 @@ func Dates(step framework.Step) plot.Ticker {
 			return ticks
 		}
 		every := 1
-		for _, every = range []int{1, 2, 3, 6, 12, 24, 36, 60, 120, 240, 600, 1200, 6000} {
+		for _, every = range []int{1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000} {
 			if months <= most*float64(every) {
 				break
 			}

@@ -1,13 +1,12 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"html/template"
 	"math"
 	"slices"
 	"strings"
-
-	"gonum.org/v1/plot/vg"
 
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/chart"
@@ -26,15 +25,8 @@ func (in *Input) entries() (entries []entry) {
 	for _, m := range in.Models {
 		entries = append(entries, entry{Model: m})
 	}
-	slices.SortStableFunc(entries, func(a, b entry) int {
-		switch x, y := value(a.BIC), value(b.BIC); {
-		case x < y || (a.BIC != nil && b.BIC == nil):
-			return -1
-		case y < x || (a.BIC == nil && b.BIC != nil):
-			return 1
-		}
-		return 0
-	})
+	failed := new(math.Inf(1))
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(*cmp.Or(a.BIC, failed), *cmp.Or(b.BIC, failed)) })
 	for _, b := range in.Baselines {
 		entries = append(entries, entry{Model: result.Model{Name: b.Name, Skill: b.Skill, Fit: result.Fit{Status: "baseline", Reason: b.Reason}}, baseline: true})
 	}
@@ -96,6 +88,7 @@ func (in *Input) subject() string {
 
 func (in *Input) comparison() Section {
 	caption := markup("Lower is better, except for the log-likelihood, and for coverage, which should be near 90%%. " +
+		"“Behind by” is the distance to the selected model's BIC, with its 95%% interval. " +
 		"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
 		"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show.")
 	if in.lead().Joint != nil {
@@ -109,7 +102,7 @@ func (in *Input) comparison() Section {
 
 func (in *Input) comparisonTable() *Table {
 	t := Table{
-		Groups: []Group{{"", 1}, {"Likelihood", 4}, {"Misfit of dependence, over its noise floor", 4}, {in.inUnits(in.splitName()), 3}, {"Held out", 1}},
+		Groups: []Group{{"", 1}, {"Likelihood", 4}, {"Misfit of dependence (noise floor below)", 4}, {in.inUnits(in.splitName()), 3}, {"Held out", 1}},
 		Head: []template.HTML{
 			"Model", "Free", "Log-lik.", "BIC", "Behind by", "Δ<sub>ρ</sub>", "Δ<sub>L</sub>", "Δ<sub>U</sub>", "Δ<sub>3</sub>", "RMSE", "CRPS", "90% cover", "Joint",
 		},
@@ -186,58 +179,6 @@ func markLeast(rows []Row, losses [][]float64) {
 	}
 }
 
-func (in *Input) intervals() Block {
-	b := Block{
-		Title: "How sure are the differences?", Across: 3,
-		Caption: "Bars are 95% intervals from resampling blocks of dates. Left of zero is better, and a bar that crosses zero is no clear difference. " +
-			"They allow for another stretch of time, not for another set of stations.",
-	}
-	score := strings.ToUpper(in.Verdict.Score)
-	for _, p := range []struct {
-		title, axis string
-		of          func(*result.Differences) *result.Difference
-		relative    bool
-	}{
-		{"BIC against " + in.Selected, "difference in BIC", func(d *result.Differences) *result.Difference { return d.BIC }, false},
-		{score + " against " + in.Selected, "difference (%)", func(d *result.Differences) *result.Difference { return d.Score }, true},
-		{score + " against kriging", "difference (%)", func(d *result.Differences) *result.Difference { return d.Kriging }, true},
-	} {
-		if svg := in.forest(p.title, p.axis, p.of, p.relative); svg != "" {
-			b.Panels = append(b.Panels, Panel{Title: p.title, SVG: svg})
-		}
-	}
-	return b
-}
-
-// forest draws a difference with its interval for each model, or nothing if no model has one.
-func (in *Input) forest(title, axis string, of func(*result.Differences) *result.Difference, relative bool) template.HTML {
-	entries := slices.DeleteFunc(in.entries(), func(e entry) bool { return e.BIC == nil })
-	if !slices.ContainsFunc(entries, func(e entry) bool { return of(e.Differences) != nil }) {
-		return ""
-	}
-	c := chart.New(axis, "")
-	c.Grid.Horizontal.Color, c.X.Tick.Marker = nil, chart.Numbers{Most: 5}
-	c.Line(chart.Stroke{Colour: chart.Grey, Width: 1}, chart.Point{Y: 0.5}, chart.Point{Y: 0.5 - float64(len(entries))})
-	var names []string
-	for i, e := range entries {
-		names = append(names, e.Name)
-		d, y, scale, colour := of(e.Differences), float64(-i), 1.0, in.stroke(e.Name).Colour
-		if d == nil {
-			continue
-		}
-		if relative {
-			scale = 100 / d.Reference
-		}
-		estimate, low, high := gap(d)
-		c.Line(chart.Stroke{Colour: colour, Width: 2.5}, chart.Point{X: scale * low, Y: y}, chart.Point{X: scale * high, Y: y})
-		c.Dots(colour, 8, chart.Point{X: scale * estimate, Y: y})
-	}
-	c.Rows(names)
-	room := (c.X.Max - c.X.Min) / 25
-	c.X.Min, c.X.Max = c.X.Min-room, c.X.Max+room
-	return c.SVG(chart.Size{Width: chart.Third.Width, Height: vg.Length(48 + 22*len(names))}, title)
-}
-
 func (in *Input) warnings() Section {
 	all := slices.Concat(in.Warnings, in.Data.Warnings)
 	for _, b := range in.Baselines {
@@ -245,8 +186,8 @@ func (in *Input) warnings() Section {
 			all = append(all, fmt.Sprintf("the baseline %s has no scores: %s", b.Name, b.Reason))
 		}
 	}
-	if n := len(in.Data.Suspects); n > 0 {
-		all = append(all, fmt.Sprintf("Some data look wrong and were used as they are: see the %d listed under Data", n))
+	if len(in.Data.Suspects) > 0 {
+		all = append(all, "Some data look wrong, and were used as they are. They are listed under Data")
 	}
 	return Section{ID: "warnings", Title: "Warnings", Blocks: []Block{{Items: sentences(all)}}}
 }

@@ -73,7 +73,7 @@ func (in *Input) scatterPlots() Block {
 		Title: "Normal scores of pairs of stations", Across: 3, Keys: []Key{key("data", "dot", chart.Ink)},
 		Caption: "A Gaussian copula makes an ellipse. A pointed corner means that the two stations are extreme together more often than that, and a cloud that is lopsided about the diagonal means asymmetry.",
 	}
-	var simulated []Panel
+	var drawn []Panel
 	for _, e := range in.Examples {
 		x, y := in.Training.Stations[e.J].ID, in.Training.Stations[e.K].ID
 		b.Panels = append(b.Panels, Panel{
@@ -81,13 +81,13 @@ func (in *Input) scatterPlots() Block {
 			SVG: scatter(x, y, in.Scores.Select(nil, []int{e.J, e.K}), chart.Ink).SVG(chart.Third, "Normal scores of "+x+" and "+y),
 		})
 		if len(e.Draws.Data) > 0 {
-			simulated = append(simulated, Panel{
+			drawn = append(drawn, Panel{
 				Title: e.Kind + " pair", Note: "simulated from " + lead.Name, SVG: scatter(x, y, e.Draws, colour).SVG(chart.Third, "Simulated normal scores"),
 			})
 		}
 	}
-	if len(simulated) > 0 {
-		b.Panels, b.Keys = append(b.Panels, simulated...), append(b.Keys, key("as many draws from "+lead.Name, "dot", colour))
+	if len(drawn) > 0 {
+		b.Panels, b.Keys = append(b.Panels, drawn...), append(b.Keys, key("as many draws from "+lead.Name, "dot", colour))
 	}
 	return b
 }
@@ -119,44 +119,47 @@ func (in *Input) againstDistance() Block {
 		Title: "Dependence against distance", Across: 3,
 		Keys: append([]Key{key("a pair of stations", "dot", chart.Faded(chart.Grey, 0.6)), key("mean of the data", "dot", chart.Ink)}, in.modelKeys()...),
 		Caption: "Lines and black dots are means over groups of pairs at like distances. A good model runs through the black dots in all three panels. " +
-			"ϱ<sub>L</sub> and ϱ<sub>U</sub> are correlations that weigh the dates on which both stations are low, or both high.",
+			"The tails show ϱ<sub>L</sub> and ϱ<sub>U</sub>, correlations that weigh the dates on which both stations are low, or both high.",
 	}
-	axis := "distance (km)"
-	if in.Data.Planar {
-		axis = "distance"
-	}
-	for _, panel := range []struct {
-		title string
-		of    func(measure.Measures) float64
-	}{
-		{"Spearman's ρ", func(m measure.Measures) float64 { return m.Spearman }},
-		{"Lower tail, ϱ_L", func(m measure.Measures) float64 { return m.Lower }},
-		{"Upper tail, ϱ_U", func(m measure.Measures) float64 { return m.Upper }},
+	var charts []*chart.Chart
+	for i, of := range []func(measure.Measures) float64{
+		func(m measure.Measures) float64 { return m.Spearman },
+		func(m measure.Measures) float64 { return m.Lower },
+		func(m measure.Measures) float64 { return m.Upper },
 	} {
-		// Data and models are compared over the same pairs: those that the data can measure.
-		points := func(measures []measure.Measures) (points []chart.Point) {
-			for i, p := range in.Pairs {
-				if finite(panel.of(in.Empirical[i])) {
-					points = append(points, chart.Point{X: in.apart(p), Y: panel.of(measures[i])})
-				}
-			}
-			slices.SortStableFunc(points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
-			return points
+		if c := in.distanceChart(of); c != nil {
+			charts, b.Panels = append(charts, c), append(b.Panels, Panel{Title: [...]string{"Spearman's ρ", "Lower tail", "Upper tail"}[i]})
 		}
-		data, c := points(in.Empirical), chart.New(axis, "").Span(0, 0, 0, 1)
-		if len(data) == 0 {
-			continue
-		}
-		c.X.Tick.Marker = chart.Numbers{Most: 5}
-		c.Dots(chart.Faded(chart.Grey, 0.25), 2.5, thinned(data)...)
-		for _, m := range in.Fitted {
-			c.Line(in.stroke(m.Name), groupMeans(points(m.Measures))...)
-		}
-		c.Dots(color.White, 8, groupMeans(data)...)
-		c.Dots(chart.Ink, 5.5, groupMeans(data)...)
-		b.Panels = append(b.Panels, Panel{Title: panel.title, SVG: c.SVG(chart.Size{Width: chart.Third.Width, Height: 290}, panel.title+" against distance")})
 	}
-	return b
+	return b.drawn(charts, chart.Size{Width: chart.Third.Width, Height: 290})
+}
+
+// distanceChart compares data and models over the pairs that the data can measure. It is nil if there are none.
+func (in *Input) distanceChart(of func(measure.Measures) float64) *chart.Chart {
+	points := func(measures []measure.Measures) (points []chart.Point) {
+		for i, p := range in.Pairs {
+			if finite(of(in.Empirical[i])) {
+				points = append(points, chart.Point{X: in.apart(p), Y: of(measures[i])})
+			}
+		}
+		slices.SortStableFunc(points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
+		return points
+	}
+	data, c := points(in.Empirical), chart.New("distance", "").Span(0, 0, 0, 1)
+	if len(data) == 0 {
+		return nil
+	}
+	if !in.Data.Planar {
+		c.X.Label.Text += " (km)"
+	}
+	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Numbers{Most: 5}, chart.Numbers{Most: 9}
+	c.Dots(chart.Faded(chart.Grey, 0.3), 2.5, thinned(data)...)
+	for _, m := range in.Fitted {
+		c.Line(in.stroke(m.Name), groupMeans(points(m.Measures))...)
+	}
+	c.Dots(color.White, 8, groupMeans(data)...)
+	c.Dots(chart.Ink, 5.5, groupMeans(data)...)
+	return c
 }
 
 // groupMeans averages runs of sorted points. The runs are shorter at either end, where pairs lie farther apart.

@@ -11,62 +11,9 @@ import (
 	"strings"
 
 	"github.com/paulmach/orb"
-	"gonum.org/v1/plot/vg"
 
 	"github.com/tailfield/tailfield/internal/chart"
 )
-
-// place puts a point on the stations' side of the 180th meridian.
-func (in *Input) place(p orb.Point) chart.Point {
-	if frame := in.All.Frame; !frame.Planar {
-		p[0] = frame.Centre[0] + math.Remainder(p[0]-frame.Centre[0], 360)
-	}
-	return chart.Point{X: p[0], Y: p[1]}
-}
-
-func (in *Input) stationPoints() (training, held []chart.Point) {
-	for j, s := range in.All.Stations {
-		if slices.Contains(in.Held, j) {
-			held = append(held, in.place(s.Point))
-		} else {
-			training = append(training, in.place(s.Point))
-		}
-	}
-	return training, held
-}
-
-// newMapChart returns a chart that holds the stations, and is true to scale at their centre.
-func (in *Input) newMapChart() *chart.Chart {
-	c := chart.New("", "")
-	c.Aspect, c.X.Tick.Marker = 1, chart.Numbers{Most: 5}
-	if frame := in.All.Frame; !frame.Planar {
-		c.Aspect = max(0.1, math.Cos(frame.Centre[1]*math.Pi/180))
-		c.X.Tick.Marker, c.Y.Tick.Marker = chart.Degrees("W", "E"), chart.Degrees("S", "N")
-	}
-	for _, s := range in.All.Stations {
-		p := in.place(s.Point)
-		c.Span(p.X, p.X, p.Y, p.Y)
-	}
-	room := max(c.X.Max-c.X.Min, c.Y.Max-c.Y.Min) / 40
-	return c.Span(c.X.Min-room, c.X.Max+room, c.Y.Min-room, c.Y.Max+room)
-}
-
-func (in *Input) drawBoundary(c *chart.Chart, colour color.Color) {
-	for _, polygon := range in.Boundary {
-		for _, ring := range polygon {
-			points := make([]chart.Point, len(ring))
-			for i, p := range ring {
-				points[i] = chart.Point{X: p[0], Y: p[1]}
-			}
-			c.Outline(chart.Stroke{Colour: colour, Width: 0.7}, points...)
-		}
-	}
-}
-
-// dotSize keeps a large network from hiding what lies under it.
-func dotSize(stations int) vg.Length {
-	return vg.Length(max(2, min(5, 45/math.Sqrt(float64(stations)))))
-}
 
 // A mapView is the map as it is first shown, and all that the page's script needs to show the rest.
 type mapView struct {
@@ -98,8 +45,8 @@ type mapLayer struct {
 	Chance bool     `json:"chance"`
 
 	ramp chart.Ramp
-	// level is true for the estimate and the quantiles, which share a scale.
-	level bool
+	// quantile is true for the layers that share a scale.
+	quantile bool
 }
 
 type mapStation struct {
@@ -137,7 +84,7 @@ func (in *Input) mapSection() Section {
 	}
 	d.Stations = in.mapStations(d.Dates)
 	caption := markup("Predicted by %s from every station that reported. Point at the map, or tap it, for a value; near a station you also get its reading. "+
-		"Each date has its own colour scale, which the estimate and the quantiles share.", in.Map.Model)
+		"The colour scale changes with the date and the layer; only the quantiles share one.", in.Map.Model)
 	if len(d.Dates) < len(in.Map.Dates) || len(d.Layers) < len(in.Map.Layers) || p.Size() < in.Map.Cells {
 		caption += " This is a thinned copy: the folder <code>maps</code> has every date, layer and cell."
 	}
@@ -165,14 +112,14 @@ func (in *Input) firstView(d mapData) *mapView {
 }
 
 func (in *Input) layer(name string) mapLayer {
-	l := mapLayer{Label: "Estimate", ramp: chart.Viridis, level: true}
+	l := mapLayer{Label: "Estimate", ramp: chart.Viridis}
 	switch side, level, isChance := strings.Cut(name, "_"); {
 	case isChance:
 		l = mapLayer{Label: strings.TrimSpace("Chance " + side + " " + chart.Minus(level) + " " + in.Data.Units), Chance: true, ramp: chart.Blues}
 	case name == "sd":
 		l = mapLayer{Label: "Standard deviation", ramp: chart.Purples}
 	case name != "estimate":
-		l.Label = "Quantile " + strings.TrimPrefix(name, "q")
+		l.Label, l.quantile = "Quantile "+strings.TrimPrefix(name, "q"), true
 	}
 	if l.Stops, l.Legend = l.ramp.Stops(), in.inUnits(l.Label); l.Chance {
 		l.Legend = l.Label
@@ -181,10 +128,10 @@ func (in *Input) layer(name string) mapLayer {
 }
 
 func frames(layers []mapLayer, values [][]float32) []mapFrame {
-	var levels []float32
+	var quantiles []float32
 	for k, l := range layers {
-		if l.level {
-			levels = append(levels, values[k]...)
+		if l.quantile {
+			quantiles = append(quantiles, values[k]...)
 		}
 	}
 	out := make([]mapFrame, len(layers))
@@ -193,8 +140,8 @@ func frames(layers []mapLayer, values [][]float32) []mapFrame {
 		switch {
 		case l.Chance:
 			f.High = 1
-		case l.level:
-			f.Low, f.High = extent(levels)
+		case l.quantile:
+			f.Low, f.High = extent(quantiles)
 		default:
 			f.Low, f.High = extent(values[k])
 		}

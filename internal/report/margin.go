@@ -19,7 +19,7 @@ func (in *Input) margin() Section {
 		"At the 1%% level, Ljung-Box rejects independence at %d of %d stations, and Kolmogorov-Smirnov rejects the shape at %d.",
 		in.Margin.Family, d.Correlated, len(d.Stations), d.Misfit)
 	if d.Lost > 0 {
-		lead += fmt.Sprintf(" %s readings have no score, as one just before them is missing.", count(d.Lost))
+		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", count(d.Lost))
 	}
 	if in.Config.Estimator == "full" {
 		lead += " This is the margin that the fits started from; each model's own is among its parameters."
@@ -33,7 +33,7 @@ func (in *Input) marginChecks() Block {
 		return Block{}
 	}
 	slices.Sort(scores)
-	caption := template.HTML("Points on the diagonal and bars under the curve mean that the margin has the right shape; ends that bend away are tails that it misses. " +
+	caption := template.HTML("Points on the diagonal and bars that meet the curve mean that the margin has the right shape; ends that bend away are tails that it misses. " +
 		"Autocorrelations near zero mean that it has taken up the memory from one date to the next.")
 	if in.Margin.Family == "ranks" {
 		caption += " Ranks have the right shape by construction, so only the last panel tests anything."
@@ -103,20 +103,14 @@ func (in *Input) correlatedStations() Block {
 		b.Caption += markup(" These are the worst %d of %d; <code>result.json</code> has them all.", shown, len(failed))
 	}
 	var charts []*chart.Chart
-	var low, high float64
 	for _, s := range failed[:min(shown, len(failed))] {
-		c := correlogram(s.Autocorrelations, d.Spacing, s.Residuals)
-		charts, low, high = append(charts, c), min(low, c.Y.Min), max(high, c.Y.Max)
-	}
-	for i, c := range charts {
-		s, note := failed[i], "p < 0.0001"
+		note := "p < 0.0001"
 		if p := s.LjungBox.PValue; p >= 1e-4 {
 			note = "p = " + fixed(p, 4)
 		}
-		size := chart.Size{Width: chart.Quarter.Width, Height: 140}
-		b.Panels = append(b.Panels, Panel{Title: s.Station, Note: note, SVG: c.Span(0, 1, low, high).SVG(size, "Autocorrelation at "+s.Station)})
+		charts, b.Panels = append(charts, correlogram(s.Autocorrelations, d.Spacing, s.Residuals)), append(b.Panels, Panel{Title: s.Station, Note: note})
 	}
-	return b
+	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 140})
 }
 
 func (in *Input) marginParameters() Block {

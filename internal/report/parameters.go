@@ -14,7 +14,7 @@ import (
 
 func (in *Input) parameters() Section {
 	b := Block{
-		Title: "Estimates, over their standard errors", Table: in.parameterTable(func(m Model) *result.Fit { return &m.Fit }),
+		Title: "Estimates and their standard errors", Table: in.parameterTable(func(m Model) *result.Fit { return &m.Fit }),
 		Caption: "A parameter that is fixed or on a bound has no standard error.",
 	}
 	if !in.Data.Planar {
@@ -76,7 +76,7 @@ func (in *Input) parameterTable(fit func(Model) *result.Fit) *Table {
 
 func (in *Input) planes() Block {
 	b := Block{
-		Title: "Parameters that vary in space", Across: 3,
+		Title: "Parameters that vary in space", Across: 4,
 		Caption: "Each dot is a station, coloured by the value that the model gives it there. These are fitted planes, so they show a trend across the network and no local detail.",
 	}
 	for _, m := range in.Fitted {
@@ -133,10 +133,11 @@ func (in *Input) planePanel(model, name string, values []float64) Panel {
 		}
 	}
 	c := in.newMapChart()
+	c.X.Tick.Marker = in.eastings(4)
 	in.drawBoundary(c, chart.Grey)
 	for shade, points := range groups {
-		c.Dots(chart.Viridis.At(float64(shade)/shades), 2*dotSize(len(values)), points...)
+		c.Dots(chart.Viridis.At(float64(shade)/shades), 1.6*dotSize(len(values)), points...)
 	}
 	title := name + " of " + model
-	return Panel{Title: title, SVG: c.SVG(c.Fit(chart.Third.Width, 300), title), Scale: newColourScale(chart.Viridis, low, high)}
+	return Panel{Title: title, SVG: c.SVG(c.Fit(chart.Quarter.Width, 260), title), Scale: newColourScale(chart.Viridis, low, high)}
 }

@@ -91,7 +91,6 @@ func (in *Input) calibration(scored []entry) Block {
 			"A U means that the intervals are too narrow, a hump that they are too wide, and a slope that the predictions are biased.",
 	}
 	var charts []*chart.Chart
-	top := 1.5
 	for _, e := range scored {
 		if e.scores.PIT == nil {
 			continue
@@ -105,13 +104,10 @@ func (in *Input) calibration(scored []entry) Block {
 		}
 		c.Line(chart.Stroke{Colour: chart.Ink, Width: 1, Dashed: true}, chart.Point{Y: 1}, chart.Point{X: 1, Y: 1})
 		c.X.Tick.Marker, c.Y.Tick.Marker, c.Grid.Vertical.Color = chart.Numbers{Most: 3}, chart.Numbers{Most: 5}, nil
-		charts, top = append(charts, c), max(top, c.Y.Max)
+		charts = append(charts, c.Span(0, 1, 0, 1.5))
 		b.Panels = append(b.Panels, Panel{Title: e.Name, Note: "covers " + percent(value(e.scores.Coverage90))})
 	}
-	for i, c := range charts {
-		b.Panels[i].SVG = c.Span(0, 1, 0, top).SVG(chart.Size{Width: chart.Quarter.Width, Height: 130}, "PIT histogram of "+b.Panels[i].Title)
-	}
-	return b
+	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 130})
 }
 
 // A subset is some of the scored readings.

@@ -50,9 +50,8 @@ type Model struct {
 	Measures  []measure.Measures
 	// Records are the predictions that the verdict goes by.
 	Records []score.Record
-	// Tails follows the examples. Simulated says that they are approximate.
-	Tails     []Tails
-	Simulated bool
+	// Tails follows the examples. Those that are unknown are zero.
+	Tails []result.Tails
 }
 
 func (in *Input) sections() []Section {

@@ -3,6 +3,7 @@ package report
 import (
 	"html/template"
 	"image/color"
+	"math"
 	"slices"
 	"strings"
 
@@ -35,6 +36,19 @@ type Block struct {
 
 func (b Block) empty() bool {
 	return len(b.Panels)+len(b.Items) == 0 && (b.Table == nil || len(b.Table.Rows) == 0) && b.Code == "" && b.Map == nil && b.HTML == ""
+}
+
+// drawn gives the block's panels their charts, all on one y axis so that they can be compared.
+func (b Block) drawn(charts []*chart.Chart, size chart.Size) Block {
+	low, high := math.Inf(1), math.Inf(-1)
+	for _, c := range charts {
+		low, high = min(low, c.Y.Min), max(high, c.Y.Max)
+	}
+	for i, c := range charts {
+		c.Y.Min, c.Y.Max = low, high
+		b.Panels[i].SVG = c.SVG(size, b.Title+": "+b.Panels[i].Title)
+	}
+	return b
 }
 
 // A Panel is one chart of a figure.

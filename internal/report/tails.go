@@ -2,24 +2,13 @@ package report
 
 import (
 	"html/template"
-	"math"
 	"slices"
 
+	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/chart"
 )
 
-// Tails holds a pair's Pickands functions at an odd number of evenly spaced points from 0 to 1. One that is unknown is nil.
-type Tails struct{ Lower, Upper []float64 }
-
-func (t Tails) sides() [2][]float64 { return [2][]float64{t.Lower, t.Upper} }
-
-// lambda is 2 − 2A(½).
-func lambda(pickands []float64) float64 {
-	if len(pickands) == 0 {
-		return math.NaN()
-	}
-	return 2 - 2*pickands[len(pickands)/2]
-}
+func simulated(t result.Tails) bool { return t.SimulatedAt > 0 }
 
 func (in *Input) pickands() Block {
 	b := Block{
@@ -36,10 +25,10 @@ func (in *Input) pickands() Block {
 			c.X.Tick.Marker = chart.Numbers{Most: 3}
 			c.Line(chart.Guide, chart.Point{Y: 1}, chart.Point{X: 0.5, Y: 0.5}, chart.Point{X: 1, Y: 1})
 			for _, m := range in.Fitted {
-				values := m.Tails[i].sides()[side]
+				values := [2]result.Tail{m.Tails[i].Lower, m.Tails[i].Upper}[side].Pickands
 				curve := make([]chart.Point, len(values))
 				for k, a := range values {
-					curve[k] = chart.Point{X: float64(k) / float64(len(values)-1), Y: a}
+					curve[k] = chart.Point{X: m.Tails[i].T[k], Y: a}
 				}
 				c.Line(in.stroke(m.Name), curve...)
 			}
@@ -60,16 +49,16 @@ func (in *Input) lambdas() Block {
 	}
 	for _, m := range in.Fitted {
 		row := in.modelRow(m.Name)
-		if m.Simulated {
+		if slices.ContainsFunc(m.Tails, simulated) {
 			row.Note = "approximate"
 		}
 		for _, tails := range m.Tails {
-			row.Cells = append(row.Cells, Cell{Text: fixed(lambda(tails.Lower), 3)}, Cell{Text: fixed(lambda(tails.Upper), 3)})
+			row.Cells = append(row.Cells, Cell{Text: fixed(value(tails.Lower.Lambda), 3)}, Cell{Text: fixed(value(tails.Upper.Lambda), 3)})
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	b := Block{Title: "Tail dependence coefficients", Table: t, Caption: "λ is the chance that one station is extreme given that the other is, as the level grows ever rarer."}
-	if slices.ContainsFunc(in.Fitted, func(m Model) bool { return m.Simulated }) {
+	if slices.ContainsFunc(in.Fitted, func(m Model) bool { return slices.ContainsFunc(m.Tails, simulated) }) {
 		b.Caption += " An approximate one is simulated at a finite level, as its family gives no limit, and overstates a λ of zero."
 	}
 	return b
