@@ -52,10 +52,10 @@ func (regimes) LogDensity(m framework.Model, z framework.Matrix) (logDensity []f
 	chance := m.Parameters.Get("chance")
 	logDensity = make([]float64, z.Rows)
 	var laws [2]*distmv.Normal
-	var lawSites []int
+	var sites, lawSites []int
+	var scores []float64
 	for row := range z.Rows {
-		var sites []int
-		var scores []float64
+		sites, scores = sites[:0], scores[:0]
 		for i, score := range z.Row(row) {
 			if !math.IsNaN(score) {
 				sites, scores = append(sites, i), append(scores, score)
@@ -69,7 +69,7 @@ func (regimes) LogDensity(m framework.Model, z framework.Matrix) (logDensity []f
 			if laws, err = days(m, sites); err != nil {
 				return nil, err
 			}
-			lawSites = sites
+			lawSites = slices.Clone(sites)
 		}
 		local, widespread := math.Log(1-chance)+laws[0].LogProb(scores), math.Log(chance)+laws[1].LogProb(scores)
 		logDensity[row] += floats.LogSumExp([]float64{local, widespread})
