@@ -61,7 +61,7 @@ func tailsCommand() *cobra.Command {
 func printTails(w io.Writer, tails []result.Tails, stations int) {
 	rows, format := [][]string{{"model", "ρ", "λ_L", "λ_U", "θ_L", "θ_U"}}, "%.4f"
 	if stations > 2 {
-		format = "%.2f" // all that the lattice rule vouches for, whatever the size of the set
+		format = "%.2f" // a set's lattice rule has fewer digits
 	}
 	for _, t := range tails {
 		rows = append(rows, []string{

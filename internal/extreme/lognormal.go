@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/orthant"
 	"github.com/tailfield/tailfield/internal/special"
 )
 
@@ -51,11 +50,8 @@ func (p Piece) below(psi, delta, c float64) float64 {
 	if delta *= p.Scale; delta == 0 {
 		return special.CDF(c / psi)
 	}
-	if t := p.Linear; p.Normal {
-		const almostOne = 1 - 1e-15
-		lambda := math.Hypot(psi, delta)
-		rho := max(-almostOne, min(almostOne, -delta/lambda))
-		return math.Exp(orthant.LogBivariateCDF((c-delta*t)/lambda, t, rho) - special.LogCDF(t))
+	if p.Normal {
+		return skewNormalCDF(p.Linear, psi, delta, c)
 	}
 	// ∫₀^∞ Φ(a + bv)·exp(−v) dv = Φ(a) ± φ(a)·Φ(x)/φ(x), with the sign of b.
 	a, b := c/psi, delta/(p.Linear*psi)
@@ -66,6 +62,23 @@ func (p Piece) below(psi, delta, c float64) float64 {
 		log = (a+0.5/b)/b + special.LogCDF(x)
 	}
 	return special.CDF(a) + sign*math.Exp(log)
+}
+
+// skewNormalCDF returns P(ψ·N + δ·V ≤ c), where V is N(t, 1) given that it is positive.
+// The closed form divides by Φ(t), so where that is tiny, or ψ is, it integrates instead.
+func skewNormalCDF(t, psi, delta, c float64) float64 {
+	if lambda := math.Hypot(psi, delta); t > -3 && psi > 0.1*lambda {
+		return special.BivariateCDF((c-delta*t)/lambda, t, -delta/lambda) / special.CDF(t)
+	}
+	mode, logMass := max(0, t), special.LogMills(t)
+	if t > 0 {
+		logMass = special.LogCDF(t) + special.LogSqrt2Pi
+	}
+	// V is mode + s, and its density at the ends is exp(−32) of that at the mode.
+	slope := t - mode
+	return integrate(func(s float64) float64 {
+		return math.Exp(slope*s-s*s/2-logMass) * special.CDF((c-delta*mode-delta*s)/psi)
+	}, -min(mode, 8), 64/(math.Hypot(slope, 8)-slope))
 }
 
 // variogram is Ψ², the variance of ν_i·Z_i − ν_k·Z_k.

@@ -49,34 +49,9 @@ func (y Power) leads(i int, rivals []int, w []float64) float64 {
 
 // chiMean returns E f(log R), where R is χ with n degrees of freedom and f is a probability.
 func chiMean(n float64, f func(logR float64) float64) float64 {
-	const panels = 24
 	logGamma, _ := math.Lgamma(n / 2)
 	mode, logPeak := math.Log(n)/2, n/2*(math.Log(n/2)-1)+math.Ln2-logGamma
 	weighted := func(s float64) float64 { return math.Exp(logPeak+n*(s-math.Expm1(2*s)/2)) * f(mode+s) }
 	// At these distances from its mode, the density of log R has fallen by more than exp(−30).
-	lo, hi := -30/n-math.Sqrt(30/n), math.Sqrt(30/n)
-	sum, width := 0.0, (hi-lo)/panels
-	for k := range panels {
-		from := lo + float64(k)*width
-		sum += refine(weighted, from, from+width, lobatto(weighted, from, from+width), 30)
-	}
-	return sum
-}
-
-// refine halves a panel until its integral, which was whole, no longer changes.
-func refine(f func(float64) float64, lo, hi, whole float64, depth int) float64 {
-	middle := (lo + hi) / 2
-	left, right := lobatto(f, lo, middle), lobatto(f, middle, hi)
-	if depth == 0 || !(math.Abs(left+right-whole) > 1e-11) {
-		return left + right
-	}
-	return refine(f, lo, middle, left, depth-1) + refine(f, middle, hi, right, depth-1)
-}
-
-// lobatto is the five-point Gauss–Lobatto rule. It has nodes on the ends, so that
-// it cannot overlook the step that f becomes as ρ nears 1.
-func lobatto(f func(float64) float64, lo, hi float64) float64 {
-	middle, half := (lo+hi)/2, (hi-lo)/2
-	inner := half * math.Sqrt(3.0/7)
-	return half * (9*(f(lo)+f(hi)) + 49*(f(middle-inner)+f(middle+inner)) + 64*f(middle)) / 90
+	return integrate(weighted, -30/n-math.Sqrt(30/n), math.Sqrt(30/n))
 }
