@@ -1,0 +1,218 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/browser"
+	"github.com/tailfield/tailfield/internal/needs"
+)
+
+const (
+	reportedModels = "models: [{name: M3, family: factor}, {name: M4, family: gaussian}]\n"
+	coarseMap      = "map: {resolution: 0.25}\n"
+)
+
+// runReport runs a small network, and returns the result folder and what was printed.
+func runReport(t *testing.T, more string, flags ...string) (dir, stdout string) {
+	t.Helper()
+	dir = filepath.Join(t.TempDir(), "out")
+	return dir, succeed(t, append([]string{"run", smallNetwork(t, 12, 50, more), "--out", dir}, flags...)...)
+}
+
+var reportNoise = regexp.MustCompile(`(?s)base64,[^"]*|"cells":"[^"]*"|<script>.*</script>`)
+
+func TestTheReportSuitsEveryKindOfRun(t *testing.T) {
+	const holdout, one = "  holdout: 0.25\n", "models: [{name: M4, family: gaussian}]\n"
+	for name, c := range map[string]struct {
+		config       string
+		score, split string
+		has, lacks   []string
+	}{
+		"usual": {holdout + reportedModels, "crps", "holdout", []string{
+			"CRPS against kriging", "When they reported", "QQ plot", "Near pair", "Far pair", "Dependence against distance", "Pickands", "± ",
+			"Best: ", "Median: ", "Worst: ", "PIT histograms", "Most isolated station", "Krupskii", "seed: 1",
+		}, nil},
+		"folds":        {reportedModels + "scores: {folds: 2}\n", "crps", "cross_validation", []string{"in cross-validation", "Worst: "}, []string{"Held-out stations"}},
+		"unscored":     {one, "", "", []string{"M4 is the only candidate", "No prediction was scored"}, []string{`id="prediction"`, "RMSE"}},
+		"points":       {holdout + reportedModels + "preset: paper\n", "rmse", "holdout", []string{"RMSE against kriging"}, []string{"90% interval<"}},
+		"full":         {holdout + reportedModels + "estimator: full\nmargin: {family: normal, ar: 0}\n", "crps", "holdout", []string{"margin.scale", "include the margin"}, nil},
+		"ranks":        {holdout + one + "margin: {family: ranks}\n", "crps", "holdout", []string{"by construction"}, nil},
+		"fixed planes": {holdout + "covariance: {nugget: false, vertical: none}\nmodels: [{name: M2, family: m2, fixed: {range: 99, power: 1, alpha_0: 1, beta_0: 0, beta_1: 1, beta_2: 0}}]\n", "crps", "holdout", []string{"were given, not fitted", "β(s) of M2"}, nil},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir, stdout := runReport(t, c.config+coarseMap)
+			r, page := readResult(t, dir), reportNoise.ReplaceAllString(readFile(t, dir, "report.html"), "")
+			if v := r.Verdict; v.Score != c.score || v.Split != c.split || !strings.Contains(stdout, v.Headline) || !strings.Contains(page, "<h1>"+v.Headline) {
+				t.Errorf("the verdict is %+v, and the terminal says:\n%s", v, stdout)
+			}
+			for _, phrase := range slices.Concat(c.has, c.lacks, []string{"NaN", "Inf", "%!", "ZgotmplZ"}) {
+				if want := slices.Contains(c.has, phrase); strings.Contains(page, phrase) != want {
+					t.Errorf("the page has %q: %v", phrase, !want)
+				}
+			}
+			checkComparisonTable(t, dir, r)
+		})
+	}
+}
+
+func checkComparisonTable(t *testing.T, dir string, r *result.Result) {
+	t.Helper()
+	rows := parseCSV(t, readFile(t, dir, "tables", "comparison.csv"))
+	if len(rows) != len(r.Models)+len(r.Baselines) || rows[0]["model"] != r.Selected {
+		t.Fatalf("the table is %v", rows)
+	}
+	for i, row := range rows[:len(r.Models)] {
+		m := r.Model(row["model"])
+		if row.number(t, "bic") != *m.BIC || row.number(t, "floor_rho") != m.NoiseFloor.Rho || !(m.NoiseFloor.Rho > 0) {
+			t.Errorf("the row %v is not that of %+v", row, m)
+		}
+		if want := *m.BIC - *r.Model(r.Selected).BIC; i > 0 && math.Abs(row.number(t, "bic_gap")-want) > 1e-6 {
+			t.Errorf("%s is behind by %s, want %v", m.Name, row["bic_gap"], want)
+		}
+	}
+}
+
+func TestTheReportNamesAFailedModelAndRepeatsItsBytes(t *testing.T) {
+	config := smallNetwork(t, 12, 50, "  holdout: 0.25\n"+coarseMap+"models: [{name: broken, plugin: ./broken}, {name: M4, family: gaussian}]\n")
+	if err := os.Chmod(writeFile(t, filepath.Dir(config), "broken", "#!/bin/sh\nexit 3\n"), 0o755); err != nil {
+		t.Fatal(err)
+	}
+	var pages []string
+	for _, jobs := range []string{"1", "3"} {
+		dir := t.TempDir()
+		succeed(t, "run", config, "--out", dir, "--jobs", jobs)
+		pages = append(pages, readFile(t, dir, "report.html"))
+	}
+	if !strings.Contains(pages[0], "broken failed") || pages[0] != pages[1] {
+		t.Errorf("the failure is named: %v; the pages are the same: %v", strings.Contains(pages[0], "broken failed"), pages[0] == pages[1])
+	}
+}
+
+// A page is the report in a browser, with all that it did and should not have.
+type page struct {
+	t *testing.T
+	// do runs some actions, and evaluate a script that gives text.
+	do       func(...chromedp.Action[chromedp.Void])
+	evaluate func(script string) string
+
+	mu     sync.Mutex
+	faults []string
+}
+
+func openReport(t *testing.T, chromium, dir string) *page {
+	tab, stop := browser.Start(t.Context(), chromium)
+	t.Cleanup(stop)
+	p, address := &page{t: t}, browser.Address(filepath.Join(dir, "report.html"))
+	must := func(err error) {
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	p.do = func(actions ...chromedp.Action[chromedp.Void]) { must(chromedp.Do(tab, actions...)) }
+	p.evaluate = func(script string) string {
+		text, err := chromedp.Run(tab, chromedp.Evaluate[string](script))
+		must(err)
+		return text
+	}
+	must(chromedp.Listen(tab, func(event any) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		switch e := event.(type) {
+		case *network.EventRequestWillBeSent:
+			if url := e.Request.URL; url != address && !strings.HasPrefix(url, "data:") {
+				p.faults = append(p.faults, "a request for "+url)
+			}
+		case *runtime.EventExceptionThrown:
+			p.faults = append(p.faults, fmt.Sprintf("an exception: %v", e.ExceptionDetails))
+		case *runtime.EventConsoleAPICalled:
+			p.faults = append(p.faults, fmt.Sprintf("console.%s", e.Type))
+		case *log.EventEntryAdded: // also what the page's own policy blocked
+			p.faults = append(p.faults, e.Entry.Text)
+		}
+	}))
+	p.do(chromedp.EmulateViewport(1200, 900), chromedp.Navigate(address))
+	return p
+}
+
+func (p *page) faultsSoFar() []string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.Clone(p.faults)
+}
+
+func (p *page) choose(menu string, option int) {
+	p.evaluate(fmt.Sprintf(`{const m = document.getElementById(%q); m.selectedIndex = %d; m.dispatchEvent(new Event("change")); ""}`, menu, option))
+}
+
+// pointAtCell moves the mouse to the middle of the map's third cell from the west in its second row, and returns the cell's place and the value shown.
+func (p *page) pointAtCell() (lon, lat float64, shown string) {
+	var x, y float64
+	_, err := fmt.Sscan(p.evaluate(`{
+		const image = document.querySelector("#map-view image"), m = JSON.parse(document.getElementById("map-data").textContent);
+		image.scrollIntoView({block: "center"});
+		const box = image.getBoundingClientRect(), across = 2.5 / m.cols, down = 1.5 / m.rows;
+		[box.left + across * box.width, box.top + down * box.height, m.box[0] + across * m.box[2], m.box[1] - down * m.box[3]].join(" ")}`), &x, &y, &lon, &lat)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	p.do(chromedp.MouseClickXY(x, y))
+	return lon, lat, p.evaluate(`document.querySelector("#map-readout b").textContent`)
+}
+
+func TestTheReportInABrowser(t *testing.T) {
+	chromium := needs.Program(t, "chromium")
+	const name = `</script><b id=x>&\"`
+	dir, _ := runReport(t, "  holdout: 0.25\n  units: °C\nmap: {resolution: 0.25, dates: [2001-01-20, 2001-02-10]}\ncovariance: {vertical: none}\nmargin: {covariates: []}\n"+
+		"models: [{name: '"+name+"', family: gaussian}]\n")
+	p := openReport(t, chromium, dir)
+	if got := p.evaluate(`document.querySelector("h1").textContent + document.getElementById("x")`); got != name+" is the only candidatenull" {
+		t.Errorf("a model's name did not stay text: %s", got)
+	}
+	pictures := map[string]bool{}
+	for _, view := range []struct {
+		date, layer          int
+		day, column, heading string
+	}{{0, 0, "2001-01-20", "estimate", "Estimate (°C)"}, {1, 0, "2001-02-10", "estimate", "Estimate (°C)"}, {1, 1, "2001-02-10", "sd", "Standard deviation (°C)"}} {
+		p.choose("map-date", view.date)
+		p.choose("map-layer", view.layer)
+		pictures[p.evaluate(`document.querySelector("#map-view image").getAttribute("href")`)] = true
+		if got := p.evaluate(`document.querySelector("#map-legend h4").textContent`); got != view.heading {
+			t.Errorf("the legend is headed %q, want %q", got, view.heading)
+		}
+		lon, lat, shown := p.pointAtCell()
+		rows := parseCSV(t, succeed(t, "predict", dir, "--at", writeFile(t, t.TempDir(), "site.csv", fmt.Sprintf("station,lon,lat\nhere,%v,%v\n", lon, lat))))
+		want := rows[slices.IndexFunc(rows, func(r record) bool { return r["date"] == view.day })].number(t, view.column)
+		if got, err := strconv.ParseFloat(strings.NewReplacer("−", "-", " °C", "").Replace(shown), 64); err != nil || math.Abs(got-want) > 0.06 {
+			t.Errorf("%s on %s under the pointer is %q, and predict gives %v", view.column, view.day, shown, want)
+		}
+	}
+	if len(pictures) != 3 {
+		t.Errorf("3 views gave %d pictures", len(pictures))
+	}
+	p.do(chromedp.EmulateViewport(360, 700))
+	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
+		t.Errorf("on a phone of 360 pixels the page takes %s", width)
+	}
+	if faults := p.faultsSoFar(); len(faults) > 0 {
+		t.Errorf("the page caused %q", faults)
+	}
+	p.evaluate(`console.error("on purpose"); ""`)
+	if len(p.faultsSoFar()) == 0 {
+		t.Error("the test does not hear the console")
+	}
+}
