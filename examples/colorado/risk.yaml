@@ -7,5 +7,6 @@ data:
 map: {grid: elevation.csv}
 risk:
   regions: regions.geojson
+  cells: 100
   events:
     - {name: a cold month, below: 2, share: 0.5}

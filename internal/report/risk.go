@@ -130,7 +130,7 @@ func (in *Input) riskCurves(c result.RiskCase) Block {
 			panel("Over the region", func(a result.RiskAnswer) *result.Frequency { return a.Region }),
 			panel("At "+witnesses(c.Observed), func(a result.RiskAnswer) *result.Frequency { return a.Stations }),
 		},
-		Caption: markup("How often more than %s%% lies %s each level; the dashed line is the event's. Judge the models on the second plot, where curves and dots are for the same stations. "+
+		Caption: markup("How often more than %s%% of the region lies %s each level; the dashed line is the event's. Judge the models on the second plot, where curves and dots are for the same stations. "+
 			"On the first they also differ because the stations are not a fair sample of the region. The last few dots rest on one or two dates.",
 			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event)),
 	}

@@ -5,13 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/driver"
+	"github.com/tailfield/tailfield/internal/special"
 	"github.com/tailfield/tailfield/internal/work"
 )
 
@@ -50,13 +48,13 @@ func (r *Record) Widen(ctx context.Context, expected []Expectation, vary func(se
 	if err != nil {
 		return err
 	}
-	if lost := variants - len(steps[0].means); 10*lost > variants {
+	if lost := variants - int(steps[0].means.n); 10*lost > variants {
 		return fmt.Errorf("%w: %d of %d draws of them lie outside the model's domain", ErrTooUncertain, lost, variants)
 	}
 	for k := range expected {
 		if e := &expected[k]; e.Bound == "" {
-			steps[k].widen(&e.Steps, r.rows())
-			episodes[k].widen(&e.Episodes, r.rows())
+			steps[k].widen(&e.Steps, float64(r.rows()))
+			episodes[k].widen(&e.Episodes, float64(r.rows()))
 		}
 	}
 	return nil
@@ -65,35 +63,46 @@ func (r *Record) Widen(ctx context.Context, expected []Expectation, vary func(se
 // An ensemble is a count under many draws of the parameters.
 type ensemble struct {
 	pooled counter
-	means  []float64
-	// noise is the mean Monte Carlo variance of those means.
-	noise moments
+	// means follows each draw's mean count, and noise the Monte Carlo variance of that mean.
+	means, noise moments
 }
 
 func (e *ensemble) add(c *counter) {
-	if e.means == nil {
+	if e.pooled.records == nil {
 		e.pooled.records = make([]int, len(c.records))
 	}
 	e.pooled.absorb(c)
-	e.means = append(e.means, c.mean)
+	e.means.add(c.mean)
 	e.noise.add(c.variance() / c.n)
 }
 
-// widen takes the quantiles of the means, after drawing them together by as much
-// as their own Monte Carlo noise spread them. The interval is never narrower than that of the estimate's noise.
-func (e *ensemble) widen(c *result.Count, most int) {
+// widen takes the count per row as normal on the probit scale, around its
+// estimate. That keeps the interval between none and all, and skews it for a rare
+// event. The variance is the draws' less their noise, plus the estimate's own.
+func (e *ensemble) widen(c *result.Count, rows float64) {
 	const z95 = 1.645
-	slices.Sort(e.means)
-	centre, variance := stat.MeanVariance(e.means, nil)
-	shrink := 0.0
-	if variance > e.noise.mean {
-		shrink = math.Sqrt(1 - e.noise.mean/variance)
+	z := special.Quantile(c.Expected / rows)
+	if math.IsInf(z, 0) {
+		return
 	}
-	at := func(p float64) float64 {
-		// The k-th of n sorted values estimates the quantile at k/(n+1).
-		n := float64(len(e.means))
-		return centre + shrink*(stat.Quantile(p*(n+1)/n, stat.LinInterp, e.means, nil)-centre)
+	sd := probitSD(e.means.mean/rows, (e.means.variance()-e.noise.mean)/(rows*rows))
+	sd = math.Hypot(sd, c.MCError/rows/special.PDF(z))
+	c.Interval, c.Range = &[2]float64{rows * special.CDF(z-z95*sd), rows * special.CDF(z+z95*sd)}, e.pooled.middle()
+}
+
+// probitSD returns the σ at which P = Φ(μ + σZ) has a mean and a variance.
+// With h = Φ⁻¹(E P) and ρ = σ²/(1 + σ²), E P² = Φ₂(h, h; ρ), which grows with ρ.
+func probitSD(mean, variance float64) float64 {
+	if !(variance > 0) {
+		return 0
 	}
-	c.Interval = &[2]float64{max(0, min(at(0.05), c.Expected-z95*c.MCError)), min(float64(most), max(at(0.95), c.Expected+z95*c.MCError))}
-	c.Range = e.pooled.middle()
+	h, low, high := special.Quantile(mean), 0.0, 0.999
+	for high-low > 1e-9 {
+		if rho := (low + high) / 2; special.BivariateCDF(h, h, rho) < mean*mean+variance {
+			low = rho
+		} else {
+			high = rho
+		}
+	}
+	return math.Sqrt(low / (1 - low))
 }

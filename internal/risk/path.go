@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/autoregress"
 	"github.com/tailfield/tailfield/internal/driver"
 )
 
@@ -70,17 +71,13 @@ func newPath(process Process, sites []framework.Site, c framework.Calendar) (*pa
 // impulseResponse returns the effect of an innovation of 1 on its own step and the next, until that has faded.
 func impulseResponse(lags []float64) (response []float64, fades bool) {
 	const faded, longest = 0.01, 2000
-	for response = []float64{1}; len(response) < longest; {
-		n, next := len(response), 0.0
-		if n >= len(lags) && floats.Norm(response[n-len(lags):], 1) < faded {
-			return response, true
-		}
-		for k, c := range lags[:min(n, len(lags))] {
-			next += c * response[n-1-k]
-		}
-		response = append(response, next)
+	steps, series := autoregress.Memory(lags, longest, faded), autoregress.Series{Lags: lags}
+	response = make([]float64, max(1, steps))
+	response[0] = 1
+	for k := range response {
+		series.Advance(response[k : k+1])
 	}
-	return nil, false
+	return response, steps < longest
 }
 
 // lawsOf keeps the laws of a small record, which every simulated record asks for again.

@@ -247,3 +247,8 @@ func TestFigure(t *testing.T) {
 		}
 	}
 }
+
+// Φ(Z) is uniform, with the variance 1/12.
+func TestProbitSDOfAUniformProbability(t *testing.T) {
+	near(t, "σ", probitSD(0.5, 1.0/12), 1, 1e-6)
+}

@@ -145,7 +145,7 @@ func (t *tally) curve() (frequencies []float64) {
 }
 
 // Levels returns those at which to draw an event's curve: from past the most
-// extreme that the record's readings reached, to the one that they reached half the time.
+// extreme that the record's readings reached, to the one that they reached a quarter of the time.
 func (r *Record) Levels(e result.Event) []float64 {
 	const count, beyond = 41, 0.3
 	var critical []float64
@@ -160,10 +160,13 @@ func (r *Record) Levels(e result.Event) []float64 {
 			critical = append(critical, values[int(e.Share*float64(len(values)))])
 		}
 	}
-	if slices.Sort(critical); len(critical) == 0 || critical[0] == critical[len(critical)/2] {
+	if slices.Sort(critical); len(critical) == 0 || critical[0] == critical[len(critical)-1] {
 		return nil
 	}
-	from, to := min(critical[0], sign(e)*e.Level), max(critical[len(critical)/2], sign(e)*e.Level)
+	from, to := min(critical[0], sign(e)*e.Level), max(critical[len(critical)/4], sign(e)*e.Level)
+	if from == to {
+		to = critical[len(critical)-1]
+	}
 	from -= beyond * (to - from)
 	levels := make([]float64, count)
 	for k := range levels {
