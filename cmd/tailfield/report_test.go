@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -67,6 +68,24 @@ func TestTheReportSuitsEveryKindOfRun(t *testing.T) {
 			}
 			checkComparisonTable(t, dir, r)
 		})
+	}
+}
+
+func TestTheReportOfUniformsOnAPlane(t *testing.T) {
+	dir, rng, table := t.TempDir(), rand.New(rand.NewPCG(1, 2)), "station,x,y,date,value\n"
+	for date := range 15 {
+		common := rng.Float64()
+		for j := range 5 {
+			table += fmt.Sprintf("s%d,%d,%d,%d,%v\n", j, 500_000+1000*j, 4_000_000+700*(j*j%5), date, (common+rng.Float64())/2)
+		}
+	}
+	writeFile(t, dir, "u.csv", table)
+	config := writeFile(t, dir, "config.yaml", "data: {observations: u.csv, holdout: 0.2}\nmargin: {family: uniform}\n"+reportedModels)
+	dir = filepath.Join(dir, "out")
+	succeed(t, "run", config, "--out", dir, "--set", "map.resolution=1000")
+	v, page := readResult(t, dir).Verdict, reportNoise.ReplaceAllString(readFile(t, dir, "report.html"), "")
+	if v.Outcome != result.NoClearWinner || len(v.Tied) != 2 || !strings.Contains(page, "15 dates are too few") || strings.Contains(page, "NaN") || strings.Contains(page, " km") {
+		t.Errorf("the verdict is %+v, or the page has a NaN or a km", v)
 	}
 }
 

@@ -71,7 +71,7 @@ func Dates(step framework.Step) plot.Ticker {
 		if step == framework.Day {
 			months /= daysPerMonth
 		}
-		if step == framework.Integer || months < 2.1 {
+		if step == framework.Integer || months < 3.1 {
 			for _, t := range (Numbers{Most: 4}).Ticks(low, high) {
 				if t.Value == math.Round(t.Value) {
 					ticks = append(ticks, plot.Tick{Value: t.Value, Label: step.Format(int(t.Value))})

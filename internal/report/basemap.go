@@ -67,5 +67,5 @@ func (in *Input) drawBoundary(c *chart.Chart, colour color.Color) {
 
 // dotSize keeps a large network from hiding what lies under it.
 func dotSize(stations int) vg.Length {
-	return vg.Length(max(2, min(5, 45/math.Sqrt(float64(stations)))))
+	return vg.Length(max(2.4, min(5, 45/math.Sqrt(float64(stations)))))
 }

@@ -90,7 +90,7 @@ func (in *Input) distance(d float64) string {
 func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
 	switch first {
-	case "the", "a", "no", "for", "station", "under", "every":
+	case "the", "a", "no", "for", "station", "under", "every", "some", "only":
 		text = string(unicode.ToUpper(rune(text[0]))) + text[1:]
 	}
 	return strings.TrimSuffix(text, ".") + "."

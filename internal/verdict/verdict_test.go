@@ -68,6 +68,9 @@ func TestVerdicts(t *testing.T) {
 			c.Records[i].CRPS = math.NaN()
 		}
 	}
+	misfit := func(rho float64) func(*Candidate) {
+		return func(c *Candidate) { c.Delta, c.NoiseFloor = &result.Delta{Rho: rho}, &result.Delta{Rho: 0.05} }
+	}
 	const n = 200
 	for name, c := range map[string]struct {
 		models  []Candidate
@@ -79,6 +82,7 @@ func TestVerdicts(t *testing.T) {
 		"clear":       {[]Candidate{candidate("B", n, 4, 1), candidate("A", n, 5, 0.8)}, result.ClearWinner, nil, result.Better, "BIC and the scores agree"},
 		"tied":        {[]Candidate{candidate("A", n, 5, 1), candidate("C", n, 1, 1), candidate("B", n, 4.98, 1)}, result.NoClearWinner, []string{"A", "B"}, result.Unclear, "could as well favour B."},
 		"disagree":    {[]Candidate{candidate("A", n, 5, 1.2), candidate("B", n, 4, 0.9)}, result.ClearWinner, nil, result.Worse, "disagree: B predicts better"},
+		"misfit":      {[]Candidate{changed(candidate("A", n, 5, 0.8), misfit(0.2)), changed(candidate("B", n, 4, 1), misfit(0.1))}, result.ClearWinner, nil, result.Better, "Yet B is closer to the data's rank correlations"},
 		"alone":       {[]Candidate{candidate("A", n, 5, 0.8)}, result.OnlyModel, nil, result.Better, "No other model"},
 		"unconverged": {[]Candidate{candidate("A", n, 5, 0.8), changed(candidate("B", n, 6, 0.5), unconverged)}, result.OnlyModel, nil, result.Better, "B reached a better BIC but did not converge"},
 		"short":       {[]Candidate{candidate("A", 12, 9, 0.5), candidate("B", 12, 4, 1)}, result.NoClearWinner, []string{"A", "B"}, result.Unclear, "12 dates are too few"},

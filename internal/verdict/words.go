@@ -64,6 +64,25 @@ func (c Contest) caveats(selected *Candidate) (text string) {
 	case result.Fixed:
 		text += fmt.Sprintf(" The parameters of %s were given, not fitted.", selected.Name)
 	}
+	return text + c.closerRival(selected)
+}
+
+// closerRival names the model whose Δ undercuts the selected one's by the most noise floors, if by more than one.
+// The likelihood weighs near pairs most, so its favourite can be far off for the others.
+func (c Contest) closerRival(selected *Candidate) (text string) {
+	if selected.Delta == nil || selected.NoiseFloor == nil {
+		return ""
+	}
+	each := func(d *result.Delta) []float64 { return []float64{d.Rho, d.Lower, d.Upper, d.Skew} }
+	own, floor, most := each(selected.Delta), each(selected.NoiseFloor), 1.0
+	for _, m := range c.rivals() {
+		for k, name := range []string{"rank correlations", "lower tails", "upper tails", "asymmetry"} {
+			if m.Delta != nil && (own[k]-each(m.Delta)[k])/floor[k] > most {
+				most = (own[k] - each(m.Delta)[k]) / floor[k]
+				text = fmt.Sprintf(" Yet %s is closer to the data's %s (Δ %.3f against %.3f).", m.Name, name, each(m.Delta)[k], own[k])
+			}
+		}
+	}
 	return text
 }
 
@@ -92,9 +111,13 @@ func (c Contest) agreement(v *result.Verdict) string {
 	if !v.Disagree {
 		return fmt.Sprintf("The scores do not contradict BIC: the %s of %s is %s, which may be chance.", name, v.BestPredictor, relative(d))
 	}
-	return fmt.Sprintf("BIC and the scores disagree: %s predicts better %s, with a %s that is %s. "+
+	degree := ""
+	if -d.Estimate < d.Reference/100 {
+		degree = " slightly"
+	}
+	return fmt.Sprintf("BIC and the scores disagree%s: %s predicts better %s, where its %s is %s. "+
 		"BIC judges how the stations vary together, which matters for joint extremes; the score judges one site at a time.",
-		v.BestPredictor, where(v), name, relative(d))
+		degree, v.BestPredictor, where(v), name, relative(d))
 }
 
 func where(v *result.Verdict) string {
@@ -122,7 +145,10 @@ func relative(d *result.Difference) string {
 		return text + " (too few dates for an interval)"
 	}
 	a, b := scale*d.Interval[0], scale*d.Interval[1]
-	return text + strings.ReplaceAll(fmt.Sprintf(" (95%% interval %.*f%% to %.*f%%)", digits, math.Min(a, b), digits, math.Max(a, b)), "-", "−")
+	if d.Standing() == result.Unclear {
+		return text + fmt.Sprintf(" (95%% interval %.*f%% lower to %.*f%% higher)", digits, math.Abs(a), digits, math.Abs(b))
+	}
+	return text + fmt.Sprintf(" (95%% interval %.*f%% to %.*f%%)", digits, min(a, b), digits, max(a, b))
 }
 
 func signed(v float64) string { return strings.Replace(fmt.Sprintf("%.1f", v), "-", "−", 1) }
