@@ -2,6 +2,7 @@ package latent
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -41,11 +42,7 @@ func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, er
 		return r, nil
 	}
 
-	loadings := framework.NewMatrix(2*len(r.Patterns), z.Cols)
-	for i := range loadings.Rows {
-		copy(loadings.Row(i), r.loadings[i%2])
-	}
-	r.pl = r.Solve(loadings, func(i int) *gauss.Pattern { return r.Patterns[i/2] })
+	r.pl = r.SolveForAll(framework.Matrix{Rows: 2, Cols: z.Cols, Data: slices.Concat(r.loadings[:]...)})
 	byPattern := make([]evidence, len(r.Patterns))
 	for i := range byPattern {
 		a, b := r.pl.Row(2*i), r.pl.Row(2*i+1)
@@ -87,7 +84,7 @@ func (r *factorRows) toLatent(z framework.Matrix) error {
 func (r *factorRows) logDensity() []float64 {
 	out := make([]float64, r.w.Rows)
 	for t, pattern := range r.Of {
-		if len(pattern.Present) == 0 {
+		if pattern.Count == 0 {
 			continue
 		}
 		w := r.w.Row(t)
@@ -95,7 +92,7 @@ func (r *factorRows) logDensity() []float64 {
 		if r.latent == nil {
 			out[t] += linalg.Dot(w, w) / 2
 		} else {
-			out[t] -= float64(len(pattern.Present))*special.LogSqrt2Pi + r.latent.LogMargins[t]
+			out[t] -= float64(pattern.Count)*special.LogSqrt2Pi + r.latent.LogMargins[t]
 		}
 	}
 	return out
@@ -152,14 +149,15 @@ func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []margin
 	byLoading := [2][]float64{make([]float64, d), make([]float64, d)} // Σ E[y·T]
 	covariances := make([][2][2]float64, len(r.Patterns))             // Σ Cov(T)
 	for t, pattern := range r.Of {
-		if len(pattern.Present) == 0 {
+		if pattern.Count == 0 {
 			continue
 		}
 		p, y, c := &r.given[t], left.Row(t), &covariances[pattern.Index]
-		floats.AddScaledTo(y, r.pw.Row(t), -p.mean[0], r.pl.Row(2*pattern.Index))
-		floats.AddScaled(y, -p.mean[1], r.pl.Row(2*pattern.Index+1))
+		copy(y, r.pw.Row(t))
+		linalg.AddScaled(y, -p.mean[0], r.pl.Row(2*pattern.Index))
+		linalg.AddScaled(y, -p.mean[1], r.pl.Row(2*pattern.Index+1))
 		for k, term := range r.terms {
-			floats.AddScaled(byLoading[k], p.mean[k], y)
+			linalg.AddScaled(byLoading[k], p.mean[k], y)
 			c[k][k] += p.square[k] - p.mean[k]*p.mean[k]
 			c[k][1-k] += p.product - p.mean[0]*p.mean[1]
 			// All sites share these knobs, so the first can stand for them.
@@ -173,9 +171,9 @@ func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []margin
 	for i, c := range covariances {
 		for k := range c {
 			spread := right.Row(n + 2*i + k)
-			floats.AddScaled(spread, c[k][0], r.pl.Row(2*i))
-			floats.AddScaled(spread, c[k][1], r.pl.Row(2*i+1))
-			floats.Sub(byLoading[k], spread)
+			linalg.AddScaled(spread, c[k][0], r.pl.Row(2*i))
+			linalg.AddScaled(spread, c[k][1], r.pl.Row(2*i+1))
+			linalg.AddScaled(byLoading[k], -1, spread)
 		}
 	}
 	for k, term := range r.terms {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gauss"
+	"github.com/tailfield/tailfield/internal/linalg"
 	"github.com/tailfield/tailfield/internal/marginal"
 )
 
@@ -46,7 +47,7 @@ func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *par
 	r.logMargins = r.latent.LogMargins
 	for t, pattern := range r.Of {
 		v, x, stretch, product := r.latent.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
-		for _, i := range pattern.Present {
+		for _, i := range pattern.Present() {
 			if x[i], stretch[i] = r.untabulated(v[i]); x[i] == 0 {
 				x[i] = 1e-100 // the gradient divides by it
 			}
@@ -67,7 +68,7 @@ func (r *paretoRows) newRow() *paretoRow {
 func (r *paretoRows) each(visit func(t int, row *paretoRow)) ([]float64, error) {
 	out, row := make([]float64, r.x.Rows), r.newRow()
 	for t, pattern := range r.Of {
-		if len(pattern.Present) == 0 {
+		if pattern.Count == 0 {
 			continue
 		}
 		if err := row.update(r.x.Row(t), pattern); err != nil {
@@ -144,14 +145,14 @@ func (p *paretoSums) add(t int, row *paretoRow) {
 		if p.outer.Add(w, pg); !p.logNormal {
 			pg = floats.MulTo(p.product, pg, row.g.Row(j))
 		}
-		floats.AddScaled(by, -w, pg)
-		floats.AddScaled(p.byKappas, w*s, pg)
+		linalg.AddScaled(by, -w, pg)
+		linalg.AddScaled(p.byKappas, w*s, pg)
 	}
 	if p.logNormal {
 		return
 	}
 	mean, _ := row.rule.Spread()
-	for _, i := range row.pattern.Present {
+	for _, i := range row.pattern.Present() {
 		p.byKappas[i] -= mean
 		by[i] = by[i]/x[i]*stretch[i] + x[i]/stretch[i]
 	}

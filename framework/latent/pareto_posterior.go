@@ -42,9 +42,9 @@ type paretoRow struct {
 // update moves to another row, reusing the memory of the last.
 func (r *paretoRow) update(x []float64, pattern *gauss.Pattern) error {
 	r.x, r.pattern, r.trend, r.spread, r.total = x, pattern, 0, 0, 0
-	if !r.logNormal && len(pattern.Present) > 0 {
+	if !r.logNormal && pattern.Count > 0 {
 		least, most := math.Inf(1), math.Inf(-1)
-		for _, i := range pattern.Present {
+		for _, i := range pattern.Present() {
 			least, most, r.total = min(least, r.kappas[i]), max(most, r.kappas[i]), r.total+r.kappas[i]
 		}
 		r.trend, r.spread = (most+least)/2, (most-least)/2
@@ -54,7 +54,7 @@ func (r *paretoRow) update(x []float64, pattern *gauss.Pattern) error {
 		return fmt.Errorf("%w: the law of P given a row is not finite", framework.ErrDomain)
 	}
 	r.log, r.rule = r.peak.Integrate(edges, r.rule)
-	r.log -= r.pattern.LogDet/2 + float64(len(pattern.Present))*special.LogSqrt2Pi
+	r.log -= r.pattern.LogDet/2 + float64(pattern.Count)*special.LogSqrt2Pi
 	return nil
 }
 
@@ -132,7 +132,7 @@ func (r *paretoRow) setKnots(lo, hi float64, n int) {
 			copy(g, r.x)
 			continue
 		}
-		for _, i := range r.pattern.Present {
+		for _, i := range r.pattern.Present() {
 			if r.logNormal {
 				g[i] = r.x[i] - r.kappas[i]*s
 			} else {

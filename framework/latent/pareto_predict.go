@@ -83,7 +83,7 @@ func (r *paretoRows) forecasts(levels []float64) ([]paretoForecast, framework.Ma
 		}
 		c := paretoForecast{rule: row.rule, first: pg.Rows, shape: append([]float64(nil), levels...)}
 		// With many stations the scale exp(κS) is well known, and a few nodes are enough.
-		if _, sd := c.rule.Spread(); !r.logNormal && len(pattern.Present) >= 20 && sd*(row.trend+row.spread) < 0.2 {
+		if _, sd := c.rule.Spread(); !r.logNormal && pattern.Count >= 20 && sd*(row.trend+row.spread) < 0.2 {
 			c.rule = c.rule.Shorten(6)
 		}
 		c.linear = framework.NewMatrix(len(c.rule.Nodes), len(row.knots))

@@ -51,7 +51,7 @@ func (m *fittedRegression) generalisedStep(omega framework.Matrix) ([]float64, e
 	columns, solved := framework.NewMatrix(features.Cols, features.Rows), framework.NewMatrix(features.Cols, features.Rows)
 	for i, pattern := range rows.Of {
 		e := make([]float64, features.Rows)
-		for _, j := range pattern.Present {
+		for _, j := range pattern.Present() {
 			e[j] = errors.At(i, j)
 			precision := math.Exp(-logScales.At(i, j))
 			for f, v := range features.Row(j) {

@@ -87,7 +87,7 @@ func leaveOneOut(omega, z framework.Matrix) (framework.Matrix, error) {
 		weights := levelWeights.Row(p.Index)
 		total := linalg.Dot(weights, ones.Row(0))
 		level := linalg.Dot(weights, filled.Row(t)) / total
-		for _, i := range p.Present {
+		for _, i := range p.Present() {
 			precision := diagonals[p.Index][i] - weights[i]*weights[i]/total
 			errors.Set(t, i, (solved.At(t, i)-level*weights[i])/math.Sqrt(precision))
 		}

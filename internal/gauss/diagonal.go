@@ -7,7 +7,7 @@ import "github.com/tailfield/tailfield/internal/linalg"
 func (r *Rows) Diagonal(p *Pattern) []float64 {
 	diagonal := make([]float64, r.q.Rows)
 	var part []float64
-	for k, i := range p.Present {
+	for k, i := range p.Present() {
 		if p.direct {
 			diagonal[i] = p.inverse.At(k, k)
 			continue

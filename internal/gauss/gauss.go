@@ -10,8 +10,7 @@ package gauss
 import (
 	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
+	"sync"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/linalg"
@@ -32,12 +31,13 @@ type Rows struct {
 
 // A Pattern is a set of stations that reported together.
 type Pattern struct {
-	Index   int // in Rows.Patterns
-	Present []int
-	LogDet  float64 // log|Ω_oo|
+	Index  int     // in Rows.Patterns
+	Count  int     // of stations that reported
+	LogDet float64 // log|Ω_oo|
 
-	missing []int
-	rows    int
+	missing, present []int
+	listing          sync.Once // of present, which a factor model never needs
+	rows             int
 	// inverse is Q_MM⁻¹, or Ω_oo⁻¹ if direct, for when most stations are missing.
 	inverse framework.Matrix
 	direct  bool
@@ -50,17 +50,19 @@ func New(omega, z framework.Matrix) (*Rows, error) {
 		return nil, ErrSingular
 	}
 	r := &Rows{q: q, packed: linalg.Pack(linalg.Of(q)), Of: make([]*Pattern, z.Rows)}
-	seen, key := map[string]*Pattern{}, []byte{}
+	seen, key := make(map[string]*Pattern, z.Rows), []byte{}
+	var missing []int
 	for t := range z.Rows {
-		key = key[:0]
+		key, missing = key[:0], missing[:0]
 		for i, v := range z.Row(t) {
 			if math.IsNaN(v) {
-				key = append(key, byte(i), byte(i>>8), byte(i>>16))
+				key, missing = append(key, byte(i), byte(i>>8), byte(i>>16)), append(missing, i)
 			}
 		}
 		p := seen[string(key)]
 		if p == nil {
-			if p = r.newPattern(omega, logDet, z.Row(t)); p == nil {
+			p = &Pattern{Index: len(r.Patterns), Count: z.Cols - len(missing), missing: append([]int{}, missing...)}
+			if !r.invert(p, omega, logDet) {
 				return nil, ErrSingular
 			}
 			seen[string(key)], r.Patterns = p, append(r.Patterns, p)
@@ -71,26 +73,30 @@ func New(omega, z framework.Matrix) (*Rows, error) {
 	return r, nil
 }
 
-func (r *Rows) newPattern(omega framework.Matrix, logDet float64, row []float64) *Pattern {
-	p := &Pattern{Index: len(r.Patterns), Present: make([]int, 0, len(row)), missing: []int{}}
-	for i, v := range row {
-		if math.IsNaN(v) {
-			p.missing = append(p.missing, i)
-		} else {
-			p.Present = append(p.Present, i)
-		}
-	}
-	var ok bool
-	if p.direct = len(p.missing) > len(p.Present); p.direct {
-		p.inverse, p.LogDet, ok = linalg.Inverse(omega.Select(p.Present, p.Present))
+func (r *Rows) invert(p *Pattern, omega framework.Matrix, logDet float64) (ok bool) {
+	if p.direct = len(p.missing) > p.Count; p.direct {
+		p.inverse, logDet = omega.Select(p.Present(), p.Present()), 0
 	} else {
-		p.inverse, p.LogDet, ok = linalg.Inverse(r.q.Select(p.missing, p.missing))
-		p.LogDet += logDet
+		p.inverse = r.q.Select(p.missing, p.missing)
 	}
-	if !ok {
-		return nil
-	}
-	return p
+	p.LogDet, ok = linalg.Invert(p.inverse)
+	p.LogDet += logDet
+	return ok
+}
+
+// Present lists the stations that reported.
+func (p *Pattern) Present() []int {
+	p.listing.Do(func() {
+		p.present = make([]int, 0, p.Count)
+		for i, gaps := 0, p.missing; len(p.present) < p.Count; i++ {
+			if len(gaps) > 0 && gaps[0] == i {
+				gaps = gaps[1:]
+			} else {
+				p.present = append(p.present, i)
+			}
+		}
+	})
+	return p.present
 }
 
 // Solve returns Px for each row x, where P is the precision of that row's
@@ -105,25 +111,39 @@ func (r *Rows) Solve(x framework.Matrix, pattern func(row int) *Pattern) framewo
 func (r *Rows) SolveInto(y, x framework.Matrix, pattern func(row int) *Pattern) {
 	clear(y.Data)
 	r.packed.AddMul(linalg.Of(y), 1, linalg.Of(x))
-	var space [64]float64
-	part := space[:0]
 	for t := range x.Rows {
-		p, row := pattern(t), y.Row(t)
-		if p.direct {
-			part = gather(part, x.Row(t), p.Present)
-			clear(row)
-			for k, i := range p.Present {
-				row[i] = linalg.Dot(p.inverse.Row(k), part)
-			}
-			continue
+		r.correct(y.Row(t), x.Row(t), pattern(t))
+	}
+}
+
+// SolveForAll returns Px for each pattern, and within that for each row x.
+func (r *Rows) SolveForAll(x framework.Matrix) framework.Matrix {
+	y := framework.NewMatrix(len(r.Patterns)*x.Rows, x.Cols)
+	qx := linalg.Mul(linalg.Of(x), linalg.Of(r.q))
+	for i := range y.Rows {
+		copy(y.Row(i), qx.Row(i%x.Rows))
+		r.correct(y.Row(i), x.Row(i%x.Rows), r.Patterns[i/x.Rows])
+	}
+	return y
+}
+
+// correct turns y = Qx into Px.
+func (r *Rows) correct(y, x []float64, p *Pattern) {
+	var space [16]float64
+	if p.direct {
+		part := gather(space[:0], x, p.present)
+		clear(y)
+		for k, i := range p.present {
+			y[i] = linalg.Dot(p.inverse.Row(k), part)
 		}
-		part = gather(part, row, p.missing)
-		for k, i := range p.missing {
-			floats.AddScaled(row, -linalg.Dot(p.inverse.Row(k), part), r.q.Row(i))
-		}
-		for _, i := range p.missing {
-			row[i] = 0
-		}
+		return
+	}
+	part := gather(space[:0], y, p.missing)
+	for k, i := range p.missing {
+		linalg.AddScaled(y, -linalg.Dot(p.inverse.Row(k), part), r.q.Row(i))
+	}
+	for _, i := range p.missing {
+		y[i] = 0
 	}
 }
 
@@ -145,7 +165,7 @@ func (r *Rows) Variances(cross framework.Matrix) framework.Matrix {
 		for _, p := range r.Patterns {
 			variance, sign := complete, 1.0
 			if part = gather(part, qk.Row(s), p.missing); p.direct {
-				variance, sign, part = 1, -1, gather(part, cross.Row(s), p.Present)
+				variance, sign, part = 1, -1, gather(part, cross.Row(s), p.present)
 			}
 			for k, v := range part {
 				variance += sign * v * linalg.Dot(p.inverse.Row(k), part)

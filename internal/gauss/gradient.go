@@ -48,7 +48,7 @@ func (r *Rows) finish(g, a, b framework.Matrix) framework.Matrix {
 	var scattered framework.Matrix // Σ Q_MM⁻¹
 	for _, p := range r.Patterns {
 		if p.direct {
-			scatter(g, -float64(p.rows)/2, p.inverse, p.Present)
+			scatter(g, -float64(p.rows)/2, p.inverse, p.present)
 			continue
 		}
 		updated += p.rows

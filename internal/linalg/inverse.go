@@ -13,27 +13,69 @@ const leastPivot = 1e-11
 // Inverse returns the inverse and the log determinant of a symmetric matrix, and
 // whether it is safely positive definite.
 func Inverse(a framework.Matrix) (inverse framework.Matrix, logDet float64, ok bool) {
+	inverse = a.Select(nil, nil)
+	logDet, ok = Invert(inverse)
+	return inverse, logDet, ok
+}
+
+// Invert is Inverse in place. It spoils a matrix that it refuses.
+func Invert(a framework.Matrix) (logDet float64, ok bool) {
 	n := a.Rows
-	l, m := a.Select(nil, nil), framework.NewMatrix(n, n)
-	if !factor(Of(l), Of(m)) {
-		return inverse, 0, false
+	if n <= tileCols {
+		return sweep(a)
 	}
+	m, variances := framework.NewMatrix(n, n), make([]float64, n)
 	for i := range n {
-		pivot := l.At(i, i) * l.At(i, i)
-		if pivot < leastPivot*a.At(i, i) {
-			return inverse, 0, false
+		variances[i] = a.At(i, i)
+	}
+	if !factor(Of(a), Of(m)) {
+		return 0, false
+	}
+	for i, variance := range variances {
+		pivot := a.At(i, i) * a.At(i, i)
+		if pivot < leastPivot*variance {
+			return 0, false
 		}
 		logDet += math.Log(pivot)
 	}
 	// The inverse is MᵀM, where M = L⁻¹ is lower triangular.
-	inverse = l
-	clear(inverse.Data)
+	clear(a.Data)
 	for i := 0; i < n; i += band {
 		end := min(i+band, n)
-		AddMul(Of(inverse).Part(i, end, 0, end), 1, Of(m).Part(i, n, i, end).T(), Of(m).Part(i, n, 0, end))
+		AddMul(Of(a).Part(i, end, 0, end), 1, Of(m).Part(i, n, i, end).T(), Of(m).Part(i, n, 0, end))
 	}
-	mirror(inverse)
-	return inverse, logDet, true
+	mirror(a)
+	return logDet, true
+}
+
+// sweep inverts a tiny matrix by Gauss–Jordan elimination. Each day's gaps need one.
+func sweep(a framework.Matrix) (logDet float64, ok bool) {
+	var variances [tileCols]float64
+	for k := range a.Rows {
+		variances[k] = a.At(k, k)
+	}
+	det := 1.0
+	for k := range a.Rows {
+		row := a.Row(k)
+		pivot := row[k]
+		if !(pivot > leastPivot*math.Abs(variances[k])) {
+			return 0, false
+		}
+		det, row[k] = det*pivot, 1
+		for j, by := 0, 1/pivot; j < len(row); j++ {
+			row[j] *= by
+		}
+		for i := range a.Rows {
+			if other := a.Row(i); i != k {
+				share := other[k]
+				other[k] = 0
+				for j, v := range row {
+					other[j] -= share * v
+				}
+			}
+		}
+	}
+	return math.Log(det), true
 }
 
 // Root returns a lower triangular L with LLᵀ = a, for a covariance of variables

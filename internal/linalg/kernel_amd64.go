@@ -21,3 +21,11 @@ func kernel(c []float64, cDown, rows int, alpha float64, a []float64, down, acro
 
 //go:noescape
 func kernelAVX2(c *float64, cDown int, alpha float64, a *float64, offsets *[tileRows]int, across int, panel *float64, n int)
+
+// The vector kernels take a positive multiple of 4 for n.
+
+//go:noescape
+func dotAVX2(a, b *float64, n int) float64
+
+//go:noescape
+func addScaledAVX2(y *float64, alpha float64, x *float64, n int)

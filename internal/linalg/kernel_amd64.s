@@ -64,3 +64,44 @@ loop:
 	STORE(Y10, Y11)
 	VZEROUPPER
 	RET
+
+// Two sums take turns, so that each addition need not wait for the last.
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ a+0(FP), SI
+	MOVQ b+8(FP), DI
+	MOVQ n+16(FP), CX
+	ZERO(Y0, Y1)
+
+loop:
+	VMOVUPD     -32(SI)(CX*8), Y2
+	VFMADD231PD -32(DI)(CX*8), Y2, Y0
+	SUBQ        $4, CX
+	JZ          sum
+	VMOVUPD     -32(SI)(CX*8), Y2
+	VFMADD231PD -32(DI)(CX*8), Y2, Y1
+	SUBQ        $4, CX
+	JNZ         loop
+
+sum:
+	VADDPD       Y1, Y0, Y0
+	VEXTRACTF128 $1, Y0, X1
+	VADDPD       X1, X0, X0
+	VHADDPD      X0, X0, X0
+	VZEROUPPER
+	MOVSD        X0, ret+24(FP)
+	RET
+
+TEXT ·addScaledAVX2(SB), NOSPLIT, $0-32
+	MOVQ         y+0(FP), DI
+	VBROADCASTSD alpha+8(FP), Y0
+	MOVQ         x+16(FP), SI
+	MOVQ         n+24(FP), CX
+
+loop:
+	VMOVUPD     -32(SI)(CX*8), Y1
+	VFMADD213PD -32(DI)(CX*8), Y0, Y1
+	VMOVUPD     Y1, -32(DI)(CX*8)
+	SUBQ        $4, CX
+	JNZ         loop
+	VZEROUPPER
+	RET

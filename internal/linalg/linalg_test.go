@@ -52,9 +52,23 @@ func TestKernelMatchesPortable(t *testing.T) {
 	}
 }
 
+func TestVectorKernelsMatchGonum(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 1))
+	for n := range 40 {
+		x, y := random(rng, 1, n).Data, random(rng, 1, n).Data
+		if got, want := Dot(x, y), floats.Dot(x, y); math.Abs(got-want) > 1e-13 {
+			t.Errorf("length %d: Dot = %v, want %v", n, got, want)
+		}
+		want := floats.AddScaledTo(make([]float64, n), y, 0.3, x)
+		if AddScaled(y, 0.3, x); !floats.EqualApprox(y, want, 1e-15) {
+			t.Errorf("length %d: AddScaled differs", n)
+		}
+	}
+}
+
 func TestInverseAndRoot(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 1))
-	for _, n := range []int{1, 2, 16, 17, 62, 131, 250} {
+	for _, n := range []int{1, 2, 8, 9, 16, 17, 62, 131, 250} {
 		a := covariance(rng, n)
 		var want mat.Dense
 		if err := want.Inverse(a.Dense()); err != nil {
@@ -96,6 +110,18 @@ func BenchmarkInverse(b *testing.B) {
 					b.Fatal("not positive definite")
 				}
 			}
+		})
+	}
+}
+
+func BenchmarkAddMul(b *testing.B) {
+	for _, n := range []int{62, 440} {
+		a, c := random(rand.New(rand.NewPCG(6, 1)), n, n), framework.NewMatrix(n, n)
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			for b.Loop() {
+				AddMul(Of(c), 1, Of(a), Of(a))
+			}
+			b.ReportMetric(2*float64(n*n*n*b.N)/float64(b.Elapsed().Nanoseconds()), "GFLOP/s")
 		})
 	}
 }

@@ -27,21 +27,3 @@ func (v View) Part(i0, i1, j0, j1 int) View {
 
 // row returns a row of a view that is not transposed.
 func (v View) row(i int) []float64 { return v.data[i*v.down:][:v.cols] }
-
-// Dot returns aᵀb.
-func Dot(a, b []float64) float64 {
-	var s0, s1, s2, s3 float64
-	b = b[:len(a)]
-	i := 0
-	for ; i+4 <= len(a); i += 4 {
-		x, y := a[i:i+4:i+4], b[i:i+4:i+4]
-		s0 += x[0] * y[0]
-		s1 += x[1] * y[1]
-		s2 += x[2] * y[2]
-		s3 += x[3] * y[3]
-	}
-	for ; i < len(a); i++ {
-		s0 += a[i] * b[i]
-	}
-	return s0 + s1 + s2 + s3
-}

@@ -12,13 +12,18 @@ import (
 
 // half returns the log integral and the first two moments on the half line.
 func half(t float64) (log, mean, second float64) {
-	log = special.LogMills(t)
+	if t > 0 {
+		pdf, cdf := special.Normal(t)
+		mean = t + pdf/cdf
+		return math.Log(cdf) - special.LogPDF(t), mean, 1 + t*mean
+	}
+	mills := special.Mills(t)
 	if t < farBelow {
 		mean, second = farMoments(t)
-		return log, mean, second
+		return math.Log(mills), mean, second
 	}
-	mean = t + special.Exp(-log)
-	return log, mean, 1 + t*mean
+	mean = t + 1/mills
+	return math.Log(mills), mean, 1 + t*mean
 }
 
 // farBelow is where the recurrence for two moments begins to lose too many digits.

@@ -85,7 +85,7 @@ func (s standard) panelWidth(x, direction, slope, fallen float64) float64 {
 }
 
 func (s standard) numeric() Moments {
-	var space [72]node
+	var space [48]node
 	nodes, top := s.rule(space[:0])
 	var sum, x, y, xx, yy, xy float64
 	for _, n := range nodes {

@@ -112,8 +112,10 @@ func (s standard) closed() (Moments, bool) {
 		return Moments{}, false
 	}
 	edgeA, edgeB := special.PDF(a)*root/probability, special.PDF(b)*root/probability
-	e1, e2 := edgeA*special.CDF(q), edgeB*special.CDF(p)
-	b12, b21 := q*e1+edgeA*special.PDF(q), p*e2+edgeB*special.PDF(p)
+	pdfP, cdfP := special.Normal(p)
+	pdfQ, cdfQ := special.Normal(q)
+	e1, e2 := edgeA*cdfQ, edgeB*cdfP
+	b12, b21 := q*e1+edgeA*pdfQ, p*e2+edgeB*pdfP
 	x, y := (p+e1-r*(q+e2))/det, (q+e2-r*(p+e1))/det
 	return Moments{
 		Log:     math.Log(2*math.Pi*probability/root) + (a*a+q*q)/2,

@@ -19,10 +19,16 @@ func LogPDF(z float64) float64 { return -z*z/2 - LogSqrt2Pi }
 
 // CDF is the standard normal distribution function Φ.
 func CDF(z float64) float64 {
-	if z > 0 {
-		return 1 - Mills(-z)*PDF(z)
+	_, cdf := Normal(z)
+	return cdf
+}
+
+// Normal returns both φ and Φ, for the price of one.
+func Normal(z float64) (pdf, cdf float64) {
+	if pdf = PDF(z); z > 0 {
+		return pdf, 1 - Mills(-z)*pdf
 	}
-	return Mills(z) * PDF(z)
+	return pdf, Mills(z) * pdf
 }
 
 // LogCDF is log Φ.
