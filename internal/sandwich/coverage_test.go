@@ -68,18 +68,22 @@ func TestCoverage(t *testing.T) {
 	paper := map[string]float64{"range": 0.5, "power": 1.5, "alpha_0": 2, "beta_0": 1.5, "beta_1": -2.5, "beta_2": -2.5}
 	for _, e := range []experiment{
 		{name: "gaussian", family: gaussian.Family, truth: plain.truth, margin: "skew-t", lags: 1},
-		{name: "m2", family: m2.Family, truth: paper, margin: "skew-t", lags: 1},
+		{name: "m2", family: m2.Family, truth: paper, margin: "skew-t", lags: 1, grid: true},
+		// None of these stations lies where β is large, so the data hardly see it.
+		{name: "weak", family: m2.Family, truth: paper, margin: "skew-t", lags: 1},
 		{name: "ranks", family: gaussian.Family, truth: plain.truth, margin: "ranks"},
 		{name: "full", family: gaussian.Family, truth: plain.truth, margin: "normal", lags: 1, full: true},
 		{name: "serial", family: gaussian.Family, truth: plain.truth, margin: "normal", persistence: 0.6},
 	} {
 		t.Run(e.name, func(t *testing.T) {
-			e.stations, e.dates = 12, 500
+			if e.stations, e.dates = 12, 500; e.grid {
+				e.stations = 16
+			}
 			tallies := e.prepare(t).replicate(t, *replicates)
 			for _, name := range slices.Sorted(maps.Keys(tallies)) {
 				c := tallies[name]
 				t.Logf("%-9s covers %.1f%%, standard error / spread %.2f", name, 100*c.coverage, c.ratio)
-				if _, copula := e.truth[name]; copula && e.margin == "skew-t" && (c.coverage < 0.90 || c.coverage > 0.98) {
+				if _, copula := e.truth[name]; copula && (e.name == "gaussian" || e.name == "m2") && (c.coverage < 0.90 || c.coverage > 0.98) {
 					t.Errorf("%s is outside 90 to 98%%", name)
 				}
 			}

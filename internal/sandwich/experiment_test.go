@@ -33,6 +33,8 @@ type experiment struct {
 	margin          string
 	lags            int
 	full            bool
+	// grid puts the stations at the centres of 4 × 4 cells of the unit square. Otherwise they lie at random.
+	grid bool
 	// persistence correlates the scores of consecutive dates, which the fit ignores. It keeps a Gaussian copula as it is.
 	persistence float64
 }
@@ -62,7 +64,11 @@ func (e experiment) prepare(t testing.TB) *world {
 	w, rng := &world{experiment: e}, rand.New(rand.NewPCG(1, 2))
 	w.empty = framework.Panel{Frame: geo.Frame{Planar: true}, Calendar: framework.Calendar{Step: framework.Integer}}
 	for j := range e.stations {
-		w.empty.Stations = append(w.empty.Stations, framework.NewSite(w.empty.Frame, strconv.Itoa(j), orb.Point{rng.Float64(), rng.Float64()}, nil))
+		point := orb.Point{rng.Float64(), rng.Float64()}
+		if e.grid {
+			point = orb.Point{(float64(j%4) + 0.5) / 4, (float64(j/4) + 0.5) / 4}
+		}
+		w.empty.Stations = append(w.empty.Stations, framework.NewSite(w.empty.Frame, strconv.Itoa(j), point, nil))
 	}
 	for time := range e.dates {
 		w.empty.Calendar.Times = append(w.empty.Calendar.Times, time)
