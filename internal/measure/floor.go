@@ -9,7 +9,7 @@ import (
 )
 
 // A noise floor is a mean over pairs and over stretches of a simulation, so a part of each serves.
-const floorPairs, floorStretches = 300, 40
+const floorPairs, floorStretches = 120, 32
 
 // NoiseFloor is the Δ that a model would get on average if it were true: that of
 // its own draws, cut into stretches with the data's length and gaps. The draws

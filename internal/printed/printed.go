@@ -10,7 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/sheet"
 )
 
-// A Table's cells are strings, or float64 in the columns that have a Format. A missing number is NaN.
+// A Table has cells that are strings, or float64 in the columns that have a Format. A missing number is NaN.
 type Table struct {
 	Columns []Column
 	Rows    [][]any

@@ -133,7 +133,6 @@ func (in *Input) planePanel(model, name string, values []float64) Panel {
 		}
 	}
 	c := in.newMapChart()
-	c.X.Tick.Marker = in.eastings(4)
 	in.drawBoundary(c, chart.Grey)
 	for shade, points := range groups {
 		c.Dots(chart.Viridis.At(float64(shade)/shades), 1.6*dotSize(len(values)), points...)

@@ -79,7 +79,8 @@ func blockLength(dates []totals) int {
 	}
 	length := math.Cbrt(n)
 	if rho := stat.Correlation(gaps[1:], gaps[:len(gaps)-1], nil); rho > 0 {
-		length = max(length, math.Cbrt(1.5*n*math.Pow(2*rho/(1-rho*rho), 2)))
+		memory := 2 * rho / (1 - rho*rho)
+		length = max(length, math.Cbrt(1.5*n*memory*memory))
 	}
 	return int(min(math.Ceil(length), n/4))
 }

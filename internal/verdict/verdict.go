@@ -130,7 +130,8 @@ func (c Contest) bicDifference(own, other Candidate) *result.Difference {
 
 func (c Contest) scoreDifference(name string, own, other []score.Record) *result.Difference {
 	if name == "rmse" {
-		return difference(paired(own, other, func(r score.Record) float64 { return math.Pow(r.Estimate-r.Observed, 2) }), math.Sqrt, c.Seed)
+		squared := func(r score.Record) float64 { return (r.Estimate - r.Observed) * (r.Estimate - r.Observed) }
+		return difference(paired(own, other, squared), math.Sqrt, c.Seed)
 	}
 	return difference(paired(own, other, func(r score.Record) float64 { return r.CRPS }), func(mean float64) float64 { return mean }, c.Seed)
 }
