@@ -36,7 +36,7 @@ func printResult(w io.Writer, r *result.Result) {
 	}
 	fmt.Fprintln(w)
 	printTable(w, rows, 2)
-	if d := r.Dependence; d != nil {
+	if d := r.Dependence; d != nil && !math.IsNaN(d.Rho) {
 		fmt.Fprintln(w, "\nIn brackets: the noise floor, which is the Δ of data simulated from the model itself")
 		fmt.Fprintf(w, "Mean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
 			cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Normal))

@@ -84,7 +84,7 @@ func TestTheReportOfUniformsOnAPlane(t *testing.T) {
 	dir = filepath.Join(dir, "out")
 	succeed(t, "run", config, "--out", dir, "--set", "map.resolution=1000")
 	v, page := readResult(t, dir).Verdict, reportNoise.ReplaceAllString(readFile(t, dir, "report.html"), "")
-	if v.Outcome != result.NoClearWinner || len(v.Tied) != 2 || !strings.Contains(page, "15 dates are too few") || strings.Contains(page, "NaN") || strings.Contains(page, " km") {
+	if v.Outcome != result.NoClearWinner || len(v.Tied) != 2 || !strings.Contains(page, "too few dates (15)") || strings.Contains(page, "NaN") || strings.Contains(page, " km") {
 		t.Errorf("the verdict is %+v, or the page has a NaN or a km", v)
 	}
 }

@@ -38,7 +38,7 @@ func (c Contest) choice(v *result.Verdict) string {
 	d := next.Differences.BIC
 	lead := fmt.Sprintf("%s has the best BIC, %.1f below that of %s", c.Selected, *next.BIC-*c.find(c.Selected).BIC, next.Name)
 	if d == nil || d.Interval == nil {
-		return lead + fmt.Sprintf(", but %d dates are too few to say how sure that is.", len(next.Rows))
+		return lead + fmt.Sprintf(", but the record has too few dates (%d) to say how sure that is.", len(next.Rows))
 	}
 	lead += fmt.Sprintf(" (95%% interval %s to %s)", signed(d.Interval[0]), signed(d.Interval[1]))
 	if v.Outcome == result.ClearWinner {
