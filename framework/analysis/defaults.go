@@ -2,7 +2,6 @@ package analysis
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
 
@@ -52,9 +51,8 @@ func (a *Analysis) resolve(cfg config.Config) error {
 	return a.addModels()
 }
 
-func (a *Analysis) chose(format string, args ...any) {
-	a.Result.Defaults = append(a.Result.Defaults, fmt.Sprintf(format, args...))
-}
+// chose records a default, with its reason.
+func (a *Analysis) chose(line string) { a.Result.Defaults = append(a.Result.Defaults, line) }
 
 // withPaper fills in the paper's choices, to the letter.
 func withPaper(cfg config.Config) config.Config {
