@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"maps"
@@ -36,14 +35,11 @@ func checkCommand() *cobra.Command {
 		}
 		d.Summary.Suspects = suspect.Find(d)
 		if *asJSON {
-			out := json.NewEncoder(cmd.OutOrStdout())
-			out.SetIndent("", "  ")
-			out.SetEscapeHTML(false)
-			err = out.Encode(d.Summary)
+			err = printJSON(cmd.OutOrStdout(), d.Summary)
 			printDataWarnings(cmd.ErrOrStderr(), d.Summary)
 		} else {
 			err = printData(cmd.OutOrStdout(), d.Summary)
-			printWarnings(cmd.ErrOrStderr(), d.Summary)
+			printWarnings(cmd.ErrOrStderr(), d.Summary.Warnings)
 			printSuspects(cmd.OutOrStdout(), d.Summary.Suspects, 10)
 		}
 		if err != nil {
@@ -56,14 +52,8 @@ func checkCommand() *cobra.Command {
 
 // printDataWarnings prints the warnings about the data, and the first few suspects of each kind.
 func printDataWarnings(w io.Writer, data result.Data) {
-	printWarnings(w, data)
+	printWarnings(w, data.Warnings)
 	printSuspects(w, data.Suspects, 3)
-}
-
-func printWarnings(w io.Writer, data result.Data) {
-	for _, warning := range data.Warnings {
-		fmt.Fprintln(w, "warning:", warning)
-	}
 }
 
 func printSuspects(w io.Writer, suspects []result.Suspect, perKind int) {

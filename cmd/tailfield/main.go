@@ -77,7 +77,6 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	return 1
 }
 
-// commands lists the commands, each from the file of its name.
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		runCommand(),
@@ -92,6 +91,5 @@ func commands() []*cobra.Command {
 		tailsCommand(),
 		simulateCommand(),
 		riskCommand(),
-		// commands
 	}
 }

@@ -48,9 +48,7 @@ func mapCommand() *cobra.Command {
 
 // reportMap says what was mapped, and lists the files.
 func reportMap(cmd *cobra.Command, dir string, m *result.Map) {
-	for _, warning := range m.Warnings {
-		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-	}
+	printWarnings(cmd.ErrOrStderr(), m.Warnings)
 	printMap(cmd.ErrOrStderr(), m)
 	for _, file := range m.Files {
 		fmt.Fprintln(cmd.OutOrStdout(), filepath.Join(dir, file))
@@ -61,7 +59,7 @@ func reportMap(cmd *cobra.Command, dir string, m *result.Map) {
 func mapFlags(cmd *cobra.Command) (override func(config.Map) config.Map) {
 	var given config.Map
 	flags, layers := cmd.Flags(), layerFlags(cmd)
-	flags.StringSliceVar(&given.Dates, "date", nil, "dates, ranges FROM..TO, or lowest, highest, latest, all (default lowest,highest,latest)")
+	flags.StringSliceVar(&given.Dates, "date", nil, dateForms+" (default lowest,highest,latest)")
 	flags.StringVar(&given.Boundary, "boundary", "", "GeoJSON polygons, outside which cells are masked")
 	flags.StringVar(&given.Grid, "grid", "", "the terrain: a table of cells, or an ESRI ASCII raster of elevations")
 	flags.Float64Var(&given.Resolution, "resolution", 0, "the side of a cell, in degrees or the unit of x and y")

@@ -21,6 +21,8 @@ func withAnalysis(body func(cmd *cobra.Command, a *analysis.Analysis) error) fun
 	}
 }
 
+const dateForms = "dates, ranges FROM..TO, or lowest, highest, latest, all"
+
 func modelFlag(cmd *cobra.Command, name *string) {
 	cmd.Flags().StringVar(name, "model", "", "the model to use (default the selected one)")
 }

@@ -30,7 +30,7 @@ func riskCommand() *cobra.Command {
 	at := flags.String("at", "", "instead of --regions, a table of sites that form one region with equal weights")
 	flags.StringVar(&q.Grid, "grid", "", "the terrain that gives cells their covariates (default map.grid)")
 	flags.IntVar(&q.Cells, "cells", 0, "the most cells to cover a region with (default 200)")
-	flags.StringSliceVar(&q.Dates, "date", nil, "dates, ranges FROM..TO, or lowest, highest, latest, all")
+	flags.StringSliceVar(&q.Dates, "date", nil, dateForms)
 	flags.IntVar(&q.Draws, "draws", 0, "the number of fields to simulate (default 10000 for a date, else 20000)")
 	flags.StringVar(&q.Model, "model", "", "the model to use (default all, the selected one first)")
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
@@ -49,9 +49,7 @@ func riskCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		for _, warning := range r.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-		}
+		printWarnings(cmd.ErrOrStderr(), r.Warnings)
 		noteBounds(cmd.ErrOrStderr(), r)
 		return risk.WriteCSV(cmd.OutOrStdout(), r)
 	})

@@ -48,9 +48,7 @@ func jobCommand(name, short string, job func(context.Context, config.Config, str
 			return err
 		}
 		printDataWarnings(cmd.ErrOrStderr(), r.Data)
-		for _, warning := range r.Warnings {
-			fmt.Fprintln(cmd.ErrOrStderr(), "warning:", warning)
-		}
+		printWarnings(cmd.ErrOrStderr(), r.Warnings)
 		if err != nil {
 			return err
 		}

@@ -60,9 +60,7 @@ func reportStudy(cmd *cobra.Command, r *result.Study) error {
 	if failed == fits {
 		return fmt.Errorf("every fit failed; the first said: %s", reason)
 	}
-	for _, warning := range r.Warnings {
-		fmt.Fprintln(stderr, "warning:", warning)
-	}
+	printWarnings(stderr, r.Warnings)
 	if failed > 0 {
 		fmt.Fprintf(stderr, "warning: %d of %d fits failed, and bias and RMSE leave them out; the first said: %s\n", failed, fits, reason)
 	}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"slices"
@@ -16,22 +15,22 @@ import (
 
 func tailsCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "tails DIR (--pair A,B | --set A,B,C)",
+		Use:   "tails DIR (--pair A,B | --stations A,B,C)",
 		Short: "Give the tail dependence of some stations under each model of a saved fit",
 		Args:  cobra.ExactArgs(1),
 	}
 	var query analysis.TailQuery
 	pair := cmd.Flags().StringSlice("pair", nil, "two stations, for λ and the Pickands function")
-	set := cmd.Flags().StringSlice("set", nil, "two or more stations, for their extremal coefficient")
+	stations := cmd.Flags().StringSlice("stations", nil, "two or more stations, for their extremal coefficient")
 	cmd.Flags().StringVar(&query.Model, "model", "", "the model to use (default all)")
 	asJSON := cmd.Flags().Bool("json", false, "write JSON instead of tables")
 	svg := cmd.Flags().String("svg", "", "draw a pair's curves into this .svg file, or one by one into this folder")
-	cmd.MarkFlagsOneRequired("pair", "set")
-	cmd.MarkFlagsMutuallyExclusive("pair", "set")
+	cmd.MarkFlagsOneRequired("pair", "stations")
+	cmd.MarkFlagsMutuallyExclusive("pair", "stations")
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
-		query.Stations, query.Curves = slices.Concat(*pair, *set), *svg != ""
+		query.Stations, query.Curves = slices.Concat(*pair, *stations), *svg != ""
 		if n := len(query.Stations); n != 2 && cmd.Flags().Changed("pair") {
-			return fault.Input("--pair takes two stations, not %d; write --pair A,B, or use --set for more", n)
+			return fault.Input("--pair takes two stations, not %d; write --pair A,B, or use --stations for more", n)
 		} else if n > 2 && query.Curves {
 			return fault.Input("--svg draws the curves of a pair, not of %d stations; use --pair A,B", n)
 		}
@@ -48,9 +47,7 @@ func tailsCommand() *cobra.Command {
 			warnOfModel(cmd, a, t.Model)
 		}
 		if *asJSON {
-			encoder := json.NewEncoder(cmd.OutOrStdout())
-			encoder.SetIndent("", "  ")
-			return encoder.Encode(byModel)
+			return printJSON(cmd.OutOrStdout(), byModel)
 		}
 		printTails(cmd.OutOrStdout(), tails, len(query.Stations))
 		return nil

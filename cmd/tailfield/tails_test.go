@@ -33,7 +33,7 @@ func TestTailsOfASavedFit(t *testing.T) {
 			t.Errorf("α = %v: λ is %v, want %v, with A = %v", alpha, *tail.Lambda, want, tail.Pickands)
 		}
 	}
-	set := readTails(t, dir, "--set", "s0,s1,s2")
+	set := readTails(t, dir, "--stations", "s0,s1,s2")
 	if theta := set["a<b"].Lower.ExtremalCoefficient; theta <= got.Lower.ExtremalCoefficient || theta >= 2 || set["normal"].Upper.ExtremalCoefficient != 3 {
 		t.Errorf("the set has %+v", set)
 	}
@@ -47,12 +47,12 @@ func TestTailsOfASavedFit(t *testing.T) {
 	wantPhrases(t, readFile(t, figures, "all.svg"), "a&lt;b", "upper tail", "lower tail")
 	wantPhrases(t, readFile(t, figures, "lambda-lower.svg"), "a&lt;b", "lower tail")
 
-	refuse(t, []string{"tails", dir}, "pair", "set")
+	refuse(t, []string{"tails", dir}, "pair", "stations")
 	refuse(t, []string{"tails", dir, "--pair", "s0,nowhere"}, `"nowhere"`)
 	refuse(t, []string{"tails", dir, "--pair", "s0,s0"}, "twice")
-	refuse(t, []string{"tails", dir, "--pair", "s0,s1,s2"}, "--set")
-	refuse(t, []string{"tails", dir, "--set", "s0"}, "at least two")
-	refuse(t, []string{"tails", dir, "--set", "s0,s1,s2", "--svg", figures}, "--pair")
+	refuse(t, []string{"tails", dir, "--pair", "s0,s1,s2"}, "--stations")
+	refuse(t, []string{"tails", dir, "--stations", "s0"}, "at least two")
+	refuse(t, []string{"tails", dir, "--stations", "s0,s1,s2", "--svg", figures}, "--pair")
 }
 
 func TestAFamilyWithoutTailsOrJointDraws(t *testing.T) {
@@ -60,7 +60,7 @@ func TestAFamilyWithoutTailsOrJointDraws(t *testing.T) {
 	bare := pythonVariant(t, t.TempDir())("bare.py", "tail, simulate_given = Family.tail, Family.simulate_given")
 	config := smallNetwork(t, 4, 40, "models:\n  - {name: bare, plugin: "+bare+", fixed: {range: 100, power: 1, nugget: 0.1}}\n")
 	succeed(t, "fit", config, "--out", dir)
-	wantPhrases(t, succeed(t, "tails", dir, "--set", "s0,s1,s2"), "bare (simulated)", "not limits")
+	wantPhrases(t, succeed(t, "tails", dir, "--stations", "s0,s1,s2"), "bare (simulated)", "not limits")
 	sites := filepath.Join(filepath.Dir(config), "stations.csv")
 	refuse(t, []string{"simulate", dir, "--at", sites, "--date", "2001-01-20"}, readResult(t, dir).Models[0].Family, "cannot simulate")
 }
