@@ -81,7 +81,7 @@ func (a *Analysis) holdoutTable(s *sheet.Sheet) {
 	}
 	both := func(name string, e *evidence) {
 		rows(name, "holdout", e.held)
-		rows(name, "folds", e.folded)
+		rows(name, "cross_validation", e.folded)
 	}
 	for _, m := range a.fitted() {
 		both(m.Name, a.assessment.models[m])

@@ -1,5 +1,7 @@
 package result
 
+import "github.com/tailfield/tailfield/framework"
+
 // Data says what was read, and how it was understood.
 type Data struct {
 	// Stations and Times count those that have a value, held-out ones included.
@@ -12,10 +14,10 @@ type Data struct {
 	Units    string  `json:"units,omitempty"`
 
 	// Step is day, month or integer, and First and Last are the ends of the record.
-	Step  string `json:"step"`
-	First string `json:"first"`
-	Last  string `json:"last"`
-	Gaps  Gaps   `json:"gaps"`
+	Step  framework.Step `json:"step"`
+	First string         `json:"first"`
+	Last  string         `json:"last"`
+	Gaps  Gaps           `json:"gaps"`
 
 	// Planar is true for x and y. Bounds is west, south, east and north.
 	Planar bool       `json:"planar"`

@@ -103,12 +103,3 @@ type Count struct {
 	// PerYear is nil unless the record covers the year.
 	PerYear *float64 `json:"per_year,omitempty"`
 }
-
-// Joint scores a model by the joint density of the held-out stations' readings
-// given the other stations', in the data's units. Higher is better.
-type Joint struct {
-	// N is the number of readings scored.
-	N          int     `json:"n"`
-	LogDensity float64 `json:"log_density"`
-	PerReading float64 `json:"per_reading"`
-}

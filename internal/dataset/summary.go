@@ -10,7 +10,7 @@ import (
 func (d *Dataset) summarise() {
 	p, s := d.Panel, &d.Summary
 	s.Stations, s.Times, s.Units = p.Values.Cols, p.Values.Rows, d.config.Data.Units
-	s.Step, s.First, s.Last = string(p.Calendar.Step), p.Calendar.Label(0), p.Calendar.Label(s.Times-1)
+	s.Step, s.First, s.Last = p.Calendar.Step, p.Calendar.Label(0), p.Calendar.Label(s.Times-1)
 	s.Min, s.Max = math.Inf(1), math.Inf(-1)
 	counts, sum := make([]int, s.Stations), 0.0
 	for cell, v := range p.Values.Data {
