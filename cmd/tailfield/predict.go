@@ -14,10 +14,10 @@ func predictCommand() *cobra.Command {
 		Short: "Predict at new sites from a saved fit, as CSV with a row per site and date",
 		Args:  cobra.ExactArgs(1),
 	}
-	var query analysis.Query
+	var query analysis.PredictionQuery
 	at := cmd.Flags().String("at", "", "a table of sites, with the covariates that the model uses")
 	modelFlag(cmd, &query.Model)
-	cmd.Flags().StringSliceVar(&query.Dates, "date", nil, "the dates to predict (default all)")
+	cmd.Flags().StringSliceVar(&query.Dates, "date", nil, dateForms+" (default all)")
 	layers := layerFlags(cmd)
 	_ = cmd.MarkFlagRequired("at") // it was just defined
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {

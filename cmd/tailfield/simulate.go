@@ -13,7 +13,7 @@ func simulateCommand() *cobra.Command {
 		Short: "Draw sites jointly given a date's readings, or draw a whole new record, as CSV",
 		Args:  cobra.ExactArgs(1),
 	}
-	var s analysis.Simulation
+	var s analysis.SimulationQuery
 	at := cmd.Flags().String("at", "", "a table of sites, with the covariates that the model uses")
 	modelFlag(cmd, &s.Model)
 	cmd.Flags().StringVar(&s.Date, "date", "", "the date whose readings are given")
@@ -35,7 +35,7 @@ func simulateCommand() *cobra.Command {
 			}
 		}
 		warnOfModel(cmd, a, s.Model)
-		return a.Simulate(cmd.Context(), cmd.OutOrStdout(), s)
+		return a.WriteSimulation(cmd.Context(), cmd.OutOrStdout(), s)
 	})
 	return cmd
 }

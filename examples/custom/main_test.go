@@ -48,7 +48,7 @@ func TestAFolderNeedsItsOwnPartsAgain(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer a.Close()
-	query, miss := analysis.Query{Sites: a.Panel().Stations[:1], Dates: []string{"1987-06-03"}}, 99.0
+	query, miss := analysis.PredictionQuery{Sites: a.Panel().Stations[:1], Dates: []string{"1987-06-03"}}, 99.0
 	err = a.Predict(t.Context(), query, func(_ int, p []framework.Prediction) error {
 		miss = p[0].Estimate - a.Panel().Values.At(0, 0)
 		return nil

@@ -7,7 +7,7 @@ import (
 	"github.com/tailfield/tailfield/framework/interpolate"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/dates"
 )
 
 // A predictor is a fit, conditioned on the readings of some stations. Close it when done.
@@ -55,18 +55,18 @@ func (a *Analysis) predictorAt(ctx context.Context, name string, sites []framewo
 	return a.newPredictor(ctx, m.prediction, a.data.Panel)
 }
 
-// A Query says what to predict.
-type Query struct {
+// A PredictionQuery says what to predict.
+type PredictionQuery struct {
 	// Model is a model's name. Empty means the selected one.
 	Model string
 	Sites []framework.Site
-	// Dates are written as the calendar writes them. None means all.
+	// Dates are as in config.Map, and are predicted in this order. None means all.
 	Dates []string
 }
 
 // Predict calls emit for each site in turn, with a prediction per date given
 // every station. The predictions are valid until emit returns.
-func (a *Analysis) Predict(ctx context.Context, q Query, emit func(site int, p []framework.Prediction) error) error {
+func (a *Analysis) Predict(ctx context.Context, q PredictionQuery, emit func(site int, p []framework.Prediction) error) error {
 	ctx = a.context(ctx)
 	rows, err := a.rowsOf(q.Dates)
 	if err != nil {
@@ -93,21 +93,9 @@ func (a *Analysis) blockSize(rows int) int {
 }
 
 // rowsOf returns the rows of some dates, or all rows for none.
-func (a *Analysis) rowsOf(dates []string) (rows []int, err error) {
-	c := a.data.Panel.Calendar
-	for _, date := range dates {
-		t, err := c.Step.Parse(date)
-		if err != nil {
-			return nil, fault.Input("%w", err)
-		}
-		row, ok := c.Row(t)
-		if !ok {
-			return nil, fault.Input("no station has a reading on %s; choose a date of the record, which runs from %s to %s", date, c.Label(0), c.Label(len(c.Times)-1))
-		}
-		rows = append(rows, row)
+func (a *Analysis) rowsOf(texts []string) ([]int, error) {
+	if len(texts) == 0 {
+		texts = []string{"all"}
 	}
-	for row := 0; len(dates) == 0 && row < len(c.Times); row++ {
-		rows = append(rows, row)
-	}
-	return rows, nil
+	return dates.Rows(a.data.Panel, texts)
 }

@@ -26,7 +26,7 @@ type Layers struct {
 
 // WritePredictions writes CSV with a row per site and date, using every core.
 // The notes say what share of the readings lies beyond each level.
-func (a *Analysis) WritePredictions(ctx context.Context, w io.Writer, q Query, l Layers) (notes []string, err error) {
+func (a *Analysis) WritePredictions(ctx context.Context, w io.Writer, q PredictionQuery, l Layers) (notes []string, err error) {
 	ctx = a.context(ctx)
 	layers, err := layer.New(l.Quantiles, l.Above, l.Below)
 	if err != nil {

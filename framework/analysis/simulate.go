@@ -11,8 +11,8 @@ import (
 	"github.com/tailfield/tailfield/internal/work"
 )
 
-// A Simulation says what to draw.
-type Simulation struct {
+// A SimulationQuery says what to draw.
+type SimulationQuery struct {
 	// Model is a model's name. Empty means the selected one.
 	Model string
 	// Sites are where to draw. None means the stations.
@@ -28,9 +28,9 @@ type Simulation struct {
 // mostSimulatedSites keeps the sites' correlation matrix under a gigabyte.
 const mostSimulatedSites = 10_000
 
-// Simulate writes CSV in the data's units. Given a date it has the columns station,
-// date, draw and value. A whole record has the form in which the readings came.
-func (a *Analysis) Simulate(ctx context.Context, w io.Writer, s Simulation) error {
+// WriteSimulation writes CSV in the data's units. Given a date it has the columns
+// station, date, draw and value. A whole record has the form in which the readings came.
+func (a *Analysis) WriteSimulation(ctx context.Context, w io.Writer, s SimulationQuery) error {
 	ctx = a.context(ctx)
 	if len(s.Sites) == 0 {
 		s.Sites = a.data.Panel.Stations
@@ -47,13 +47,16 @@ func (a *Analysis) Simulate(ctx context.Context, w io.Writer, s Simulation) erro
 	return a.writeDraws(ctx, w, s)
 }
 
-func (a *Analysis) writeDraws(ctx context.Context, w io.Writer, s Simulation) error {
+func (a *Analysis) writeDraws(ctx context.Context, w io.Writer, s SimulationQuery) error {
 	if s.Draws < 1 {
 		return fault.Input("%d draws are none; ask for at least 1", s.Draws)
 	}
 	rows, err := a.rowsOf([]string{s.Date})
 	if err != nil {
 		return err
+	}
+	if len(rows) > 1 {
+		return fault.Input("%s stands for %d dates; give one to draw on", s.Date, len(rows))
 	}
 	p, err := a.predictorAt(ctx, s.Model, s.Sites)
 	if err != nil {

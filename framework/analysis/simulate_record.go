@@ -15,7 +15,7 @@ import (
 )
 
 // writeRecord draws new readings on every date of the calendar, from a model's comparison fit.
-func (a *Analysis) writeRecord(ctx context.Context, w io.Writer, s Simulation) error {
+func (a *Analysis) writeRecord(ctx context.Context, w io.Writer, s SimulationQuery) error {
 	m, err := a.model(ctx, s.Model)
 	if err == nil {
 		err = m.checkSites(s.Sites)
