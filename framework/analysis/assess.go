@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/driver"
 	"github.com/tailfield/tailfield/internal/maps"
 	"github.com/tailfield/tailfield/internal/measure"
+	"github.com/tailfield/tailfield/internal/sandwich"
 	"github.com/tailfield/tailfield/internal/score"
 	"github.com/tailfield/tailfield/internal/suspect"
 	"github.com/tailfield/tailfield/internal/work"
@@ -50,6 +51,9 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 	if a.dir != "" {
 		return errors.New("only a fresh fit can be assessed, not one that was opened from a folder")
 	}
+	if len(a.fitted()) == 0 {
+		return ErrAllFailed
+	}
 	ctx = a.context(ctx)
 	s := &assessment{pairs: measure.Pairs(len(a.training.Stations), a.seed("pairs")), models: map[*model]*evidence{}}
 	s.empirical = measure.Of(a.comparison.scores, s.pairs)
@@ -66,9 +70,7 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 	}
 	a.assessment = s
 	margin := a.addMarginErrors()
-	err = a.eachModel(ctx, "assessing", func(m *model) error {
-		return errors.Join(a.addStdErrors(ctx, m, margin), a.measureModel(ctx, m), a.scoreModel(ctx, m), a.scoreJointly(ctx, m))
-	})
+	err = a.eachModel(ctx, "assessing", func(m *model) error { return a.assessModel(ctx, m, margin) })
 	if err == nil {
 		err = a.scoreBaselines(ctx)
 	}
@@ -77,6 +79,20 @@ func (a *Analysis) Assess(ctx context.Context) (err error) {
 	}
 	a.warnOfScores()
 	return err
+}
+
+// assessModel stops at the first error: a plugin that has died would only repeat it.
+func (a *Analysis) assessModel(ctx context.Context, m *model, margin *sandwich.Margin) error {
+	if err := a.addStdErrors(ctx, m, margin); err != nil {
+		return err
+	}
+	if err := a.measureModel(ctx, m); err != nil {
+		return err
+	}
+	if err := a.scoreModel(ctx, m); err != nil {
+		return err
+	}
+	return a.scoreJointly(ctx, m)
 }
 
 func (a *Analysis) seed(task string, place ...int) uint64 {

@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -53,6 +54,9 @@ func (a *Analysis) Map(ctx context.Context, dir, model string, s config.Map) (*r
 	return index, err
 }
 
+// mapsFolder is where a result folder has its maps.
+const mapsFolder = "maps"
+
 // A preview of this size keeps the report to a few megabytes.
 const previewCells, previewDates = 10_000, 12
 
@@ -63,7 +67,7 @@ func (a *Analysis) drawMap(ctx context.Context, dir, name string, s config.Map) 
 	}
 	p, err := a.newPredictor(ctx, m.prediction, a.data.Panel)
 	if err != nil {
-		return nil, nil, err
+		return nil, nil, blameModel(ctx, err)
 	}
 	defer p.Close()
 	raw, discard, err := scratchFile(dir)
@@ -72,7 +76,7 @@ func (a *Analysis) drawMap(ctx context.Context, dir, name string, s config.Map) 
 	}
 	defer discard()
 	if err := plan.Compute(ctx, p.predict, plan.Rows, raw); err != nil {
-		return nil, nil, fmt.Errorf("mapping %s: %w", m.Name, err)
+		return nil, nil, blameModel(ctx, fmt.Errorf("mapping %s: %w", m.Name, err))
 	}
 	index, err := a.writeMap(ctx, dir, plan, s, raw)
 	if err != nil {
@@ -171,7 +175,11 @@ func (a *Analysis) writeMaps(ctx context.Context, dir string) (err error) {
 		a.warn("no model is selected, so none is mapped; map one all the same with 'tailfield map --model NAME'")
 		return nil
 	}
-	if a.Result.Map, a.assessment.preview, err = a.drawMap(ctx, filepath.Join(dir, "maps"), "", s); err != nil {
+	a.Result.Map, a.assessment.preview, err = a.drawMap(ctx, filepath.Join(dir, mapsFolder), "", s)
+	if errors.As(err, new(modelFailure)) {
+		a.warn("there are no maps: %v; map another model with 'tailfield map --model NAME'", err) // the comparison is worth keeping
+		return nil
+	} else if err != nil {
 		return err
 	}
 	for _, text := range a.Result.Map.Warnings {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -55,6 +56,9 @@ func (a *Analysis) addModels() error {
 	for i := range a.config.Models {
 		c := &a.config.Models[i]
 		c.Name = cmp.Or(c.Name, c.Family, filepath.Base(c.Plugin))
+		if a.Result.Model(c.Name) != nil {
+			return fault.Input("two models are called %q; give each its own name", c.Name)
+		}
 		a.Result.Models[i] = result.Model{Name: c.Name, Family: c.Family, Reflect: c.Reflect}
 		m, err := a.newModel(i)
 		if err == nil {
@@ -121,6 +125,19 @@ func (m *model) fail(err error) {
 	}
 	m.comparison, m.prediction = nil, nil
 	m.stop()
+}
+
+// A modelFailure is an error of one model in use, and not of the input or the disk.
+type modelFailure struct{ error }
+
+func (e modelFailure) Unwrap() error { return e.error }
+
+// blameModel marks an error from a model's computation as its failure, unless the input, a file or an interruption caused it.
+func blameModel(ctx context.Context, err error) error {
+	if err == nil || ctx.Err() != nil || fault.IsInput(err) || errors.As(err, new(*fs.PathError)) {
+		return err
+	}
+	return modelFailure{err}
 }
 
 // fitted returns the models that have not failed.

@@ -39,6 +39,11 @@ func Open(dir string, o Options) (*Analysis, error) {
 			return nil, fault.Input("%s was fitted by a program with its own %s; open it with that program", dir, part)
 		}
 	}
+	for _, part := range o.own() {
+		if part != "interpolator" && !slices.Contains(s.Own, part) {
+			return nil, fault.Input("%s was fitted with a built-in %s, which this program would replace; fit it again with this program", dir, part)
+		}
+	}
 	data, err := s.Panel.dataset()
 	if err != nil {
 		return nil, damaged(dir, stateFile, err)

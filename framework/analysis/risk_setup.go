@@ -7,11 +7,11 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"strings"
+	"slices"
 
+	"github.com/tailfield/tailfield/internal/dates"
 	"github.com/tailfield/tailfield/internal/fault"
 	"github.com/tailfield/tailfield/internal/grid"
-	"github.com/tailfield/tailfield/internal/maps"
 	"github.com/tailfield/tailfield/internal/risk"
 	"github.com/tailfield/tailfield/internal/safefile"
 )
@@ -46,11 +46,11 @@ func (a *Analysis) newRiskJob(q RiskQuery) (j *riskJob, err error) {
 		}
 		j.events = append(j.events, e)
 	}
-	if len(q.Dates) > 0 {
-		if j.rows, err = maps.Rows(a.data.Panel, q.Dates); err != nil {
-			return nil, fault.Input("%s", strings.TrimPrefix(err.Error(), "map.dates: "))
-		}
+	if j.rows, err = dates.Rows(a.data.Panel, q.Dates); err != nil {
+		return nil, err
 	}
+	slices.Sort(j.rows)
+	j.rows = slices.Compact(j.rows)
 	return j, nil
 }
 
@@ -133,7 +133,7 @@ func (a *Analysis) writeRisk(ctx context.Context, dir string) (err error) {
 	if err := copyFile(path, mapInputCopy(dir, "regions", path)); err != nil || a.assessment == nil || len(a.config.Risk.Events) == 0 {
 		return err
 	}
-	if a.Result.Risk, err = a.Risk(ctx, RiskQuery{}); errors.Is(err, risk.ErrNoLongRun) {
+	if a.Result.Risk, err = a.Risk(ctx, RiskQuery{}); errors.Is(err, risk.ErrNoLongRun) || errors.As(blameModel(ctx, err), new(modelFailure)) {
 		a.warn("there is no regional risk: %v", err) // the comparison is worth keeping
 		return nil
 	} else if err != nil {

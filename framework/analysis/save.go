@@ -9,11 +9,11 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/folder"
+	"github.com/tailfield/tailfield/internal/maps"
 	"github.com/tailfield/tailfield/internal/safefile"
 )
 
@@ -40,11 +40,19 @@ func (a *Analysis) Save(ctx context.Context, dir string) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
+	return draft.Commit(earlierFiles(dir), resultFile)
+}
+
+// earlierFiles lists the files of the result in a folder, with the maps that were drawn from it since.
+func earlierFiles(dir string) []string {
 	var earlier state
-	_ = readJSON(dir, stateFile, &earlier) // without it, no file counts as ours
-	return draft.Commit(earlier.Files, resultFile, func(file string) bool {
-		return earlier.Files != nil && strings.HasPrefix(file, "maps/") // the map command writes there
-	})
+	if _ = readJSON(dir, stateFile, &earlier); earlier.Files == nil {
+		return nil // no file counts as ours
+	}
+	for _, name := range maps.Files(filepath.Join(dir, mapsFolder)) {
+		earlier.Files = append(earlier.Files, mapsFolder+"/"+name)
+	}
+	return earlier.Files
 }
 
 // writeOutputs writes what is meant for people and other programs.

@@ -56,14 +56,14 @@ func (d *Draft) Files() (files []string, err error) {
 
 // Commit moves the draft's files into the target, ending with the one named last.
 // The earlier files, those of the result that this one replaces, are overwritten
-// or removed. It refuses to overwrite any other file, unless that is replaceable.
-func (d *Draft) Commit(earlier []string, last string, replaceable func(file string) bool) error {
+// or removed. It refuses to overwrite any other file.
+func (d *Draft) Commit(earlier []string, last string) error {
 	files, err := d.Files()
 	if err != nil {
 		return err
 	}
 	for _, file := range files {
-		if _, err := os.Lstat(d.final(file)); err == nil && !slices.Contains(earlier, file) && !replaceable(file) {
+		if _, err := os.Lstat(d.final(file)); err == nil && !slices.Contains(earlier, file) {
 			return fault.Input("%s is not part of an earlier result, and would be overwritten; move it, or name another folder with --out", d.final(file))
 		}
 		if err := os.MkdirAll(filepath.Dir(d.final(file)), 0o755); err != nil {

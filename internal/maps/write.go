@@ -154,10 +154,11 @@ func publish(ctx context.Context, dir string, outputs []output) error {
 			return err
 		}
 	}
-	return draft.Commit(earlierFiles(dir), indexName, func(string) bool { return false })
+	return draft.Commit(Files(dir), indexName)
 }
 
-func earlierFiles(dir string) []string {
+// Files names the files of the map in a folder, if it holds one.
+func Files(dir string) []string {
 	var earlier result.Map
 	if text, err := os.ReadFile(filepath.Join(dir, indexName)); err != nil || json.Unmarshal(text, &earlier) != nil || earlier.Layers == nil {
 		return nil
