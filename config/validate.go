@@ -99,7 +99,6 @@ func (r *review) margin(m Margin) {
 	r.between("margin.harmonics", m.Harmonics, 0, 12)
 	r.distinct("margin.covariates", m.Covariates)
 	r.distinct("margin.seasonal", m.Seasonal)
-	r.distinct("margin.seasonal", m.Seasonal)
 	r.distinct("margin.scale", m.Scale)
 }
 
