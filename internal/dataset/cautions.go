@@ -34,10 +34,18 @@ func (d *Dataset) addCautions() {
 	if s.Gaps.Fewest < enough && s.Times >= 3*enough {
 		l.warn("some stations have as few as %s; data.min_values drops such stations", spelling.Count(s.Gaps.Fewest, "value"))
 	}
-	if gap := leastGap(p.Calendar); gap > 1 && s.Times >= enough {
+	if gap := leastGap(p.Calendar); gap > 1 && s.Times >= enough && d.asksForLags() {
 		l.warn("no two dates are closer than %d steps, and lags follow the calendar, so no reading has a lag; set margin.ar to 0", gap)
 	}
 	d.cautionOfPlaces()
+}
+
+// asksForLags reports whether the config insists on lags. Left to the data, there are none where none can be had.
+func (d *Dataset) asksForLags() bool {
+	if ar := d.config.Margin.AR; ar != nil {
+		return *ar > 0
+	}
+	return d.config.Preset == "paper"
 }
 
 func leastGap(c framework.Calendar) int {

@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -114,6 +115,17 @@ func TestWarnings(t *testing.T) {
 	d, err := read(t, network(6, 40, unchanged))
 	if must(t, err); d.Summary.Warnings != nil {
 		t.Errorf("sound data gave %q", d.Summary.Warnings)
+	}
+}
+
+func TestSparseDatesAreAWarningOnlyIfLagsAreAskedFor(t *testing.T) {
+	everyThird := where(func(_, day int) bool { return day%3 > 0 }, func(int) float64 { return math.NaN() })
+	for key, want := range map[string]bool{"seed=1": false, "margin.ar=0": false, "margin.ar=1": true, "preset=paper": true} {
+		d, err := read(t, everyThird, key)
+		must(t, err)
+		if got := strings.Contains(fmt.Sprint(d.Summary.Warnings), "set margin.ar to 0"); got != want {
+			t.Errorf("%s: got %q", key, d.Summary.Warnings)
+		}
 	}
 }
 
