@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -19,7 +20,7 @@ const (
 
 // Modellable returns the reason why the data cannot be modelled, or nil.
 func (d *Dataset) Modellable() error {
-	for _, refuse := range []func() error{d.refuseUniforms, d.refuseTies, d.refuseConstant, d.refuseTwins, d.refuseCovariates, d.refuseHoldout} {
+	for _, refuse := range []func() error{d.refuseUniforms, d.refuseTies, d.refuseConstant, d.refuseTwins, d.refuseDoubles, d.refuseCovariates, d.refuseHoldout} {
 		if err := refuse(); err != nil {
 			return err
 		}
@@ -133,7 +134,7 @@ func (d *Dataset) copies() (descriptions, ids []string) {
 	series := d.Series()
 	for j, a := range series {
 		for k, b := range series[:j] {
-			if shared := identical(a, b); shared >= 2*enough || shared >= enough && shared == len(a) {
+			if shared, ok := isCopy(a, b); ok {
 				first, second := d.Panel.Stations[k].ID, d.Panel.Stations[j].ID
 				descriptions = append(descriptions, fmt.Sprintf("%s and %s on all %d dates that they share", first, second, shared))
 				ids = append(ids, strconv.Quote(second))
@@ -150,6 +151,30 @@ func (d *Dataset) refuseTwins() error {
 		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", spelling.List(descriptions, 3))
 	}
 	return nil
+}
+
+// refuseDoubles refuses one instrument under two ids. The likelihood of such a pair
+// grows without end as the nugget shrinks, and would decide the comparison alone.
+func (d *Dataset) refuseDoubles() error {
+	series, stations := d.Series(), d.Panel.Stations
+	for j, a := range stations {
+		for k, b := range stations[:j] {
+			if a.Position != b.Position || !maps.Equal(a.Covariates, b.Covariates) {
+				continue
+			}
+			if shared, ok := isCopy(series[j], series[k]); ok {
+				return fault.Input("stations %s and %s share a place and have identical readings on all %d dates that they share, so they are one instrument listed twice; leave one out with data.exclude: [%q]",
+					b.ID, a.ID, shared, a.ID)
+			}
+		}
+	}
+	return nil
+}
+
+// isCopy reports whether two series agree at too many times for chance, and at how many.
+func isCopy(a, b []float64) (shared int, ok bool) {
+	shared = identical(a, b)
+	return shared, shared >= 2*enough || shared >= enough && shared == len(a)
 }
 
 // identical returns the number of times at which both series have a value, or 0 if they ever differ.

@@ -80,6 +80,10 @@ func TestRefusalsNameTheCauseAndTheWayOut(t *testing.T) {
 		{"75% of the values are zeros", where(func(_, day int) bool { return day%4 > 0 }, zero), nil},
 		{"station s2 always reads 0", where(func(j, _ int) bool { return j == 2 }, zero), nil},
 		{"all stations have identical readings", where(func(_, _ int) bool { return true }, rising), nil},
+		{`listed twice; leave one out with data.exclude: ["s1"]`, files{
+			"st":  "station,x,y\ns0,0,0\ns1,0,0\ns2,1,0\ns3,0,1\ns4,1,1\ns5,2,1",
+			"obs": where(func(j, _ int) bool { return j < 2 }, rising)["obs"],
+		}, nil},
 		{"past the limit", network(maxStations+1, 1, unchanged), nil},
 	} {
 		d, err := read(t, f.files, f.keys...)
