@@ -19,7 +19,7 @@ type errorTable struct {
 	// disagreement is the spread of the neighbours among themselves: a front or a plume makes any prediction rough.
 	disagreement [][]float64
 	spreads      []float64 // of each station's errors; NaN if they are too few
-	usual        float64   // the median of spreads
+	usual        float64   // the median of spreads, and at least half the step to which readings are rounded
 }
 
 func (n *network) predictionErrors() errorTable {
@@ -43,8 +43,20 @@ func (n *network) predictionErrors() errorTable {
 		}
 		e.errors, e.disagreement, e.spreads = append(e.errors, errs), append(e.disagreement, disagreement), append(e.spreads, spread)
 	}
-	e.usual = median(slices.Clone(e.spreads))
+	e.usual = max(median(slices.Clone(e.spreads)), n.roundingStep()/2)
 	return e
+}
+
+// roundingStep is the least change between successive readings of a station, or 0 if there is none.
+// Coarse readings mostly agree exactly, which makes a median deviation far too small.
+func (n *network) roundingStep() (step float64) {
+	values := n.Panel.Values
+	for cell := values.Cols; cell < len(values.Data); cell++ {
+		if change := math.Abs(values.Data[cell] - values.Data[cell-values.Cols]); change > 0 && (step == 0 || change < step) {
+			step = change
+		}
+	}
+	return step
 }
 
 func (n *network) findOutliers(e errorTable, moved []int) []finding {

@@ -89,3 +89,22 @@ func TestSoundOrTinyNetworksHaveNoSuspects(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundingMakesNoOutliersAndHidesNone(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 6))
+	var text strings.Builder
+	text.WriteString("station,date,value,x,y\n")
+	for day := range 90 {
+		weather := 5 * random.NormFloat64()
+		for j := range 12 {
+			v := weather + 0.2*random.NormFloat64()
+			if j == 3 && day == 20 {
+				v += 10
+			}
+			fmt.Fprintf(&text, "s%02d,%s,%.0f,%d,%d\n", j, framework.Day.Format(day), v, j%4, j/4)
+		}
+	}
+	if got := find(t, text.String(), ""); len(got) != 1 || !strings.Contains(got[0], "s03") {
+		t.Errorf("got %q, want the one reading of s03", got)
+	}
+}
