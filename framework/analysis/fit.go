@@ -56,6 +56,12 @@ func (a *Analysis) fit(ctx context.Context) error {
 		if err := m.start(ctx); err != nil {
 			return err
 		}
+		// Maps and predictions are given every station, so the covariance must suit the held-out ones too.
+		if len(a.held.Stations) > 0 {
+			if _, err := m.covariance.For(a.data.Panel.Stations); err != nil {
+				return err
+			}
+		}
 		if m.comparison, m.row.Fit, err = a.fitModel(ctx, m, a.comparison, nil); err != nil {
 			return err
 		}

@@ -1,0 +1,27 @@
+package main
+
+import (
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+// moveStations gives some stations of a small network the place and height of another.
+func moveStations(t *testing.T, config string, to int, moved ...int) {
+	t.Helper()
+	dir := filepath.Dir(config)
+	rows := strings.Split(readFile(t, dir, "stations.csv"), "\n")
+	_, place, _ := strings.Cut(rows[1+to], ",")
+	for _, j := range moved {
+		id, _, _ := strings.Cut(rows[1+j], ",")
+		rows[1+j] = id + "," + place
+	}
+	writeFile(t, dir, "stations.csv", strings.Join(rows, "\n"))
+}
+
+func TestAHeldOutStationAtAnothersPlaceNeedsANugget(t *testing.T) {
+	config := smallNetwork(t, 6, 30, "  holdout: held.txt\nmodels: [gaussian]\ncovariance: {nugget: false}\n")
+	writeFile(t, filepath.Dir(config), "held.txt", "s1\n")
+	moveStations(t, config, 0, 1)
+	refuse(t, []string{"run", config, "--out", t.TempDir()}, "s0 and s1 are at the same place", "covariance.nugget")
+}
