@@ -11,6 +11,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/folder"
 )
 
 func runCommand() *cobra.Command {
@@ -40,6 +41,9 @@ func jobCommand(name, short string, job func(context.Context, config.Config, str
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		cfg, err := load(args[0])
 		if err != nil {
+			return err
+		}
+		if err := folder.CheckWritable(*out); err != nil {
 			return err
 		}
 		began := time.Now()

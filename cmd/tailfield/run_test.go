@@ -106,6 +106,7 @@ func TestHeldOutStationsTakeNoPartInTheFit(t *testing.T) {
 
 func TestANewResultReplacesOnlyTheOldOne(t *testing.T) {
 	config, out := smallNetwork(t, 8, 40, "models: [{family: gaussian}]\n"), t.TempDir()
+	refuse(t, []string{"run", config, "--out", filepath.Join(config, "below-a-file")}, "cannot write", "--out")
 	writeFile(t, out, "pairs.csv", "mine")
 	refuse(t, []string{"run", config, "--out", out}, "pairs.csv", "would be overwritten")
 	if files := snapshot(t, out); len(files) != 1 || files["pairs.csv"] != "mine" {

@@ -115,7 +115,7 @@ func (a *Analysis) context(ctx context.Context) context.Context {
 // Panel returns the readings of all stations, held-out ones included. It must not be changed.
 func (a *Analysis) Panel() *framework.Panel { return a.data.Panel }
 
-// Close ends the plugins.
+// Close ends the plugins. Only Result and Panel may be used after it.
 func (a *Analysis) Close() {
 	for _, m := range a.models {
 		m.stop()

@@ -35,6 +35,15 @@ func NewDraft(target string) (d *Draft, err error) {
 	return d, nil
 }
 
+// CheckWritable says before long work whether its results could be written, and leaves nothing behind.
+func CheckWritable(target string) error {
+	d, err := NewDraft(target)
+	if err == nil {
+		d.Discard()
+	}
+	return err
+}
+
 // Discard removes the draft. After Commit it does nothing.
 func (d *Draft) Discard() {
 	_ = os.RemoveAll(d.Dir) // what stays is hidden, and the next Commit clears it
