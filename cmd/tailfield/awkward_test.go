@@ -25,3 +25,11 @@ func TestAHeldOutStationAtAnothersPlaceNeedsANugget(t *testing.T) {
 	moveStations(t, config, 0, 1)
 	refuse(t, []string{"run", config, "--out", t.TempDir()}, "s0 and s1 are at the same place", "covariance.nugget")
 }
+
+func TestANetworkThatCannotShowDependenceIsRefused(t *testing.T) {
+	config := smallNetwork(t, 5, 30, "models: [gaussian]\n")
+	fit := []string{"fit", config, "--out", t.TempDir()}
+	refuse(t, append(fit, "--set", "data.to=2001-01-05"), "on only 5 dates", "3 free parameters need 6")
+	moveStations(t, config, 0, 1, 2, 3, 4)
+	refuse(t, fit, "all 5 training stations are at one place")
+}

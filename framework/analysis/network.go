@@ -3,8 +3,11 @@ package analysis
 import (
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/copula"
+	"github.com/tailfield/tailfield/internal/spelling"
 )
 
 // tooFew says that the data are too few for one model. A simpler one may still fit.
@@ -27,7 +30,11 @@ func checkNetwork(l *copula.Likelihood) error {
 		return tooFew{fmt.Errorf("%d training stations are too few for %d free parameters; add stations, hold out fewer, or fix some parameters", z.Cols, free)}
 	}
 	if rows < 2*free {
-		return tooFew{fmt.Errorf("%d dates on which two stations have a residual are too few for %d free parameters; use a longer record, a smaller margin.ar, or fix some parameters", rows, free)}
+		return tooFew{fmt.Errorf("two stations have a residual on only %s, and %d free parameters need %d; use a longer record, a smaller margin.ar, or fix some parameters",
+			spelling.Count(rows, "date"), free, 2*free)}
+	}
+	if free > 0 && !slices.ContainsFunc(l.Stations, func(s framework.Site) bool { return s.Position != l.Stations[0].Position }) {
+		return tooFew{fmt.Errorf("all %d training stations are at one place, so nothing shows how dependence falls with distance; check the columns of their coordinates", z.Cols)}
 	}
 	return nil
 }
