@@ -33,3 +33,20 @@ func TestANetworkThatCannotShowDependenceIsRefused(t *testing.T) {
 	moveStations(t, config, 0, 1, 2, 3, 4)
 	refuse(t, fit, "all 5 training stations are at one place")
 }
+
+// warningsOfRun returns what a run that must succeed writes to standard error.
+func warningsOfRun(t *testing.T, config string) string {
+	t.Helper()
+	_, stderr, code := call(t, "run", config, "--out", t.TempDir(), "--set", "map.resolution=0.5")
+	if code != 0 {
+		t.Fatalf("run exited with %d:\n%s", code, stderr)
+	}
+	return stderr
+}
+
+func TestModelsShareAWarningThatHoldsForEach(t *testing.T) {
+	got := warningsOfRun(t, smallNetwork(t, 4, 30, "models: [gaussian, m2, {family: m2, reflect: true}]\n"))
+	if !strings.Contains(got, "m2, m2-reflected failed: 4 training stations") || strings.Count(got, "failed") != 1 {
+		t.Errorf("got:\n%s", got)
+	}
+}

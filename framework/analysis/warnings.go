@@ -30,43 +30,70 @@ func (a *Analysis) warnOfFits() {
 			}
 		}
 	}
-	for _, m := range r.Models {
-		for _, note := range m.Notes {
-			a.warn("%s: %s", m.Name, note)
-		}
-		switch m.Status {
-		case result.Failed:
-			a.warn("%s failed: %s", m.Name, m.Reason)
-		case result.Unconverged:
-			a.warn("%s did not converge, and cannot be selected: %s", m.Name, m.Reason)
-		case result.Boundary:
-			var at []string
-			for _, name := range m.AtBound {
-				at = append(at, fmt.Sprintf("%s = %.3g", name, m.Parameters[name]))
+	a.warnOfModels(doubtsOfFit)
+}
+
+// warnOfModels gives each doubt once, after the names of all the models that it holds for.
+func (a *Analysis) warnOfModels(doubts func(result.Model) []string) {
+	var texts []string
+	names := map[string][]string{}
+	for _, m := range a.Result.Models {
+		for _, text := range doubts(m) {
+			if names[text] == nil {
+				texts = append(texts, text)
 			}
-			a.warn("%s ended on a bound, at %s: a simpler model may serve as well", m.Name, strings.Join(at, ", "))
-		}
-		if len(m.Starts) > 1 && m.TotalLogLikelihood == nil && m.Starts[0]-m.Starts[1] > 1 {
-			a.warn("%s: its starts disagree; only one of %d reached the best fit, by %.1f in log-likelihood, so a better one may exist", m.Name, len(m.Starts), m.Starts[0]-m.Starts[1])
-		}
-		if m.Prediction != nil && m.Prediction.Status == result.Unconverged {
-			a.warn("%s: the fit that it predicts with did not converge: %s", m.Name, m.Prediction.Reason)
+			names[text] = append(names[text], m.Name)
 		}
 	}
+	for _, text := range texts {
+		a.warn("%s%s", strings.Join(names[text], ", "), text)
+	}
+}
+
+// doubtsOfFit returns phrases that can follow the name of one model, or those of several.
+func doubtsOfFit(m result.Model) (doubts []string) {
+	add := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
+	for _, note := range m.Notes {
+		add(": %s", note)
+	}
+	switch m.Status {
+	case result.Failed:
+		add(" failed: %s", m.Reason)
+	case result.Unconverged:
+		add(" did not converge, and cannot be selected: %s", m.Reason)
+	case result.Boundary:
+		var at []string
+		for _, name := range m.AtBound {
+			at = append(at, fmt.Sprintf("%s = %.3g", name, m.Parameters[name]))
+		}
+		add(" ended on a bound, at %s: a simpler model may serve as well", strings.Join(at, ", "))
+	}
+	if len(m.Starts) > 1 && m.TotalLogLikelihood == nil && m.Starts[0]-m.Starts[1] > 1 {
+		add(": the starts disagree; only one of %d reached the best fit, by %.1f in log-likelihood, so a better one may exist", len(m.Starts), m.Starts[0]-m.Starts[1])
+	}
+	if m.Prediction != nil && m.Prediction.Status == result.Unconverged {
+		add(": the fit for prediction did not converge: %s", m.Prediction.Reason)
+	}
+	return doubts
 }
 
 // warnOfScores says what the assessment found doubtful.
 func (a *Analysis) warnOfScores() {
 	const leastCoverage = 0.85
+	a.warnOfModels(doubtsOfFit) // Assessing may have failed a model, or added to its notes.
+	var held, folded []string
 	for _, m := range a.Result.Models {
-		if m.Status == result.Failed {
-			a.warn("%s failed: %s", m.Name, m.Reason)
-		}
 		if h := m.Holdout; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
-			a.warn("%s: its 90%% intervals cover only %.0f%% of the held-out readings", m.Name, 100**h.Coverage90)
+			held = append(held, fmt.Sprintf("%.0f%% for %s", 100**h.Coverage90, m.Name))
 		}
 		if h := m.CrossValidation; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
-			a.warn("%s: its 90%% intervals cover only %.0f%% of the readings in cross-validation", m.Name, 100**h.Coverage90)
+			folded = append(folded, fmt.Sprintf("%.0f%% for %s", 100**h.Coverage90, m.Name))
 		}
+	}
+	if held != nil {
+		a.warn("at the held-out stations, 90%% intervals cover only %s", strings.Join(held, ", "))
+	}
+	if folded != nil {
+		a.warn("in cross-validation, 90%% intervals cover only %s", strings.Join(folded, ", "))
 	}
 }
