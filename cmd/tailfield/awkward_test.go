@@ -50,3 +50,12 @@ func TestModelsShareAWarningThatHoldsForEach(t *testing.T) {
 		t.Errorf("got:\n%s", got)
 	}
 }
+
+func TestARecordTooShortToScoreSaysSo(t *testing.T) {
+	for days, want := range map[int]bool{10: true, 11: false} {
+		got := warningsOfRun(t, smallNetwork(t, 10, days, "  holdout: 0.2\nmodels: [gaussian]\n"))
+		if strings.Contains(got, "nothing is scored") != want {
+			t.Errorf("%d days gave:\n%s", days, got)
+		}
+	}
+}

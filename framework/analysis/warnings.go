@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/score"
 )
 
 func (a *Analysis) warn(format string, args ...any) {
@@ -81,6 +82,10 @@ func doubtsOfFit(m result.Model) (doubts []string) {
 func (a *Analysis) warnOfScores() {
 	const leastCoverage = 0.85
 	a.warnOfModels(doubtsOfFit) // Assessing may have failed a model, or added to its notes.
+	if times := len(a.training.Calendar.Times); times <= score.Skipped && (len(a.held.Stations) > 0 || a.config.Scores.Folds > 0) {
+		a.warn("nothing is scored, as the first %d dates never are and the record has %d; use a longer record, or fit to every station by removing data.holdout and scores.folds",
+			score.Skipped, times)
+	}
 	var held, folded []string
 	for _, m := range a.Result.Models {
 		if h := m.Holdout; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {

@@ -90,7 +90,7 @@ func krigingInWords(v *result.Verdict, selected *Candidate) string {
 	d := selected.Differences.Kriging
 	switch {
 	case v.Score == "":
-		return "No prediction was scored, so nothing shows whether it beats kriging. Set data.holdout or scores.folds to find out."
+		return "No prediction was scored, so nothing shows whether it beats kriging. That takes data.holdout or scores.folds, and a record of over ten dates."
 	case d == nil:
 		return "It could not be compared with kriging, as one of the two has no scores."
 	}
