@@ -9,6 +9,9 @@ import (
 	"github.com/tailfield/tailfield/internal/score"
 )
 
+// leastStationsForPlane is the number below which a plane's three terms take up the stations' own levels.
+const leastStationsForPlane = 8
+
 func (a *Analysis) warn(format string, args ...any) {
 	if text := fmt.Sprintf(format, args...); !slices.Contains(a.Result.Warnings, text) {
 		a.Result.Warnings = append(a.Result.Warnings, text)
@@ -20,6 +23,10 @@ func (a *Analysis) warnOfFits() {
 	r := a.Result
 	for _, text := range slices.Concat(r.Margin.Warnings, r.Margin.Diagnostics.Warnings) {
 		a.warn("%s", text)
+	}
+	if _, plane := r.Margin.Parameters["slope_x"]; plane && len(a.training.Stations) < leastStationsForPlane {
+		a.warn("the margin's plane in space rests on only %d stations, and the intervals do not allow for its error; away from the stations, predictions can be far off",
+			len(a.training.Stations))
 	}
 	if err := a.prediction.plainSlopes; err != nil {
 		a.warn("prediction.gls was left out: %v", err)
