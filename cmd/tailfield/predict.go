@@ -21,7 +21,7 @@ func predictCommand() *cobra.Command {
 	layers := layerFlags(cmd)
 	_ = cmd.MarkFlagRequired("at") // it was just defined
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
-		if query.Sites, err = a.ReadSites(*at); err != nil {
+		if query.Sites, err = readSites(cmd, a, *at); err != nil {
 			return err
 		}
 		warnOfModel(cmd, a, query.Model)

@@ -30,7 +30,7 @@ func simulateCommand() *cobra.Command {
 			s.Seed = seed
 		}
 		if *at != "" {
-			if s.Sites, err = a.ReadSites(*at); err != nil {
+			if s.Sites, err = readSites(cmd, a, *at); err != nil {
 				return err
 			}
 		}
