@@ -29,7 +29,7 @@ func TestAHeldOutStationAtAnothersPlaceNeedsANugget(t *testing.T) {
 func TestANetworkThatCannotShowDependenceIsRefused(t *testing.T) {
 	config := smallNetwork(t, 5, 30, "models: [gaussian]\n")
 	fit := []string{"fit", config, "--out", t.TempDir()}
-	refuse(t, append(fit, "--set", "data.to=2001-01-05"), "on only 5 dates", "3 free parameters need 6")
+	refuse(t, append(fit, "--set", "data.to=2001-01-05"), "on 5 dates, too few for 3 free parameters, which need 6")
 	moveStations(t, config, 0, 1, 2, 3, 4)
 	refuse(t, fit, "all 5 training stations are at one place")
 }

@@ -30,7 +30,7 @@ func checkNetwork(l *copula.Likelihood) error {
 		return tooFew{fmt.Errorf("%d training stations are too few for %d free parameters; add stations, hold out fewer, or fix some parameters", z.Cols, free)}
 	}
 	if rows < 2*free {
-		return tooFew{fmt.Errorf("two stations have a residual on only %s, and %d free parameters need %d; use a longer record, a smaller margin.ar, or fix some parameters",
+		return tooFew{fmt.Errorf("two stations have a residual on %s, too few for %d free parameters, which need %d; use a longer record, a smaller margin.ar, or fix some parameters",
 			spelling.Count(rows, "date"), free, 2*free)}
 	}
 	if free > 0 && !slices.ContainsFunc(l.Stations, func(s framework.Site) bool { return s.Position != l.Stations[0].Position }) {
