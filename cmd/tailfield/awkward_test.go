@@ -46,7 +46,7 @@ func warningsOfRun(t *testing.T, config string) string {
 
 func TestModelsShareAWarningThatHoldsForEach(t *testing.T) {
 	got := warningsOfRun(t, smallNetwork(t, 4, 30, "models: [gaussian, m2, {family: m2, reflect: true}]\n"))
-	if !strings.Contains(got, "m2, m2-reflected failed: 4 training stations") || strings.Count(got, "failed") != 1 {
+	if !strings.Contains(got, "m2, m2-reflected failed: 4 training stations") || strings.Count(got, "failed") != 1 || strings.Contains(got, "standard error") {
 		t.Errorf("got:\n%s", got)
 	}
 }

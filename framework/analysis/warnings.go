@@ -66,7 +66,7 @@ func doubtsOfFit(m result.Model) (doubts []string) {
 	}
 	switch m.Status {
 	case result.Failed:
-		add(" failed: %s", m.Reason)
+		return failure(m)
 	case result.Unconverged:
 		add(" did not converge, and cannot be selected: %s", m.Reason)
 	case result.Boundary:
@@ -85,10 +85,17 @@ func doubtsOfFit(m result.Model) (doubts []string) {
 	return doubts
 }
 
+func failure(m result.Model) []string {
+	if m.Status != result.Failed {
+		return nil
+	}
+	return []string{" failed: " + m.Reason}
+}
+
 // warnOfScores says what the assessment found doubtful.
 func (a *Analysis) warnOfScores() {
 	const leastCoverage = 0.85
-	a.warnOfModels(doubtsOfFit) // Assessing may have failed a model, or added to its notes.
+	a.warnOfModels(failure) // Assessing can fail a model too.
 	if times := len(a.training.Calendar.Times); times <= score.Skipped && (len(a.held.Stations) > 0 || a.config.Scores.Folds > 0) {
 		a.warn("nothing is scored, as the first %d dates never are and the record has %d; use a longer record, or fit to every station by removing data.holdout and scores.folds",
 			score.Skipped, times)
