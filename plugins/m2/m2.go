@@ -23,9 +23,12 @@ var Family framework.Copula = latent.Factors{
 		},
 		framework.LogPlane("beta", -1, -12, 3.5, 5),
 	),
+	// β may tilt gently, or be steep and matter at one edge only, in any direction.
 	Starts: []map[string]float64{
 		{"beta_1": 0.5, "beta_2": 0.5}, {"beta_1": -0.5, "beta_2": -0.5},
 		{"beta_1": 0.5, "beta_2": -0.5}, {"beta_1": -0.5, "beta_2": 0.5},
+		{"beta_0": -2, "beta_1": 1.2, "beta_2": 1.2}, {"beta_0": -2, "beta_1": -1.2, "beta_2": -1.2},
+		{"beta_0": -2, "beta_1": 1.2, "beta_2": -1.2}, {"beta_0": -2, "beta_1": -1.2, "beta_2": 1.2},
 	},
 	Terms: func(p framework.Values, s framework.Site) []latent.Term {
 		return []latent.Term{
