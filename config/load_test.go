@@ -96,7 +96,7 @@ const minimal = "data: {observations: a.csv}\n"
 var badConfigs = []struct{ name, text, set, want string }{
 	{"c.yaml", minimal + "margin:\n  trnd: 2", "", `c.yaml, line 3: unknown key "margin.trnd"; did you mean "trend"?`},
 	{"c.json", "{\"data\": {\n\"observation\": \"a\"}}", "", `c.json, line 2: unknown key "data.observation"; did you mean "observations"?`},
-	{"c.toml", "[[models]]\nfamily = 'm1'\nrefelct = true", "", `c.toml, line 3: unknown key "models.0.refelct"; did you mean "reflect"?`},
+	{"c.toml", "[[models]]\nfamily = 'm1'\nreflcet = true", "", `c.toml, line 3: unknown key "models.0.reflcet"; did you mean "reflect"?`},
 	{"c.yaml", minimal + "holdout: 0.2", "", "as in data.holdout"},
 	{"c.yaml", minimal + "margin: {ar: 2.9}", "", `line 2: margin.ar takes a whole number, not "2.9"`},
 	{"c.yaml", minimal + "margin: {ar: -1}", "", "line 2: margin.ar is -1"},

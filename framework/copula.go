@@ -17,7 +17,7 @@ type Copula interface {
 	Simulate(m Model) (Sampler, error)
 }
 
-// ErrDomain, wrapped or not, is a family's way to refuse one point, as when Ω is
+// ErrDomain is a family's way to refuse one point, wrapped or not, as when Ω is
 // singular: the optimiser tries another. Any other error fails the model.
 var ErrDomain = errors.New("outside the model's domain")
 

@@ -91,9 +91,10 @@ func (r *reader) readTable(l *layout, places *placeReader) error {
 			date = l.date(cells)
 		}
 		for _, c := range l.values {
-			if l.shape == wide {
+			switch l.shape {
+			case wide:
 				id = t.Header[c]
-			} else if l.shape == byDate {
+			case byDate:
 				date = t.Header[c]
 			}
 			value, ok := mark.Parse(cells[c])

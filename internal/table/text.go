@@ -118,7 +118,8 @@ func (t *Table) delimitedRows(body string, mark byte) rows {
 	return func(visit func(int, []string) error) error {
 		var cells []string
 		for line, rest := t.headerLine+1, body; rest != ""; {
-			record, closed := rest, true
+			var closed bool
+			record := rest
 			if isComment(rest) { // A quote in a comment opens nothing.
 				var comment string
 				comment, rest, _ = strings.Cut(rest, "\n")
