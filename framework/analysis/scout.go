@@ -9,8 +9,9 @@ import (
 
 // A likelihood costs the cube of the stations. So on a network of more than
 // largeNetwork, the starts first climb on an even sample of scouts stations.
+// That can miss a maximum which only the whole network has, so it is a last resort.
 const (
-	largeNetwork = 200
+	largeNetwork = 1000
 	scouts       = 120
 )
 
@@ -37,6 +38,7 @@ func (m *model) climb(ctx context.Context, l *copula.Likelihood, on *fittedMargi
 	e, err := estimate.From(ctx, l, scouted.Maxima...)
 	if err == nil {
 		e.Starts = nil // each distinct maximum was followed once, so they would always seem to disagree
+		l.Space.Notes = append(l.Space.Notes, "its starts climbed on a sample of the stations, so a better fit may exist; give the model a start to climb from all of them on every station")
 	}
 	return e, err
 }
