@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"strings"
 
-	"github.com/tailfield/tailfield/internal/spelling"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // The keys of a config are the json tags of its structs. The tag config:"short"
@@ -69,7 +69,7 @@ func advise(t reflect.Type, key string) string {
 			known = append(known, keyOf(f))
 		}
 	}
-	nearest, near := spelling.Nearest(key, known)
+	nearest, near := words.Nearest(key, known)
 	if near {
 		return `did you mean "` + nearest + `"?`
 	}

@@ -13,8 +13,8 @@ import (
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/tailfield/tailfield/internal/charset"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/charset"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 const (

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/spelling"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // An invalid is a fault in one key. Load adds where that key was set.
@@ -26,7 +26,7 @@ func (r *review) require(ok bool, key, format string, args ...any) {
 
 func (r *review) oneOf(key, value string, choices ...string) {
 	r.require(value == "" || slices.Contains(choices, value), key,
-		"is %q%s; choose from %s", value, spelling.Hint(value, choices), strings.Join(choices, ", "))
+		"is %q%s; choose from %s", value, words.Hint(value, choices), strings.Join(choices, ", "))
 }
 
 func (r *review) between(key string, value *int, least, most int) {

@@ -4,7 +4,7 @@ package plugins
 import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/host"
+	"github.com/tailfield/tailfield/internal/plugin/host"
 	"github.com/tailfield/tailfield/plugins/factor"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 	"github.com/tailfield/tailfield/plugins/groupedt"

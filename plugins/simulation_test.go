@@ -12,13 +12,13 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/covariance"
 	"github.com/tailfield/tailfield/framework/margin"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/estimate"
-	"github.com/tailfield/tailfield/internal/quad"
-	"github.com/tailfield/tailfield/internal/sandwich"
-	"github.com/tailfield/tailfield/internal/space"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/model/sandwich"
+	"github.com/tailfield/tailfield/internal/model/space"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // checkCells compares draws of a model's last two sites, given the scores of the

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/dataset"
-	"github.com/tailfield/tailfield/internal/spelling"
-	"github.com/tailfield/tailfield/internal/suspect"
+	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/suspect"
 )
 
 func checkCommand() *cobra.Command {
@@ -90,19 +90,19 @@ func printData(w io.Writer, data result.Data) error {
 	b := data.Bounds
 	fmt.Fprintf(out, "Stations\t%d, %s %.7g to %.7g, %s %.7g to %.7g\n", data.Stations, first, b[0], b[2], second, b[1], b[3])
 	if data.Covariates != nil {
-		fmt.Fprintf(out, "Covariates\t%s\n", spelling.List(data.Covariates, 12))
+		fmt.Fprintf(out, "Covariates\t%s\n", words.List(data.Covariates, 12))
 	}
 	if data.Holdout != nil {
-		fmt.Fprintf(out, "Held out\t%d: %s\n", len(data.Holdout), spelling.List(data.Holdout, 5))
+		fmt.Fprintf(out, "Held out\t%d: %s\n", len(data.Holdout), words.List(data.Holdout, 5))
 	}
 	fmt.Fprintf(out, "Dates\t%d, %s to %s, by %s\n", data.Times, data.First, data.Last, data.Step)
 	fmt.Fprintf(out, "Values\t%d, %.6g to %.6g, mean %s\n", data.Values, data.Min, data.Max, strings.TrimSpace(fmt.Sprintf("%.6g %s", data.Mean, data.Units)))
 	fmt.Fprintf(out, "Gaps\t%s\n", describeGaps(data))
 	label := "Left out"
 	for _, o := range data.LeftOut {
-		line := spelling.Count(o.Count, o.What) + ": " + o.Reason
+		line := words.Count(o.Count, o.What) + ": " + o.Reason
 		if o.Stations != nil {
-			line += " (" + spelling.List(o.Stations, 4) + ")"
+			line += " (" + words.List(o.Stations, 4) + ")"
 		}
 		fmt.Fprintf(out, "%s\t%s\n", label, line)
 		label = ""
@@ -119,17 +119,17 @@ func printSource(out io.Writer, s result.Source) {
 	for _, role := range slices.Sorted(maps.Keys(s.Columns)) {
 		roles = append(roles, fmt.Sprintf("%s = %q", role, s.Columns[role]))
 	}
-	fmt.Fprintf(out, "Read\t%s (%s; %s)\n\t%s\n", spelling.List(s.Files, 2), s.Format, shape, strings.Join(roles, ", "))
+	fmt.Fprintf(out, "Read\t%s (%s; %s)\n\t%s\n", words.List(s.Files, 2), s.Format, shape, strings.Join(roles, ", "))
 }
 
 func describeGaps(data result.Data) string {
 	var parts []string
 	if g := data.Gaps; g.Values > 0 {
 		share := 100 * float64(g.Values) / float64(data.Stations*data.Times)
-		parts = append(parts, fmt.Sprintf("%s (%.1f%%) at %s; the shortest record has %d", spelling.Count(g.Values, "value"), share, spelling.Count(g.Stations, "station"), g.Fewest))
+		parts = append(parts, fmt.Sprintf("%s (%.1f%%) at %s; the shortest record has %d", words.Count(g.Values, "value"), share, words.Count(g.Stations, "station"), g.Fewest))
 	}
 	if data.Gaps.Times > 0 {
-		parts = append(parts, spelling.Count(data.Gaps.Times, "date")+" without any value")
+		parts = append(parts, words.Count(data.Gaps.Times, "date")+" without any value")
 	}
 	if parts == nil {
 		return "none"

@@ -13,9 +13,9 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/analysis"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/shard"
-	"github.com/tailfield/tailfield/internal/slurm"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/batch/shard"
+	"github.com/tailfield/tailfield/internal/batch/slurm"
 )
 
 const usualShards = 16

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 // awkwardFolder makes a folder whose name means something to shells and to Slurm, and goes there.

@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/examples"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/safefile"
-	"github.com/tailfield/tailfield/internal/spelling"
-	"github.com/tailfield/tailfield/internal/starter"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/starter"
 )
 
 func initCommand() *cobra.Command {
@@ -30,23 +30,23 @@ func initCommand() *cobra.Command {
 	out := cmd.Flags().String("out", "config.yaml", "the config to write, or - for standard output")
 	cmd.MarkFlagsMutuallyExclusive("example", "value")
 	cmd.MarkFlagsMutuallyExclusive("example", "out")
-	cmd.RunE = func(cmd *cobra.Command, files []string) error {
-		if (*example == "") == (len(files) == 0) {
+	cmd.RunE = func(cmd *cobra.Command, paths []string) error {
+		if (*example == "") == (len(paths) == 0) {
 			return fault.Input("give either your data files or --example NAME, as in `tailfield init --example colorado`")
 		}
 		if *example != "" {
 			return writeExample(cmd, *example)
 		}
-		return writeConfig(cmd, files, *value, *out)
+		return writeConfig(cmd, paths, *value, *out)
 	}
 	return cmd
 }
 
-func writeConfig(cmd *cobra.Command, files []string, value, out string) error {
+func writeConfig(cmd *cobra.Command, paths []string, value, out string) error {
 	if _, err := os.Lstat(out); err == nil {
 		return fault.Input("%s exists already; remove it, or name another file with --out", out)
 	}
-	draft, err := starter.New(files, filepath.Dir(out), value)
+	draft, err := starter.New(paths, filepath.Dir(out), value)
 	if err != nil {
 		return err
 	}
@@ -61,7 +61,7 @@ func writeConfig(cmd *cobra.Command, files []string, value, out string) error {
 		_, err = cmd.OutOrStdout().Write(text)
 		return err
 	}
-	if err := safefile.WriteBytes(out, text); err != nil {
+	if err := files.WriteBytes(out, text); err != nil {
 		return err
 	}
 	fmt.Fprintf(cmd.OutOrStdout(), "Wrote %s. Next: tailfield check %[1]s\n", out)
@@ -70,12 +70,12 @@ func writeConfig(cmd *cobra.Command, files []string, value, out string) error {
 
 func writeExample(cmd *cobra.Command, name string) error {
 	if names := examples.Names(); !slices.Contains(names, name) {
-		return fault.Input("there is no example %q%s; choose from %s", name, spelling.Hint(name, names), strings.Join(names, ", "))
+		return fault.Input("there is no example %q%s; choose from %s", name, words.Hint(name, names), strings.Join(names, ", "))
 	}
 	if _, err := os.Lstat(name); err == nil {
 		return fault.Input("%s exists already; move it away, or run this in another folder", name)
 	}
-	files, err := fs.Sub(examples.Files(), name)
+	example, err := fs.Sub(examples.Files(), name)
 	if err != nil {
 		return err
 	}
@@ -85,7 +85,7 @@ func writeExample(cmd *cobra.Command, name string) error {
 		return err
 	}
 	defer func() { _ = os.RemoveAll(scratch) }()
-	if err := os.CopyFS(filepath.Join(scratch, name), files); err != nil {
+	if err := os.CopyFS(filepath.Join(scratch, name), example); err != nil {
 		return err
 	}
 	if err := os.Rename(filepath.Join(scratch, name), name); err != nil {

@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 // runIn runs a program in a folder, and returns what it printed.

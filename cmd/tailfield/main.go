@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/plugins"
 )
 

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 const mapOneModel = "models: [{family: gaussian}]\n"

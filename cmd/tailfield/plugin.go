@@ -13,12 +13,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/conform"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/host"
-	"github.com/tailfield/tailfield/internal/scaffold"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/plugin/conform"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/plugin/host"
+	"github.com/tailfield/tailfield/internal/plugin/scaffold"
 )
 
 func pluginCommand() *cobra.Command {

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 func wantPhrases(t *testing.T, text string, phrases ...string) {

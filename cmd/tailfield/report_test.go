@@ -19,8 +19,8 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/browser"
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/browser"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 const (

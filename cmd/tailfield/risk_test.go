@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 const twoFamilies = "models: [{name: normal, family: gaussian}, {name: t, family: student-t}]\n"

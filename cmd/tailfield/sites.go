@@ -9,7 +9,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/analysis"
-	"github.com/tailfield/tailfield/internal/spelling"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // readSites reads the table that --at names, and warns of the sites for which the stations cannot speak.
@@ -21,14 +21,14 @@ func readSites(cmd *cobra.Command, a *analysis.Analysis, path string) ([]framewo
 	var doubts []string
 	if ids := farSites(a.Panel(), sites); ids != nil {
 		doubts = append(doubts, fmt.Sprintf("the model extrapolates to %s (%s) farther from every station than the network is wide; are the coordinates swapped, or in another system?",
-			spelling.Count(len(ids), "site"), spelling.List(ids, 5)))
+			words.Count(len(ids), "site"), words.List(ids, 5)))
 	}
 	used := slices.Concat(a.Result.Margin.Covariates, []string{a.Result.Config.Covariance.Vertical})
 	slices.Sort(used)
 	for _, name := range slices.Compact(used) {
 		if ids, low, high := sitesOutOfRange(a.Panel().Stations, sites, name); ids != nil {
 			doubts = append(doubts, fmt.Sprintf("the model extrapolates to %s (%s) outside the stations' range of %s, %g to %g; check that the unit is theirs",
-				spelling.Count(len(ids), "site"), spelling.List(ids, 5), name, low, high))
+				words.Count(len(ids), "site"), words.List(ids, 5), name, low, high))
 		}
 	}
 	printWarnings(cmd.ErrOrStderr(), doubts)

@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/tailfield/tailfield/internal/needs"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 var krigingScript = flag.String("kriging", "", "an R script that cross-validates kriging on the data folder that it is given, for BenchmarkExample")

@@ -9,8 +9,8 @@ import (
 
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/tailplot"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
 func tailsCommand() *cobra.Command {
@@ -36,7 +36,7 @@ func tailsCommand() *cobra.Command {
 		}
 		tails, err := a.Tails(cmd.Context(), query)
 		if err == nil && query.Curves {
-			err = tailplot.Save(*svg, tails)
+			err = chart.SaveTails(*svg, tails)
 		}
 		if err != nil {
 			return err

@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 func readTails(t *testing.T, args ...string) (tails map[string]result.Tails) {

@@ -12,7 +12,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/tailplot"
+	"github.com/tailfield/tailfield/internal/present/chart"
 	"github.com/tailfield/tailfield/plugins/groupedt"
 	"github.com/tailfield/tailfield/plugins/m1"
 	"github.com/tailfield/tailfield/plugins/m2"
@@ -63,7 +63,7 @@ func drawAll(folder string) (err error) {
 				return err
 			}
 		}
-		if err := tailplot.Figure(filepath.Join(folder, fmt.Sprintf("figure-%d.svg", n+1)), tails, figure.sides...); err != nil {
+		if err := chart.TailFigure(filepath.Join(folder, fmt.Sprintf("figure-%d.svg", n+1)), tails, figure.sides...); err != nil {
 			return err
 		}
 	}

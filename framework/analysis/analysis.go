@@ -12,8 +12,8 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/dataset"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
 // Options are what a program may give beside the config. The zero value uses the built-in parts.

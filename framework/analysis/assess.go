@@ -6,14 +6,14 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/baseline"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/maps"
-	"github.com/tailfield/tailfield/internal/measure"
-	"github.com/tailfield/tailfield/internal/sandwich"
-	"github.com/tailfield/tailfield/internal/score"
-	"github.com/tailfield/tailfield/internal/suspect"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/suspect"
+	"github.com/tailfield/tailfield/internal/judge/baseline"
+	"github.com/tailfield/tailfield/internal/judge/measure"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/model/sandwich"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/product/maps"
 )
 
 // An assessment is the detail behind the result's measures and scores, for the tables and the report.

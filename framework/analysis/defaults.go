@@ -8,8 +8,8 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/score"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/plugins"
 )
 

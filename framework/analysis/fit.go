@@ -13,11 +13,11 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/diagnose"
-	"github.com/tailfield/tailfield/internal/estimate"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/judge/diagnose"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
 )
 
 // A fittedMargin is a margin on some stations, with their normal scores.

@@ -6,10 +6,10 @@ import (
 	"io/fs"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/shard"
-	"github.com/tailfield/tailfield/internal/study"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/batch/shard"
+	"github.com/tailfield/tailfield/internal/product/study"
 )
 
 // A Job is a study or a series of maps, to be done in shards by any number of

@@ -8,8 +8,8 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/score"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
 // scoreJointly sums over the scored dates the log density of the held-out readings given the others:

@@ -10,9 +10,9 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/maps"
-	"github.com/tailfield/tailfield/internal/shard"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/batch/shard"
+	"github.com/tailfield/tailfield/internal/product/maps"
 )
 
 // A mapSpec is what a merge needs to plan a job's map again. In the job its paths start from the job's folder.

@@ -10,11 +10,11 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/grid"
-	"github.com/tailfield/tailfield/internal/layer"
-	"github.com/tailfield/tailfield/internal/maps"
-	"github.com/tailfield/tailfield/internal/safefile"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/product/layer"
+	"github.com/tailfield/tailfield/internal/product/maps"
 )
 
 // MapSettings returns the config's map section, with paths that can be opened.
@@ -194,7 +194,7 @@ func copyFile(from, to string) error {
 		return fault.Input("%w", err)
 	}
 	defer func() { _ = f.Close() }()
-	return safefile.Write(to, func(w io.Writer) error {
+	return files.Write(to, func(w io.Writer) error {
 		_, err := io.Copy(w, f)
 		return err
 	})

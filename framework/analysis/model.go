@@ -15,11 +15,11 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/covariance"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/estimate"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/host"
-	"github.com/tailfield/tailfield/internal/space"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/model/space"
+	"github.com/tailfield/tailfield/internal/plugin/host"
 )
 
 // A model is one row of the comparison, with its plugin and its fits.

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/spelling"
+	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
 // tooFew says that the data are too few for one model. A simpler one may still fit.
@@ -31,7 +31,7 @@ func checkNetwork(l *copula.Likelihood) error {
 	}
 	if rows < 2*free {
 		return tooFew{fmt.Errorf("two stations have a residual on %s, too few for %d free parameters, which need %d; use a longer record, a smaller margin.ar, or fix some parameters",
-			spelling.Count(rows, "date"), free, 2*free)}
+			words.Count(rows, "date"), free, 2*free)}
 	}
 	if free > 0 && !slices.ContainsFunc(l.Stations, func(s framework.Site) bool { return s.Position != l.Stations[0].Position }) {
 		return tooFew{fmt.Errorf("all %d training stations are at one place, so nothing shows how dependence falls with distance; check the columns of their coordinates", z.Cols)}

@@ -6,8 +6,8 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
 	"github.com/tailfield/tailfield/framework/margin"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/dates"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
 // A predictor is a fit, conditioned on the readings of some stations. Close it when done.
@@ -97,5 +97,5 @@ func (a *Analysis) rowsOf(texts []string) ([]int, error) {
 	if len(texts) == 0 {
 		texts = []string{"all"}
 	}
-	return dates.Rows(a.data.Panel, texts)
+	return dataset.Rows(a.data.Panel, texts)
 }

@@ -5,10 +5,10 @@ import (
 	"io"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/dataset"
-	"github.com/tailfield/tailfield/internal/layer"
-	"github.com/tailfield/tailfield/internal/sheet"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/product/layer"
 )
 
 // ReadSites reads a table of places in the coordinates of the stations. Its other numbers are covariates.

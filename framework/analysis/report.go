@@ -5,10 +5,10 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/grid"
-	"github.com/tailfield/tailfield/internal/report"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/present/report"
 )
 
 // writeReport writes report.html, and the main tables in forms for print.

@@ -11,10 +11,10 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/risk"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/product/risk"
 )
 
 // A RiskQuery asks about events in regions. What it leaves unset comes from the config.

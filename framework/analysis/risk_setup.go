@@ -9,11 +9,11 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/tailfield/tailfield/internal/dates"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/grid"
-	"github.com/tailfield/tailfield/internal/risk"
-	"github.com/tailfield/tailfield/internal/safefile"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/product/risk"
 )
 
 // A joint draw costs the square of the number of sites, in time and in memory.
@@ -46,7 +46,7 @@ func (a *Analysis) newRiskJob(q RiskQuery) (j *riskJob, err error) {
 		}
 		j.events = append(j.events, e)
 	}
-	if j.rows, err = dates.Rows(a.data.Panel, q.Dates); err != nil {
+	if j.rows, err = dataset.Rows(a.data.Panel, q.Dates); err != nil {
 		return nil, err
 	}
 	slices.Sort(j.rows)
@@ -142,5 +142,5 @@ func (a *Analysis) writeRisk(ctx context.Context, dir string) (err error) {
 	for _, text := range a.Result.Risk.Warnings {
 		a.warn("%s", text)
 	}
-	return safefile.Write(filepath.Join(dir, "risk.csv"), func(w io.Writer) error { return risk.WriteCSV(w, a.Result.Risk) })
+	return files.Write(filepath.Join(dir, "risk.csv"), func(w io.Writer) error { return risk.WriteCSV(w, a.Result.Risk) })
 }

@@ -12,9 +12,8 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/folder"
-	"github.com/tailfield/tailfield/internal/maps"
-	"github.com/tailfield/tailfield/internal/safefile"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/product/maps"
 )
 
 // Save writes the result to a folder, with all that Open needs and, after Assess,
@@ -25,7 +24,7 @@ func (a *Analysis) Save(ctx context.Context, dir string) error {
 		return errors.New("only a fresh fit can be saved; copy the folder instead")
 	}
 	ctx = a.context(ctx)
-	draft, err := folder.NewDraft(dir)
+	draft, err := files.NewDraft(dir)
 	if err != nil {
 		return err
 	}
@@ -75,10 +74,10 @@ func (a *Analysis) writeOutputs(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	return safefile.WriteBytes(filepath.Join(dir, resultFile), append(text, '\n'))
+	return files.WriteBytes(filepath.Join(dir, resultFile), append(text, '\n'))
 }
 
-func (a *Analysis) writeState(draft *folder.Draft, dir string) (err error) {
+func (a *Analysis) writeState(draft *files.Draft, dir string) (err error) {
 	s := state{Format: a.Result.Format, Panel: storePanel(a.data), Form: a.data.Form, Own: a.options.own(), Models: make([]storedModel, len(a.models))}
 	for i, m := range a.models {
 		if m.comparison == nil {
@@ -103,7 +102,7 @@ func (a *Analysis) writeState(draft *folder.Draft, dir string) (err error) {
 	if err != nil {
 		return err
 	}
-	return safefile.WriteBytes(filepath.Join(draft.Dir, stateFile), append(text, '\n'))
+	return files.WriteBytes(filepath.Join(draft.Dir, stateFile), append(text, '\n'))
 }
 
 func (a *Analysis) storeFit(f *fit) (s *storedFit, err error) {
@@ -129,7 +128,7 @@ func (s *storedModel) keepPlugin(m *model, draft, dir string) error {
 		}
 	}
 	s.Copy = path.Join("fit/plugins", m.process.SHA256[:12], filepath.Base(m.process.Path))
-	if err := safefile.WriteBytes(filepath.Join(draft, s.Copy), program); err != nil {
+	if err := files.WriteBytes(filepath.Join(draft, s.Copy), program); err != nil {
 		return err
 	}
 	return os.Chmod(filepath.Join(draft, s.Copy), 0o755)

@@ -3,8 +3,8 @@ package analysis
 import (
 	"context"
 
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/estimate"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
 )
 
 // A likelihood costs the cube of the stations. So on a network of more than

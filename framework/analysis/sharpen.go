@@ -7,10 +7,10 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/covariance"
 	"github.com/tailfield/tailfield/framework/margin"
-	"github.com/tailfield/tailfield/internal/copula"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/estimate"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 )
 

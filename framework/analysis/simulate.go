@@ -5,10 +5,10 @@ import (
 	"io"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/sheet"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // A SimulationQuery says what to draw.

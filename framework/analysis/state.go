@@ -12,7 +12,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
-	"github.com/tailfield/tailfield/internal/dataset"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
 // The files that later commands read.

@@ -7,8 +7,8 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/sandwich"
-	"github.com/tailfield/tailfield/internal/space"
+	"github.com/tailfield/tailfield/internal/model/sandwich"
+	"github.com/tailfield/tailfield/internal/model/space"
 )
 
 // addMarginErrors gives the result the comparison margin's standard errors, and returns the derivatives that the models share.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/shard"
-	"github.com/tailfield/tailfield/internal/study"
+	"github.com/tailfield/tailfield/internal/batch/shard"
+	"github.com/tailfield/tailfield/internal/product/study"
 )
 
 const studyKind = "study"

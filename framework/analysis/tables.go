@@ -5,11 +5,11 @@ import (
 	"math"
 	"path/filepath"
 
-	"github.com/tailfield/tailfield/internal/measure"
-	"github.com/tailfield/tailfield/internal/safefile"
-	"github.com/tailfield/tailfield/internal/score"
-	"github.com/tailfield/tailfield/internal/sheet"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/judge/measure"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // writeTables writes the numbers behind the comparison, for those who go on in R or Python.
@@ -17,7 +17,7 @@ func (a *Analysis) writeTables(dir string) error {
 	write := func(name string, fill func(*sheet.Sheet)) error {
 		var s sheet.Sheet
 		fill(&s)
-		return safefile.WriteBytes(filepath.Join(dir, name), s.Bytes())
+		return files.WriteBytes(filepath.Join(dir, name), s.Bytes())
 	}
 	return errors.Join(
 		write("uniforms.csv", a.uniformsTable), write("pairs.csv", a.pairsTable),

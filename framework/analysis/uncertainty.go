@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/space"
+	"github.com/tailfield/tailfield/internal/model/space"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
 // An uncertainty is the normal law of a comparison fit's estimates. Its coordinates

@@ -2,8 +2,8 @@ package analysis
 
 import (
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/score"
-	"github.com/tailfield/tailfield/internal/verdict"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/judge/verdict"
 )
 
 // judge puts intervals on the differences between the models, and gives the verdict.

@@ -6,7 +6,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/score"
+	"github.com/tailfield/tailfield/internal/judge/score"
 )
 
 // leastStationsForPlane is the number below which a plane's three terms take up the stations' own levels.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 // New returns the covariance that c describes. Unset keys mean the powered

@@ -3,7 +3,7 @@ package covariance
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/spline"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
 // The table covers 2^−halfOctaves ≤ u² < 2^halfOctaves.

@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/autoregress"
+	"github.com/tailfield/tailfield/internal/numeric/autoregress"
 )
 
 // forgotten is the share of its start that a drawn path may still carry at its end.

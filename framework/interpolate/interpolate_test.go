@@ -10,7 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 var both = []framework.Interpolator{interpolate.Paper{}, interpolate.Distribution{}}

@@ -3,7 +3,7 @@ package interpolate
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // A profile holds a quantile function at the levels.

@@ -7,7 +7,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // Paper is the interpolator of the paper's section 6. It gives a point value only:

@@ -6,7 +6,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
-	"github.com/tailfield/tailfield/internal/autoregress"
+	"github.com/tailfield/tailfield/internal/numeric/autoregress"
 )
 
 const startUpNeighbours = 10

@@ -7,9 +7,9 @@ import (
 	"math/rand/v2"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/orthant"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // Factors is the copula of W(s) = Z(s) + the sum of at most two terms, where Z
@@ -121,11 +121,11 @@ func (f Factors) at(p framework.Values, s framework.Site) (t terms, count int) {
 	return t, len(list)
 }
 
-func (t terms) knobs() marginal.Knobs {
-	return marginal.Knobs{t[0].first, t[0].second, t[1].first, t[1].second}
+func (t terms) knobs() tabulate.Knobs {
+	return tabulate.Knobs{t[0].first, t[0].second, t[1].first, t[1].second}
 }
 
-func (t terms) withKnobs(k marginal.Knobs) terms {
+func (t terms) withKnobs(k tabulate.Knobs) terms {
 	return terms{{t[0].kind, k[0], k[1]}, {t[1].kind, k[2], k[3]}}
 }
 
@@ -134,13 +134,13 @@ func (t terms) gaussian() bool { return t[0].kind == absent && t[1].kind == abse
 // layout is a factor model at some sites: W = Z + loadings[0]·T₁ + loadings[1]·T₂.
 type layout struct {
 	terms    terms // of the first site, for what all sites share
-	knobs    []marginal.Knobs
+	knobs    []tabulate.Knobs
 	loadings [2][]float64
 }
 
 func (f Factors) layout(p framework.Values, sites []framework.Site) (*layout, error) {
 	n := len(sites)
-	l := &layout{knobs: make([]marginal.Knobs, n), loadings: [2][]float64{make([]float64, n), make([]float64, n)}}
+	l := &layout{knobs: make([]tabulate.Knobs, n), loadings: [2][]float64{make([]float64, n), make([]float64, n)}}
 	for i, s := range sites {
 		t, count := f.at(p, s)
 		if count > 2 || t[0].kind == truncatedNormal {

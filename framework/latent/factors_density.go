@@ -7,10 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/linalg"
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // factorRows is a factor model given some rows of scores. P is a row's precision.
@@ -18,7 +18,7 @@ type factorRows struct {
 	*layout
 	*gauss.Rows
 	branches []branch
-	latent   *marginal.Latent // nil for the Gaussian copula, whose margins need no table
+	latent   *tabulate.Latent // nil for the Gaussian copula, whose margins need no table
 	w, pw    framework.Matrix // w and Pw, by row
 	pl       framework.Matrix // PL, two rows per pattern of gaps
 	evidence []evidence       // by row
@@ -72,7 +72,7 @@ func (r *factorRows) toLatent(z framework.Matrix) error {
 		}
 		return nil
 	}
-	tables, err := marginal.ForScores(r.terms.margins(), r.knobs, z)
+	tables, err := tabulate.ForScores(r.terms.margins(), r.knobs, z)
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,7 @@ func (f Factors) Gradient(m framework.Model, z framework.Matrix, withScores bool
 		floats.Add(byKnobs[i][:], throughMargins[i][:])
 	}
 	g.Scores = byScores
-	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) marginal.Knobs {
+	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) tabulate.Knobs {
 		t, _ := f.at(p, s)
 		return t.knobs()
 	})
@@ -142,10 +142,10 @@ func (f Factors) Gradient(m framework.Model, z framework.Matrix, withScores bool
 
 // residuals returns two matrices with leftᵀ·right = Σ E[yyᵀ], whose first rows
 // are E[y], and the derivatives of the joint density by the sites' knobs.
-func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []marginal.Knobs) {
+func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []tabulate.Knobs) {
 	n, d := r.w.Rows, r.w.Cols
 	left, right = framework.NewMatrix(n+r.pl.Rows, d), framework.NewMatrix(n+r.pl.Rows, d)
-	byKnobs = make([]marginal.Knobs, d)
+	byKnobs = make([]tabulate.Knobs, d)
 	byLoading := [2][]float64{make([]float64, d), make([]float64, d)} // Σ E[y·T]
 	covariances := make([][2][2]float64, len(r.Patterns))             // Σ Cov(T)
 	for t, pattern := range r.Of {

@@ -3,13 +3,13 @@ package latent
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/orthant"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
-func (t terms) margins() marginal.Family {
-	f := marginal.Family{Knobs: 4, Unit: marginal.Knobs{0.3, 1, 0.3, 1}, Law: func(k marginal.Knobs) (marginal.Law, float64) {
+func (t terms) margins() tabulate.Family {
+	f := tabulate.Family{Knobs: 4, Unit: tabulate.Knobs{0.3, 1, 0.3, 1}, Law: func(k tabulate.Knobs) (tabulate.Law, float64) {
 		m := newFactorMargin(t.withKnobs(k))
 		return m.at, m.mean()
 	}}
@@ -47,11 +47,11 @@ func (m *factorMargin) mean() (mean float64) {
 	return mean
 }
 
-func (m *factorMargin) at(w float64) marginal.Node {
+func (m *factorMargin) at(w float64) tabulate.Node {
 	a, b := m.terms[0].loading(), m.terms[1].loading()
 	var p posterior
 	p.update(m.branches, evidence{Linear: [2]float64{a * w, b * w}, Diagonal: [2]float64{a * a, b * b}, Cross: a * b})
-	n := marginal.Node{LogDensity: p.log + special.LogPDF(w), Slope: a*p.mean[0] + b*p.mean[1] - w}
+	n := tabulate.Node{LogDensity: p.log + special.LogPDF(w), Slope: a*p.mean[0] + b*p.mean[1] - w}
 	density := special.Exp(n.LogDensity)
 
 	below, above := tails(m.terms[1], m.inner, w)

@@ -3,8 +3,8 @@ package latent
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/orthant"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // evidence is what a row w says about the common variables T. With P the row's

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/linalg"
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/orthant"
-	"github.com/tailfield/tailfield/internal/quad"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // A correction is the law of a new site given a row: kriging, plus what kriging
@@ -60,12 +60,12 @@ func (f Factors) Predict(m framework.Model, z framework.Matrix, t framework.Targ
 }
 
 // newSites lays the model out at sites without data. The Gaussian copula has no tables.
-func (f Factors) newSites(p framework.Values, sites []framework.Site, reach float64) (*layout, *marginal.Tables, error) {
+func (f Factors) newSites(p framework.Values, sites []framework.Site, reach float64) (*layout, *tabulate.Tables, error) {
 	l, err := f.layout(p, sites)
 	if err != nil || l.terms.gaussian() {
 		return l, nil, err
 	}
-	tables, err := marginal.ForValues(l.terms.margins(), l.knobs, reach)
+	tables, err := tabulate.ForValues(l.terms.margins(), l.knobs, reach)
 	return l, tables, err
 }
 

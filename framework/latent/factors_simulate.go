@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/marginal"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // Simulate implements [framework.Copula].
@@ -55,7 +55,7 @@ func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targe
 }
 
 // factorSampler draws N(mean, covariance) + loadings·T, as normal scores. Without tables there is no T.
-func factorSampler(covariance framework.Matrix, mean []float64, loadings [2][]float64, tables *marginal.Tables, common func(*rand.Rand) [2]float64) (framework.Sampler, error) {
+func factorSampler(covariance framework.Matrix, mean []float64, loadings [2][]float64, tables *tabulate.Tables, common func(*rand.Rand) [2]float64) (framework.Sampler, error) {
 	normal, err := gauss.Sampler(covariance)
 	if err != nil {
 		return nil, err

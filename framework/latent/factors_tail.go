@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/extreme"
-	"github.com/tailfield/tailfield/internal/marginal"
+	"github.com/tailfield/tailfield/internal/numeric/extreme"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // The cause of a site's extremes is its first term, its second, or both alike.
@@ -87,7 +87,7 @@ func (t Term) factor() (pieces []extreme.Piece) {
 
 // tailAt returns ℓ at each row of weights. Sites that are one and the same
 // variable count once, with the largest of their weights.
-func tailAt(omega framework.Matrix, knobs []marginal.Knobs, groups []extreme.Group, weights framework.Matrix) ([]float64, error) {
+func tailAt(omega framework.Matrix, knobs []tabulate.Knobs, groups []extreme.Group, weights framework.Matrix) ([]float64, error) {
 	if weights.Cols != len(knobs) || slices.ContainsFunc(weights.Data, func(w float64) bool { return !(w >= 0) || math.IsInf(w, 0) }) {
 		return nil, fmt.Errorf("the tail function needs a finite weight of at least 0 for each of the %d sites", len(knobs))
 	}

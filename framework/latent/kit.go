@@ -6,15 +6,15 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/marginal"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // chain turns the derivatives by each site's knobs into those by the parameters.
 // It differences the author's own function, which is cheap and smooth.
-func chain(m framework.Model, byKnobs []marginal.Knobs, knobs func(framework.Values, framework.Site) marginal.Knobs) []float64 {
+func chain(m framework.Model, byKnobs []tabulate.Knobs, knobs func(framework.Values, framework.Site) tabulate.Knobs) []float64 {
 	gradient := make([]float64, len(m.Parameters.Numbers))
 	moved := framework.Values{Names: m.Parameters.Names, Numbers: slices.Clone(m.Parameters.Numbers)}
-	base := make([]marginal.Knobs, len(m.Sites))
+	base := make([]tabulate.Knobs, len(m.Sites))
 	for i, s := range m.Sites {
 		base[i] = knobs(m.Parameters, s)
 	}
@@ -55,7 +55,7 @@ func reach(z []float64) float64 {
 }
 
 // toScores replaces latent values, with a column per site, by their normal scores.
-func toScores(t *marginal.Tables, w framework.Matrix) {
+func toScores(t *tabulate.Tables, w framework.Matrix) {
 	column := make([]float64, w.Rows)
 	for i := range w.Cols {
 		for row := range column {

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/quad"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // Pareto is the copula of X(s) = Z(s)·P^(1/ν(s)), where P > 0 is common to all
@@ -98,14 +98,14 @@ func (f Pareto) mixture(p framework.Values) (*mixture, error) {
 			m.shapes = append(m.shapes, h)
 		}
 	}
-	if len(m.shapes) >= len(marginal.Knobs{}) {
+	if len(m.shapes) >= len(tabulate.Knobs{}) {
 		return nil, errors.New("the law of P may depend on at most five parameters")
 	}
 	return m, nil
 }
 
-func (f Pareto) knobs(p framework.Values, sites []framework.Site) ([]marginal.Knobs, error) {
-	knobs := make([]marginal.Knobs, len(sites))
+func (f Pareto) knobs(p framework.Values, sites []framework.Site) ([]tabulate.Knobs, error) {
+	knobs := make([]tabulate.Knobs, len(sites))
 	for i, s := range sites {
 		if knobs[i][0] = f.kappa(p, s); math.IsNaN(knobs[i][0]) {
 			return nil, fmt.Errorf("%w: ν is NaN at the site %q", framework.ErrDomain, s.ID)

@@ -6,9 +6,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/linalg"
-	"github.com/tailfield/tailfield/internal/marginal"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // paretoRows is a Pareto mixture given some rows of scores.
@@ -16,7 +16,7 @@ type paretoRows struct {
 	*mixture
 	*gauss.Rows
 	kappas []float64
-	latent *marginal.Latent
+	latent *tabulate.Latent
 	// x is the latent rows, and stretch its derivative by the tabulated values.
 	x, stretch framework.Matrix
 	// logMargins is Σ log f_i(x_i), by row.
@@ -39,7 +39,7 @@ func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *par
 	for _, k := range knobs {
 		r.kappas = append(r.kappas, k[0])
 	}
-	tables, err := marginal.ForScores(r.margins(), knobs, z)
+	tables, err := tabulate.ForScores(r.margins(), knobs, z)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,7 @@ func (r *paretoRows) each(visit func(t int, row *paretoRow)) ([]float64, error) 
 
 // LogDensity implements [framework.Copula].
 func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
-	r, err := f.given(m, z, z.Rows > marginal.FewRows)
+	r, err := f.given(m, z, z.Rows > tabulate.FewRows)
 	if err != nil {
 		return nil, err
 	}
@@ -91,7 +91,7 @@ func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, er
 
 // Gradient implements [framework.Differentiable].
 func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	r, err := f.given(m, z, z.Rows > marginal.FewRows)
+	r, err := f.given(m, z, z.Rows > tabulate.FewRows)
 	if err != nil {
 		return g, err
 	}
@@ -111,8 +111,8 @@ func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool)
 		}
 	}
 	g.Scores = byScores
-	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) marginal.Knobs {
-		return marginal.Knobs{f.kappa(p, s)}
+	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) tabulate.Knobs {
+		return tabulate.Knobs{f.kappa(p, s)}
 	})
 	for k, h := range r.shapes {
 		g.Parameters[h.parameter] += sums.byShapes[k]

@@ -3,9 +3,9 @@ package latent
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/quad"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // With a Gaussian Z, x grows like exp(z²/2ν) with its score z. The tables hold
@@ -28,8 +28,8 @@ func (m *mixture) untabulated(v float64) (x, slope float64) {
 	return knee * (e - 1/e) / 2, knee * (e + 1/e) / 2
 }
 
-func (m *mixture) margins() marginal.Family {
-	return marginal.Family{Knobs: 1 + len(m.shapes), Unit: marginal.Knobs{0.5}, Symmetric: !m.logNormal, Law: func(k marginal.Knobs) (marginal.Law, float64) {
+func (m *mixture) margins() tabulate.Family {
+	return tabulate.Family{Knobs: 1 + len(m.shapes), Unit: tabulate.Knobs{0.5}, Symmetric: !m.logNormal, Law: func(k tabulate.Knobs) (tabulate.Law, float64) {
 		return (&paretoMargin{mixture: m, kappa: k[0]}).at, 0
 	}}
 }
@@ -42,7 +42,7 @@ type paretoMargin struct {
 	rule  quad.Rule
 }
 
-func (m *paretoMargin) at(v float64) marginal.Node {
+func (m *paretoMargin) at(v float64) tabulate.Node {
 	x, stretch := m.untabulated(v)
 	// One rule, made for the probability of the nearer tail, serves all the integrals.
 	side := math.Copysign(1, x)
@@ -53,7 +53,7 @@ func (m *paretoMargin) at(v float64) marginal.Node {
 	logTail, m.rule = peak.Integrate(edges, m.rule)
 
 	var density, slope, shift, change float64
-	var byTail, byDensity marginal.Knobs
+	var byTail, byDensity tabulate.Knobs
 	for i, s := range m.rule.Nodes {
 		// The derivatives of g by x and by κ, and that of log(∂g/∂x) by κ.
 		g, gx, gk, logk := x-m.kappa*s, 1.0, -s, 0.0
@@ -69,7 +69,7 @@ func (m *paretoMargin) at(v float64) marginal.Node {
 			byDensity[k+1] += f * score
 		}
 	}
-	n := marginal.Node{Score: -side * special.QuantileOfLog(logTail), LogDensity: logTail + math.Log(density*stretch), Slope: slope / density * stretch}
+	n := tabulate.Node{Score: -side * special.QuantileOfLog(logTail), LogDensity: logTail + math.Log(density*stretch), Slope: slope / density * stretch}
 	if !m.logNormal {
 		n.Slope += x / stretch
 	}

@@ -5,10 +5,10 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/linalg"
-	"github.com/tailfield/tailfield/internal/quad"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // A paretoRow is the law of S given one row x.

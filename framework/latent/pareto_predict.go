@@ -6,11 +6,11 @@ import (
 	"math/rand/v2"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
-	"github.com/tailfield/tailfield/internal/linalg"
-	"github.com/tailfield/tailfield/internal/marginal"
-	"github.com/tailfield/tailfield/internal/quad"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // Given S = s, a new site is Gaussian before it is mixed: g₀ ~ N(kᵀP·g(s), 1 − kᵀPk).
@@ -95,12 +95,12 @@ func (r *paretoRows) forecasts(levels []float64) ([]paretoForecast, framework.Ma
 	return forecasts, pg, nil
 }
 
-func (f Pareto) newSites(m *mixture, p framework.Values, sites []framework.Site, reach float64) ([]marginal.Knobs, *marginal.Tables, error) {
+func (f Pareto) newSites(m *mixture, p framework.Values, sites []framework.Site, reach float64) ([]tabulate.Knobs, *tabulate.Tables, error) {
 	knobs, err := f.knobs(p, sites)
 	if err != nil {
 		return nil, nil, err
 	}
-	tables, err := marginal.ForValues(m.margins(), knobs, reach)
+	tables, err := tabulate.ForValues(m.margins(), knobs, reach)
 	return knobs, tables, err
 }
 

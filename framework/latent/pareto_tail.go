@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/extreme"
+	"github.com/tailfield/tailfield/internal/numeric/extreme"
 )
 
 // Tail implements [framework.TailFunction] by the paper's Proposition 1: for a pair

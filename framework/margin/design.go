@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 // An axis is x, y or a covariate, with its statistics over the training stations.

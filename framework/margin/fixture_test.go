@@ -14,7 +14,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 // reference is what testdata/reference.R computes.

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
 // Generalise fits a built-in regression again, given the correlations omega of

@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/tailfield/tailfield/internal/special"
-	"github.com/tailfield/tailfield/internal/spline"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
 // The four numbers through which the coordinates reach one reading's likelihood.

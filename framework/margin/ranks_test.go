@@ -7,7 +7,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 func TestRanksAreMidRanks(t *testing.T) {

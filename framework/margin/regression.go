@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 // A regression is a margin with a location, a scale, and skew-t or normal errors.

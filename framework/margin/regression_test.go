@@ -11,7 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 func TestFitAgreesWithSn(t *testing.T) {

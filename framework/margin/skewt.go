@@ -3,8 +3,8 @@ package margin
 import (
 	"math"
 
-	"github.com/tailfield/tailfield/internal/special"
-	"github.com/tailfield/tailfield/internal/spline"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
 // skewT is the standard skew-t distribution of Azzalini and Capitanio, with the density

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/fault"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 // slightlyNegative is how far below zero, in mean readings, an instrument's

@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/fault"
-	"github.com/tailfield/tailfield/internal/special"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // uniform is the margin of readings that are probabilities already. With

@@ -14,7 +14,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/protocol"
+	"github.com/tailfield/tailfield/internal/plugin/protocol"
 )
 
 // A guard turns a family's errors and panics into the protocol's status codes.
@@ -66,7 +66,7 @@ func familyStack() string {
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		if strings.Contains(frame.Function, "tailfield/internal/driver.") {
+		if strings.Contains(frame.Function, "tailfield/internal/plugin/driver.") {
 			break
 		}
 		if !strings.HasPrefix(frame.Function, "runtime.") {

@@ -21,8 +21,8 @@ import (
 	"google.golang.org/grpc"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/protocol"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/plugin/protocol"
 )
 
 // Serve answers the host's calls until the host is done or gone, and then ends

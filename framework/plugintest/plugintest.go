@@ -9,9 +9,9 @@ import (
 	"fmt"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/conform"
-	"github.com/tailfield/tailfield/internal/driver"
-	"github.com/tailfield/tailfield/internal/work"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/plugin/conform"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // TestCopula tests a family under a model's options, which may be nil:

@@ -1,0 +1,48 @@
+package slurm
+
+import (
+	"math/rand/v2"
+	"os/exec"
+	"strings"
+	"testing"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/testkit/needs"
+)
+
+func TestAShellReadsQuotedWordsBack(t *testing.T) {
+	rng, letters := rand.New(rand.NewPCG(1, 2)), []rune("a1 '\"\\$`!*?~#%=;&|<>(){}[]\n\té-")
+	words := make([]string, 500)
+	for i := range words {
+		for range rng.IntN(6) {
+			words[i] += string(letters[rng.IntN(len(letters))])
+		}
+	}
+	shell := exec.Command(needs.Program(t, "sh"), "-c", `printf '%s\0' `+quoted(words...))
+	shell.Dir = t.TempDir()
+	if got, err := shell.Output(); err != nil || string(got) != strings.Join(words, "\x00")+"\x00" {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+func TestCheckKeepsTextOutOfDirectives(t *testing.T) {
+	for _, p := range []Plan{
+		{Slurm: config.Slurm{Partition: "a\necho b"}}, {Slurm: config.Slurm{Partition: "a\n"}}, {Slurm: config.Slurm{Account: "a --qos=b"}},
+		{Slurm: config.Slurm{Time: "2 hours"}}, {Slurm: config.Slurm{Memory: "1.5G"}}, {Dir: "/a\nb"}, {Logs: `/a\b`},
+	} {
+		if err := p.Check(); !fault.IsInput(err) {
+			t.Errorf("%+v gave %v", p, err)
+		}
+	}
+	if err := (Plan{Slurm: config.Slurm{Partition: "gpu-2,short", Account: "a_b.c", Time: "1-12:00:00", Memory: "4g"}}).Check(); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestSubmitWithoutSlurmSaysWhatToDo(t *testing.T) {
+	t.Setenv("PATH", t.TempDir())
+	if _, err := (Plan{}).Submit(t.Context(), nil); !fault.IsInput(err) || !strings.Contains(err.Error(), "--print") {
+		t.Errorf("got %v", err)
+	}
+}

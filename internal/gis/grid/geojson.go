@@ -1,0 +1,197 @@
+package grid
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/paulmach/orb"
+	"github.com/peterstace/simplefeatures/geom"
+
+	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/base/fault"
+)
+
+// An object is a GeoJSON collection, feature or geometry.
+type object struct {
+	Type        string
+	Features    []object
+	Geometry    *object
+	Geometries  []object
+	Coordinates json.RawMessage
+	Properties  map[string]any
+}
+
+// ReadBoundary reads all the polygons of a GeoJSON file as one region.
+func ReadBoundary(path string, frame geo.Frame) (*Region, error) {
+	regions, err := ReadRegions(path, frame, "")
+	if err != nil {
+		return nil, err
+	}
+	all := &regions[0]
+	for _, r := range regions[1:] {
+		all.Polygons = append(all.Polygons, r.Polygons...)
+	}
+	return all, nil
+}
+
+// ReadRegions reads the features of a GeoJSON file. A property names them, and
+// those of one name form one region. If property is empty, the one called "name"
+// in any case serves, and a feature without it gets its number.
+func ReadRegions(path string, frame geo.Frame, property string) ([]Region, error) {
+	features, err := readFeatures(path)
+	if err != nil {
+		return nil, err
+	}
+	var regions []Region
+	places := map[string]int{}
+	for i, f := range features {
+		name, err := f.name(property, i)
+		if err != nil {
+			return nil, fault.Input("%s, feature %d: %w", path, i+1, err)
+		}
+		polygons, err := f.Geometry.polygons(frame)
+		if err != nil {
+			return nil, fault.Input("%s, feature %d (%s): %w", path, i+1, name, err)
+		}
+		if _, seen := places[name]; !seen {
+			places[name], regions = len(regions), append(regions, Region{Name: name, Frame: frame})
+		}
+		r := &regions[places[name]]
+		r.Polygons = append(r.Polygons, polygons...)
+	}
+	return regions, nil
+}
+
+func readFeatures(path string) ([]object, error) {
+	text, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fault.Input("%w", err)
+	}
+	var top object
+	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(text, []byte("\ufeff"))))
+	decoder.UseNumber()
+	if err := decoder.Decode(&top); err != nil || top.Type == "" {
+		cause := "it has no type"
+		if err != nil {
+			cause = err.Error()
+		}
+		return nil, fault.Input("%s is not GeoJSON (%s); convert it with: ogr2ogr -f GeoJSON out.geojson FILE", path, cause)
+	}
+	switch {
+	case top.Type == "Feature":
+		return []object{top}, nil
+	case top.Type != "FeatureCollection":
+		return []object{{Geometry: &top}}, nil
+	case len(top.Features) == 0:
+		return nil, fault.Input("%s is empty; it needs at least one polygon", path)
+	}
+	return top.Features, nil
+}
+
+func (o *object) name(property string, place int) (string, error) {
+	keys := slices.Sorted(maps.Keys(o.Properties))
+	key := property
+	if property == "" {
+		if i := slices.IndexFunc(keys, func(k string) bool { return strings.EqualFold(k, "name") }); i >= 0 {
+			key = keys[i]
+		}
+	}
+	switch value := o.Properties[key]; {
+	case value != nil:
+		return fmt.Sprint(value), nil
+	case property == "":
+		return fmt.Sprint("region ", place+1), nil
+	}
+	return "", fmt.Errorf("it has no value for the property %q to name it by; its properties are %q", property, keys)
+}
+
+func (o *object) polygons(frame geo.Frame) (polygons orb.MultiPolygon, err error) {
+	var parts [][][][]float64
+	switch {
+	case o == nil:
+	case o.Type == "Polygon":
+		parts = make([][][][]float64, 1)
+		err = json.Unmarshal(o.Coordinates, &parts[0])
+	case o.Type == "MultiPolygon":
+		err = json.Unmarshal(o.Coordinates, &parts)
+	case o.Type == "GeometryCollection":
+		for _, member := range o.Geometries {
+			more, err := member.polygons(frame)
+			if err != nil {
+				return nil, err
+			}
+			polygons = append(polygons, more...)
+		}
+	default:
+		return nil, fmt.Errorf("it is a %s, which has no area; give a Polygon or a MultiPolygon", o.Type)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("its coordinates are not those of a %s: %w", o.Type, err)
+	}
+	for _, rings := range parts {
+		if len(rings) == 0 {
+			continue
+		}
+		polygon, err := newPolygon(rings, frame)
+		if err != nil {
+			return nil, err
+		}
+		polygons = append(polygons, polygon)
+	}
+	if len(polygons) == 0 {
+		return nil, errors.New("its geometry is empty; remove the feature or give it a polygon")
+	}
+	return polygons, nil
+}
+
+func newPolygon(rings [][][]float64, frame geo.Frame) (orb.Polygon, error) {
+	var polygon orb.Polygon
+	var lines []geom.LineString
+	for _, positions := range rings {
+		ring, err := newRing(positions, frame)
+		if err != nil {
+			return nil, err
+		}
+		middle := ring.Bound().Center()
+		turn := unwrapped(frame, middle)[0] - middle[0]
+		var flat []float64
+		for i := range ring {
+			ring[i][0] += 360 * math.Round(turn/360)
+			flat = append(flat, ring[i][:]...)
+		}
+		polygon, lines = append(polygon, ring), append(lines, geom.NewLineString(geom.NewSequence(flat, geom.DimXY)))
+		frame.Centre = polygon[0].Bound().Center() // the holes follow their shell
+	}
+	if err := geom.NewPolygon(lines).Validate(); err != nil {
+		return nil, fmt.Errorf("a polygon is invalid (%w); mend it with: ogr2ogr -makevalid out.geojson FILE", err)
+	}
+	return polygon, nil
+}
+
+// newRing takes an edge that spans over 180° the short way round, unless it spans the whole globe.
+func newRing(positions [][]float64, frame geo.Frame) (orb.Ring, error) {
+	if len(positions) < 4 {
+		return nil, fmt.Errorf("a ring has %d positions; it needs at least 4, with the last the same as the first", len(positions))
+	}
+	ring, turn := make(orb.Ring, len(positions)), 0.0
+	for i, p := range positions {
+		if len(p) < 2 {
+			return nil, fmt.Errorf("the position %v needs two coordinates", p)
+		}
+		if !frame.Planar && (math.Abs(p[0]) > 360 || math.Abs(p[1]) > 90) {
+			return nil, fmt.Errorf("%v is not a longitude and a latitude, as the stations have; convert with: ogr2ogr -t_srs EPSG:4326 out.geojson FILE", p[:2])
+		}
+		if jump := p[0] - positions[max(0, i-1)][0]; !frame.Planar && math.Abs(jump) > 180 && math.Abs(jump) < 360 {
+			turn -= math.Copysign(360, jump)
+		}
+		ring[i] = orb.Point{p[0] + turn, p[1]}
+	}
+	return ring, nil
+}

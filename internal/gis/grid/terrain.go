@@ -1,0 +1,68 @@
+package grid
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+)
+
+// MaxTableRows limits a table of cells, whose rows take far more memory than a raster's cells.
+const MaxTableRows = 500_000
+
+// ReadTerrain reads an ESRI ASCII raster of elevations, or else a table of the
+// centres of cells, of whose columns it keeps the given covariates. Cells without a value are masked.
+func ReadTerrain(path string, frame geo.Frame, covariates []string) (*Grid, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, fault.Input("%w", err)
+	}
+	defer func() { _ = f.Close() }()
+	file := bufio.NewReaderSize(f, 1<<16)
+	head, _ := file.Peek(64) // a shorter file is judged by what it has
+	var g *Grid
+	switch words := strings.Fields(string(head)); {
+	case len(words) > 1 && isRasterKey(words[0]):
+		g, err = readRaster(file, frame)
+	case isBinaryRaster(head):
+		err = errors.New("this kind of raster is not read; convert it with: gdalwarp -of AAIGrid FILE out.asc")
+	case countLines(file) > MaxTableRows+1:
+		return nil, fault.Input("%s has over %d rows, the limit for a table of cells; a raster may have %d: gdal_translate -of AAIGrid FILE out.asc", path, MaxTableRows, MaxCells)
+	default:
+		var sites []framework.Site
+		if sites, err = dataset.ReadSites(path, frame); err != nil {
+			return nil, err
+		}
+		g, err = fromCentres(sites, frame, covariates)
+	}
+	if err != nil {
+		return nil, fault.Input("%s: %w", path, err)
+	}
+	return g, nil
+}
+
+// isBinaryRaster knows TIFF, BigTIFF, netCDF and HDF5.
+func isBinaryRaster(head []byte) bool {
+	for _, signature := range []string{"II*\x00", "MM\x00*", "II+\x00", "CDF\x01", "CDF\x02", "\x89HDF"} {
+		if bytes.HasPrefix(head, []byte(signature)) {
+			return true
+		}
+	}
+	return false
+}
+
+func countLines(r io.Reader) (lines int) {
+	for buffer := make([]byte, 1<<16); ; {
+		n, err := r.Read(buffer)
+		if lines += bytes.Count(buffer[:n], []byte("\n")); err != nil {
+			return lines
+		}
+	}
+}

@@ -1,0 +1,85 @@
+package dataset
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/words"
+)
+
+// addCautions warns of what can be modelled, but perhaps should not be.
+func (d *Dataset) addCautions() {
+	l, s, p := log{&d.Summary}, &d.Summary, d.Panel
+	if t := d.ties(); s.Values >= 10*enough && t.share < refusedTies && (t.share >= heavyTies || t.distinct < 20) {
+		l.warn("the values are heavily tied: %d different ones, and %.0f%% are %g; the margins are continuous, so tail measures and likelihoods are doubtful", t.distinct, 100*t.share, t.commonest)
+	}
+	var flat []string
+	for row := range p.Values.Rows {
+		if isConstant(p.Values.Row(row), max(4, min(enough, p.Values.Cols/2))) {
+			flat = append(flat, p.Calendar.Label(row))
+		}
+	}
+	if flat != nil && s.Min < s.Max {
+		l.warn("all stations read the same on %s (%s), which inflates their dependence; if that is a fault, add to data.exclude: {dates: [%s]}", words.Count(len(flat), "date"), words.List(flat, 5), flat[0])
+	}
+	if descriptions, ids := d.copies(); ids != nil {
+		l.warn("some stations have identical readings (%s), which overstates dependence; leave the copies out with data.exclude: [%s]",
+			words.List(descriptions, 3), strings.Join(ids[:min(len(ids), 20)], ", "))
+	}
+	if ids := d.lacking(elevation); ids != nil && len(ids) < s.Stations {
+		l.warn("elevation is missing for %s (%s); fill it in, or leave them out with data.exclude, to use it", words.Count(len(ids), "station"), words.List(ids, 8))
+	}
+	if s.Gaps.Fewest < enough && s.Times >= 3*enough {
+		l.warn("some stations have as few as %s; data.min_values drops such stations", words.Count(s.Gaps.Fewest, "value"))
+	}
+	if gap := leastGap(p.Calendar); gap > 1 && s.Times >= enough && d.asksForLags() {
+		l.warn("no two dates are closer than %d steps, and lags follow the calendar, so no reading has a lag; set margin.ar to 0", gap)
+	}
+	d.cautionOfPlaces()
+}
+
+// asksForLags reports whether the config insists on lags. Left to the data, there are none where none can be had.
+func (d *Dataset) asksForLags() bool {
+	if ar := d.config.Margin.AR; ar != nil {
+		return *ar > 0
+	}
+	return d.config.Preset == "paper"
+}
+
+func leastGap(c framework.Calendar) int {
+	least := math.MaxInt
+	for row := 1; row < len(c.Times); row++ {
+		least = min(least, c.Times[row]-c.Times[row-1])
+	}
+	return least
+}
+
+func (d *Dataset) cautionOfPlaces() {
+	l, s := log{&d.Summary}, &d.Summary
+	west, south, east, north := s.Bounds[0], s.Bounds[1], s.Bounds[2], s.Bounds[3]
+	// Planar coordinates this small start near their origin, and degrees rarely do.
+	offset := max(west, -east, south, -north)
+	if s.Planar && d.config.Data.EPSG == 0 && west >= -180 && east <= 360 && south >= -90 && north <= 90 && offset > 5 && offset > min(east-west, north-south)/2 {
+		l.warn("x and y look like degrees, but are used as planar coordinates, which distorts distances; if they are degrees, set data.epsg to %d", epsgDegrees)
+	}
+	if !s.Planar && (south > 72 || north < -60) && west >= -90 && east <= 90 {
+		l.warn("every station is in a polar region, at latitudes %g to %g; are the lon and lat columns swapped?", south, north)
+	}
+	var pairs []string
+	first := map[[3]float64]string{}
+	for _, station := range d.Panel.Stations {
+		if other, ok := first[station.Position]; ok {
+			pairs = append(pairs, fmt.Sprintf("%s and %s", other, station.ID))
+		} else {
+			first[station.Position] = station.ID
+		}
+		if !s.Planar && station.Point[0] == 0 && station.Point[1] == 0 && (west < -20 || north > 20 || east > 20) {
+			l.warn("station %s is at longitude 0 and latitude 0, which often stands for an unknown place; correct it, or leave it out with data.exclude", station.ID)
+		}
+	}
+	if pairs != nil {
+		l.warn("some stations share a place (%s), which only a covariance with a nugget allows", words.List(pairs, 4))
+	}
+}

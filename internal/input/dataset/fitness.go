@@ -1,0 +1,222 @@
+package dataset
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
+)
+
+const (
+	// enough is the number of values from which sameness is no longer chance.
+	enough = 10
+	// Ties at one value are refused from this share of all values, and pointed out from the second.
+	refusedTies, heavyTies = 0.5, 0.1
+)
+
+// Modellable returns the reason why the data cannot be modelled, or nil.
+func (d *Dataset) Modellable() error {
+	for _, refuse := range []func() error{d.refuseUniforms, d.refuseTies, d.refuseConstant, d.refuseTwins, d.refuseDoubles, d.refuseCovariates, d.refuseHoldout} {
+		if err := refuse(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Dataset) refuseUniforms() error {
+	if d.config.Margin.Family != "uniform" {
+		return nil
+	}
+	p := d.Panel
+	cell := slices.IndexFunc(p.Values.Data, func(u float64) bool { return u <= 0 || u >= 1 })
+	if cell < 0 {
+		return nil
+	}
+	way := "choose another margin.family, such as ranks"
+	if d.Summary.Min >= 0 && d.Summary.Max <= 1 {
+		way = "a copula has no density at exactly 0 or 1, so divide ranks by n+1, or set margin.family to ranks"
+	}
+	return fault.Input("station %s has the value %g on %s, but margin.family uniform needs values strictly between 0 and 1; %s",
+		p.Stations[cell%p.Values.Cols].ID, p.Values.Data[cell], p.Calendar.Label(cell/p.Values.Cols), way)
+}
+
+// ties describes the repeated values of a record.
+type ties struct {
+	commonest float64
+	share     float64 // of the commonest
+	distinct  int
+}
+
+func (d *Dataset) ties() ties {
+	const most = 200_000 // An even sample of that many settles a share.
+	var values []float64
+	for i, stride := 0, len(d.Panel.Values.Data)/most+1; i < len(d.Panel.Values.Data); i += stride {
+		// The offset varies, so that a stride cannot keep to a few stations.
+		if v := d.Panel.Values.Data[min(i+i/stride%stride, len(d.Panel.Values.Data)-1)]; !math.IsNaN(v) {
+			values = append(values, v)
+		}
+	}
+	slices.Sort(values)
+	var t ties
+	for start, end := 0, 0; start < len(values); start = end {
+		for end < len(values) && values[end] == values[start] {
+			end++
+		}
+		if share := float64(end-start) / float64(len(values)); share > t.share {
+			t.commonest, t.share = values[start], share
+		}
+		t.distinct++
+	}
+	return t
+}
+
+func (d *Dataset) refuseTies() error {
+	if d.Summary.Values < enough || d.config.Margin.Family == "uniform" && d.Summary.Times < enough {
+		return nil
+	}
+	switch t := d.ties(); {
+	case d.Summary.Min == d.Summary.Max:
+		return fault.Input("every value is %g, so there is nothing to model; check data.columns.value", d.Summary.Min)
+	case t.share >= refusedTies && t.commonest == 0:
+		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; model means over longer periods, as with data.average: month", 100*t.share)
+	case t.share >= refusedTies:
+		return fault.Input("%.0f%% of the values are %g, and a continuous margin does not fit such ties; if that number stands for no reading list it in data.missing, or else try data.average: month", 100*t.share, t.commonest)
+	}
+	return nil
+}
+
+// isConstant reports whether there are at least so many values, and all the same.
+func isConstant(values []float64, least int) bool {
+	first, count := 0.0, 0
+	for _, v := range values {
+		if math.IsNaN(v) {
+			continue
+		}
+		if count++; count == 1 {
+			first = v
+		} else if v != first {
+			return false
+		}
+	}
+	return count >= least
+}
+
+// Series returns each station's values in time order.
+func (d *Dataset) Series() [][]float64 {
+	values := d.Panel.Values
+	series := make([][]float64, values.Cols)
+	for j := range series {
+		series[j] = make([]float64, values.Rows)
+		for row := range series[j] {
+			series[j][row] = values.At(row, j)
+		}
+	}
+	return series
+}
+
+func (d *Dataset) refuseConstant() error {
+	for j, values := range d.Series() {
+		if id := d.Panel.Stations[j].ID; isConstant(values, enough) {
+			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
+			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
+		}
+	}
+	return nil
+}
+
+// copies describes each station that agrees with an earlier one wherever both have a value, and lists their quoted ids.
+func (d *Dataset) copies() (descriptions, ids []string) {
+	series := d.Series()
+	for j, a := range series {
+		for k, b := range series[:j] {
+			if shared, ok := isCopy(a, b); ok {
+				first, second := d.Panel.Stations[k].ID, d.Panel.Stations[j].ID
+				descriptions = append(descriptions, fmt.Sprintf("%s and %s on all %d dates that they share", first, second, shared))
+				ids = append(ids, strconv.Quote(second))
+				break
+			}
+		}
+	}
+	return descriptions, ids
+}
+
+// refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.
+func (d *Dataset) refuseTwins() error {
+	if descriptions, _ := d.copies(); descriptions != nil && len(descriptions) == len(d.Panel.Stations)-1 {
+		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", words.List(descriptions, 3))
+	}
+	return nil
+}
+
+// refuseDoubles refuses one instrument under two ids. The likelihood of such a pair
+// grows without end as the nugget shrinks, and would decide the comparison alone.
+func (d *Dataset) refuseDoubles() error {
+	series, stations := d.Series(), d.Panel.Stations
+	for j, a := range stations {
+		for k, b := range stations[:j] {
+			if a.Position != b.Position || !maps.Equal(a.Covariates, b.Covariates) {
+				continue
+			}
+			if shared, ok := isCopy(series[j], series[k]); ok {
+				return fault.Input("stations %s and %s share a place and have identical readings on all %d dates that they share, so they are one instrument listed twice; leave one out with data.exclude: [%q]",
+					b.ID, a.ID, shared, a.ID)
+			}
+		}
+	}
+	return nil
+}
+
+// isCopy reports whether two series agree at too many times for chance, and at how many.
+func isCopy(a, b []float64) (shared int, ok bool) {
+	shared = identical(a, b)
+	return shared, shared >= 2*enough || shared >= enough && shared == len(a)
+}
+
+// identical returns the number of times at which both series have a value, or 0 if they ever differ.
+func identical(a, b []float64) int {
+	shared := 0
+	for t, v := range a {
+		if v == b[t] {
+			shared++
+		} else if !math.IsNaN(v) && !math.IsNaN(b[t]) {
+			return 0
+		}
+	}
+	return shared
+}
+
+// lacking lists the stations without a covariate.
+func (d *Dataset) lacking(name string) []string {
+	var ids []string
+	for _, s := range d.Panel.Stations {
+		if _, ok := s.Covariates[name]; !ok {
+			ids = append(ids, s.ID)
+		}
+	}
+	return ids
+}
+
+func (d *Dataset) refuseCovariates() error {
+	for _, name := range namedCovariates(d.config) {
+		switch ids := d.lacking(name); {
+		case len(ids) == len(d.Panel.Stations):
+			return fault.Input("the config uses the covariate %q%s, which no station has; add that column to the stations, or remove it from the config", name, words.Hint(name, d.Summary.Covariates))
+		case ids != nil:
+			return fault.Input("the covariate %q is missing or not a number for %s (%s); fill it in, leave them out with data.exclude, or remove it from the config",
+				name, words.Count(len(ids), "station"), words.List(ids, 8))
+		}
+	}
+	return nil
+}
+
+func (d *Dataset) refuseHoldout() error {
+	if left := len(d.Panel.Stations) - len(d.Holdout); len(d.Holdout) > 0 && left < 2 {
+		return fault.Input("data.holdout takes %d of the %d stations, which leaves too few to fit; hold out fewer", len(d.Holdout), len(d.Panel.Stations))
+	}
+	return nil
+}

@@ -1,0 +1,237 @@
+package dataset
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
+)
+
+// A grid has a row per time and a column per id, and averages the readings that share a cell.
+type grid struct {
+	calendar framework.Calendar
+	means    framework.Matrix
+	counts   []int32
+	// ranges holds the lowest and highest reading of the cells whose readings differ.
+	ranges map[int][2]float64
+}
+
+func newGrid(step framework.Step, times map[int]bool, stations int) (*grid, error) {
+	if len(times)*stations > maxPanel {
+		return nil, fault.Input("%d stations on %d dates make a table of over %d cells, which is the limit; narrow it with data.from, data.to or data.keep", stations, len(times), maxPanel)
+	}
+	return &grid{
+		calendar: framework.Calendar{Step: step, Times: sortedKeys(times)},
+		means:    framework.NewMatrix(len(times), stations),
+		counts:   make([]int32, len(times)*stations),
+	}, nil
+}
+
+func (g *grid) cell(t, station int) int {
+	row, _ := g.calendar.Row(t)
+	return row*g.means.Cols + station
+}
+
+// add updates a running mean, which leaves equal readings exactly as they are.
+func (g *grid) add(cell int, v float64) {
+	mean := &g.means.Data[cell]
+	if g.counts[cell]++; g.counts[cell] > 1 && g.ranges != nil && v != *mean {
+		span, ok := g.ranges[cell]
+		if !ok {
+			span = [2]float64{*mean, *mean}
+		}
+		g.ranges[cell] = [2]float64{min(span[0], v), max(span[1], v)}
+	}
+	*mean += (v - *mean) / float64(g.counts[cell])
+}
+
+// readDates gives the dates their meaning, all in one step.
+func (r *reader) readDates() ([]moment, error) {
+	moments, order, err := r.readings.dates.read(r.data.DateOrder)
+	if err != nil {
+		return nil, err
+	}
+	first, step := r.readings.dates.texts[0], moments[0].step
+	if order != "" {
+		r.log.note("dates are in the order %s: %s is %s", order, first, step.Format(moments[0].time))
+	}
+	if step == framework.Day && r.data.Average != "day" && isMonthly(moments) {
+		r.log.note("there is one date in each month, so the time step is the month")
+		for i, m := range moments {
+			moments[i] = moment{step: framework.Month, time: monthOf(m.time)}
+		}
+	}
+	const serial1954, serial2064 = 20_000, 60_000
+	if t := moments[0].time; step == framework.Integer && t > serial1954 && t < serial2064 {
+		r.log.warn("dates such as %s are taken as plain integers; if they are a spreadsheet's day numbers, format them as dates and save the file again", first)
+	}
+	if r.data.Average != "" && step != framework.Day && r.data.Average != string(step) {
+		return nil, fault.Input("data.average is %s, but dates such as %q have the step %s; remove the key", r.data.Average, first, step)
+	}
+	return moments, nil
+}
+
+// tabulate lays the selected readings out by time and id.
+func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
+	all, step := r.readings, moments[0].step
+	chosen, err := r.newSelection(step, ids)
+	if err != nil {
+		return nil, err
+	}
+	times, reasons := map[int]bool{}, map[string]int{}
+	for i, station := range all.station {
+		if t, reason := chosen.apply(int(station), moments[all.date[i]].time); reason == "" {
+			times[t] = true
+		} else {
+			reasons[reason]++
+		}
+	}
+	for _, reason := range sortedKeys(reasons) {
+		r.log.omit(reasons[reason], "value", reason)
+	}
+	g, err := newGrid(step, times, len(ids))
+	if err != nil {
+		return nil, err
+	}
+	var firstDate []int32 // of each cell, kept only if the time of day can reveal hourly readings
+	if r.data.Average == "" {
+		g.ranges = map[int][2]float64{}
+		if slices.ContainsFunc(moments, func(m moment) bool { return m.clock != moments[0].clock }) {
+			firstDate = make([]int32, len(g.counts))
+		}
+	}
+	for i, station := range all.station {
+		date := all.date[i]
+		t, reason := chosen.apply(int(station), moments[date].time)
+		if reason != "" {
+			continue
+		}
+		cell := g.cell(t, int(station))
+		if firstDate != nil && g.counts[cell] == 0 {
+			firstDate[cell] = date
+		} else if firstDate != nil && moments[firstDate[cell]].clock != moments[date].clock {
+			return nil, fault.Input("%s: station %q has readings at both %q and %q, but a time step is a day or a month; set data.average to day or month",
+				all.dates.places[date], ids[station], all.dates.texts[firstDate[cell]], all.dates.texts[date])
+		}
+		g.add(cell, all.value[i])
+	}
+	return r.average(g, ids)
+}
+
+// average reports the cells with several readings, and goes on from days to months if the config asks.
+func (r *reader) average(g *grid, ids []string) (*grid, error) {
+	if r.data.Average == "" {
+		r.warnOfRepeats(g, ids)
+		return g, nil
+	}
+	r.log.note("readings are averaged to %ss (data.average)", r.data.Average)
+	if r.data.Average == "month" && g.calendar.Step == framework.Day {
+		months := map[int]bool{}
+		for _, day := range g.calendar.Times {
+			months[monthOf(day)] = true
+		}
+		days := g
+		var err error
+		if g, err = newGrid(framework.Month, months, len(ids)); err != nil {
+			return nil, err
+		}
+		for cell, count := range days.counts {
+			if count > 0 {
+				g.add(g.cell(monthOf(days.calendar.Times[cell/len(ids)]), cell%len(ids)), days.means.Data[cell])
+			}
+		}
+	}
+	counts := slices.DeleteFunc(slices.Clone(g.counts), func(n int32) bool { return n == 0 })
+	if slices.Sort(counts); len(counts) > 0 {
+		usual := counts[len(counts)/2]
+		if thin, _ := slices.BinarySearch(counts, (usual+1)/2); thin > 0 {
+			r.log.warn("%d of the averages rest on fewer than half of the usual %d readings, and may be biased", thin, usual)
+		}
+	}
+	return g, nil
+}
+
+func (r *reader) warnOfRepeats(g *grid, ids []string) {
+	repeated, filled, first := 0, 0, -1
+	for cell, count := range g.counts {
+		filled += int(min(count, 1))
+		if count > 1 {
+			if repeated++; first < 0 {
+				first = cell
+			}
+		}
+	}
+	if repeated == 0 {
+		return
+	}
+	advice := "to use one instrument or variable alone, select its rows with data.keep"
+	if 2*repeated > filled {
+		advice = "most values are such means, so if the file mixes variables select one with data.keep, and if it is hourly set data.average"
+	}
+	r.log.warn("repeated readings are averaged in %s, such as station %s on %s; %s",
+		words.Count(repeated, "value"), ids[first%len(ids)], g.calendar.Label(first/len(ids)), advice)
+}
+
+// stationsToKeep returns the columns with enough values, in the order of their ids.
+func (r *reader) stationsToKeep(g *grid, ids []string) []int {
+	counts := make([]int, len(ids))
+	for cell, count := range g.counts {
+		counts[cell%len(ids)] += int(min(count, 1))
+	}
+	var kept []int
+	var sparse, excluded []string
+	silent, used := r.readings.silent, map[string]bool{}
+	if r.data.Stations != "" && len(r.stations.places) <= maxStations {
+		for id := range r.stations.places {
+			silent[id] = id != ""
+		}
+	}
+	for j, id := range ids {
+		used[id], used[r.readings.ids[j]] = true, true
+		switch {
+		case counts[j] == 0:
+			excluded = append(excluded, id)
+		case counts[j] < r.data.MinValues:
+			sparse = append(sparse, id)
+		default:
+			kept = append(kept, j)
+		}
+	}
+	empty := slices.DeleteFunc(sortedKeys(silent), func(id string) bool {
+		listed := r.stations.padded(id)
+		return used[id] || !silent[id] || !r.stations.lists(id) && len(listed) == 1 && silent[listed[0]]
+	})
+	r.log.omitStations(empty, "no readings")
+	r.log.omitStations(excluded, "every value is left out")
+	r.log.omitStations(sparse, "fewer values than data.min_values")
+	slices.SortFunc(kept, func(a, b int) int { return compareIDs(ids[a], ids[b]) })
+	return kept
+}
+
+// extract returns some columns, without the rows that are then empty, and the repeats among them.
+func (g *grid) extract(stations []int) (framework.Calendar, framework.Matrix, []Repeat) {
+	calendar := framework.Calendar{Step: g.calendar.Step}
+	values := framework.Matrix{Cols: len(stations), Data: make([]float64, 0, g.means.Rows*len(stations))}
+	var repeats []Repeat
+	for row, t := range g.calendar.Times {
+		start := row * g.means.Cols
+		if !slices.ContainsFunc(stations, func(j int) bool { return g.counts[start+j] > 0 }) {
+			continue
+		}
+		for k, j := range stations {
+			v := math.NaN()
+			if g.counts[start+j] > 0 {
+				v = cmp.Or(g.means.Data[start+j], 0) // -0 is 0.
+			}
+			if span, ok := g.ranges[start+j]; ok {
+				repeats = append(repeats, Repeat{Row: values.Rows, Station: k, Low: span[0], High: span[1]})
+			}
+			values.Data = append(values.Data, v)
+		}
+		calendar.Times, values.Rows = append(calendar.Times, t), values.Rows+1
+	}
+	return calendar, values, repeats
+}

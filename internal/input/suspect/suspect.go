@@ -1,0 +1,128 @@
+// Package suspect points out readings and stations that disagree with their
+// neighbours. It uses medians and no model, so that it is quick and a wrong
+// reading does not hide itself.
+package suspect
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+)
+
+const (
+	// A reading is compared with the nearest stations that have one, among a few more candidates.
+	candidates, nearest, fewestNeighbours = 20, 7, 3
+	// fewestTimes is the shortest record that shows how a station usually differs from its neighbours.
+	fewestTimes = 12
+	// mostOfAKind bounds the outliers and the repeats that are listed.
+	mostOfAKind = 25
+)
+
+// A network holds each station's departures from its own level, and its neighbours by distance.
+type network struct {
+	*dataset.Dataset
+	anomalies  [][]float64
+	neighbours [][]int
+}
+
+// A finding is a suspect and how far off it is, in its usual errors.
+type finding struct {
+	result.Suspect
+	score float64
+}
+
+// Find returns the outlying readings, the repeats that disagree, and the
+// stations whose dates seem shifted, in that order and each kind worst first.
+func Find(d *dataset.Dataset) []result.Suspect {
+	n := newNetwork(d)
+	// A shifted station would make outliers of many of its readings, and of its neighbours'.
+	shifts, moved := n.findShifts()
+	errs := n.predictionErrors()
+	var suspects []result.Suspect
+	for _, kind := range [][]finding{worst(n.findOutliers(errs, moved), mostOfAKind), worst(n.findRepeats(errs.usual), mostOfAKind), worst(shifts, len(shifts))} {
+		for _, f := range kind {
+			suspects = append(suspects, f.Suspect)
+		}
+	}
+	return suspects
+}
+
+func worst(findings []finding, most int) []finding {
+	slices.SortStableFunc(findings, func(a, b finding) int { return cmp.Compare(b.score, a.score) })
+	return findings[:min(most, len(findings))]
+}
+
+func newNetwork(d *dataset.Dataset) *network {
+	n := &network{Dataset: d, anomalies: d.Series()}
+	positions := make([][3]float64, len(d.Panel.Stations))
+	for j, s := range d.Panel.Stations {
+		positions[j] = s.Position
+	}
+	index := geo.NewIndex(positions)
+	n.neighbours = make([][]int, len(positions))
+	for j := range positions {
+		for _, near := range index.Nearest(positions[j], candidates, func(k int) bool { return k != j }) {
+			n.neighbours[j] = append(n.neighbours[j], near.Station)
+		}
+	}
+	// A level is measured against each date's median, so that it does not depend on the season of a short record.
+	daily := make([]float64, d.Panel.Values.Rows)
+	for row := range daily {
+		daily[row] = median(slices.Clone(d.Panel.Values.Row(row)))
+	}
+	scratch := make([]float64, len(daily))
+	for _, series := range n.anomalies {
+		for row, v := range series {
+			scratch[row] = v - daily[row]
+		}
+		level := median(scratch)
+		for row := range series {
+			series[row] -= level
+		}
+	}
+	return n
+}
+
+// around appends the anomalies of a station's nearest neighbours in one row.
+func (n *network) around(into []float64, station, row int) []float64 {
+	for _, k := range n.neighbours[station] {
+		if v := n.anomalies[k][row]; !math.IsNaN(v) && len(into) < nearest {
+			into = append(into, v)
+		}
+	}
+	return into
+}
+
+// exclusion returns a suspect value with the line that leaves it out.
+func (n *network) exclusion(kind string, row, station int, reason string) result.Suspect {
+	id, date := n.Panel.Stations[station].ID, n.FileDate(row, station)
+	return result.Suspect{Kind: kind, Station: id, Date: date, Reason: reason, Config: fmt.Sprintf("exclude: [{station: %q, dates: [%s]}]", id, date)}
+}
+
+// median passes over NaN, gives NaN if nothing else is there, and reorders its argument.
+func median(values []float64) float64 {
+	slices.Sort(values) // NaN comes first.
+	for len(values) > 0 && math.IsNaN(values[0]) {
+		values = values[1:]
+	}
+	if len(values) == 0 {
+		return math.NaN()
+	}
+	return (values[(len(values)-1)/2] + values[len(values)/2]) / 2
+}
+
+// centreAndSpread returns the median, and the standard deviation of a normal law
+// with the same median deviation. It overwrites its argument.
+func centreAndSpread(values []float64) (centre, spread float64) {
+	const normalMAD = 0.6745
+	centre = median(values)
+	for i, v := range values {
+		values[i] = math.Abs(v - centre)
+	}
+	return centre, median(values) / normalMAD
+}

@@ -1,0 +1,36 @@
+// Package baseline holds the classical predictors that a copula model has to
+// beat. Each returns its predictions by site and then by row of the calendar.
+package baseline
+
+import (
+	"context"
+	"math"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/work"
+)
+
+// InverseDistance predicts a point value: the mean of a row's readings, weighted by inverse squared distance.
+func InverseDistance(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
+	out := make([][]framework.Prediction, len(sites))
+	err := work.Each(ctx, len(sites), func(s int) error {
+		weights := make([]float64, len(training.Stations))
+		for j, station := range training.Stations {
+			h := sites[s].Distance(station)
+			weights[j] = 1 / max(h*h, 1e-200) // a station at the site outweighs all others, when it reports
+		}
+		out[s] = make([]framework.Prediction, training.Values.Rows)
+		for row := range out[s] {
+			var sum, total float64
+			for j, y := range training.Values.Row(row) {
+				if !math.IsNaN(y) {
+					sum += weights[j] * y
+					total += weights[j]
+				}
+			}
+			out[s][row] = framework.Prediction{Estimate: sum / total, SD: math.NaN()}
+		}
+		return nil
+	})
+	return out, err
+}

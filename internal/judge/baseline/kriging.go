@@ -1,0 +1,86 @@
+package baseline
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+)
+
+// Kriging predicts a normal law by universal kriging. Each row has its own mean
+// and, if all stations and sites have elevations, its own slope in elevation. One
+// powered exponential covariance with a nugget is fitted to all rows by REML.
+// A row with under 5 readings has no slope, and one with none has no prediction.
+func Kriging(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
+	x, atSites := regressors(training.Stations, sites)
+	v, err := fitVariogram(ctx, training, x)
+	if err != nil {
+		return nil, err
+	}
+	return krige(training, sites, v, x, atSites)
+}
+
+// regressors are ones and, where it can be used, the standardised elevation.
+func regressors(stations, sites []framework.Site) (atStations, atSites framework.Matrix) {
+	all := slices.Concat(stations, sites)
+	var heights []float64
+	for _, s := range all {
+		if h, ok := s.Covariates["elevation"]; ok && !math.IsNaN(h) {
+			heights = append(heights, h)
+		}
+	}
+	x := framework.Matrix{Rows: len(all), Cols: 1, Data: slices.Repeat([]float64{1}, len(all))}
+	if len(heights) == len(all) && len(stations) >= minForSlope && varies(heights[:len(stations)]) {
+		mean, sd := stat.MeanStdDev(heights[:len(stations)], nil)
+		x = framework.NewMatrix(len(all), 2)
+		for i, h := range heights {
+			copy(x.Row(i), []float64{1, (h - mean) / sd})
+		}
+	}
+	cut := len(stations) * x.Cols
+	return framework.Matrix{Rows: len(stations), Cols: x.Cols, Data: x.Data[:cut]}, framework.Matrix{Rows: len(sites), Cols: x.Cols, Data: x.Data[cut:]}
+}
+
+var errSingular = errors.New("the kriging system is singular")
+
+func krige(training *framework.Panel, sites []framework.Site, v variogram, x, atSites framework.Matrix) ([][]framework.Prediction, error) {
+	c, k := v.within(logDistances(training.Stations, training.Stations)), v.between(logDistances(sites, training.Stations))
+	out := make([][]framework.Prediction, len(sites))
+	for s := range out {
+		out[s] = slices.Repeat([]framework.Prediction{{Estimate: math.NaN(), SD: math.NaN()}}, training.Values.Rows)
+	}
+	for _, b := range batches(training.Values, x) {
+		s, ok := b.system(c, x)
+		if !ok {
+			return nil, errSingular
+		}
+		w, variance := s.weights(k.Select(nil, b.stations), atSites.Select(nil, b.regressors))
+		py := product(b.y, s.p)
+		for _, p := range b.patterns {
+			g, ok := s.without(p.missing)
+			if !ok {
+				return nil, errSingular
+			}
+			for site := range sites {
+				w := w.Row(site)
+				sd := math.Sqrt(v.sill * max(0, variance[site]+g.form(w, w)))
+				for _, i := range p.rows {
+					mean := b.mean[i] + linalg.Dot(w, b.y.Row(i)) - g.form(w, py.Row(i))
+					out[site][b.rows[i]] = framework.Prediction{Estimate: mean, SD: sd, Law: bell{mean, sd}}
+				}
+			}
+		}
+	}
+	return out, nil
+}
+
+// A bell is a normal law.
+type bell struct{ centre, width float64 }
+
+func (b bell) Value(z float64) float64 { return b.centre + b.width*z }
+func (b bell) Score(y float64) float64 { return (y - b.centre) / b.width }

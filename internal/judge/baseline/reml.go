@@ -1,0 +1,124 @@
+package baseline
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"gonum.org/v1/gonum/optimize"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+)
+
+// A variogram has the covariance sill·(1 − nugget)·exp(−(h/reach)^power) between two instruments.
+type variogram struct{ sill, reach, power, nugget float64 }
+
+func (v variogram) correlation(logDistance float64) float64 {
+	return (1 - v.nugget) * math.Exp(-math.Exp(v.power*logDistance))
+}
+
+func (v variogram) between(logDistances framework.Matrix) framework.Matrix {
+	c, logReach := framework.NewMatrix(logDistances.Rows, logDistances.Cols), math.Log(v.reach)
+	for i, h := range logDistances.Data {
+		c.Data[i] = v.correlation(h - logReach)
+	}
+	return c
+}
+
+func (v variogram) within(logDistances framework.Matrix) framework.Matrix {
+	c, logReach := framework.NewMatrix(logDistances.Rows, logDistances.Cols), math.Log(v.reach)
+	for j := range c.Rows {
+		for k, h := range logDistances.Row(j)[:j] {
+			r := v.correlation(h - logReach)
+			c.Set(j, k, r)
+			c.Set(k, j, r)
+		}
+		c.Set(j, j, 1)
+	}
+	return c
+}
+
+func logDistances(a, b []framework.Site) framework.Matrix {
+	h := framework.NewMatrix(len(a), len(b))
+	for i, from := range a {
+		for j, to := range b {
+			h.Set(i, j, math.Log(from.Distance(to)))
+		}
+	}
+	return h
+}
+
+// Four numbers are well determined long before these sizes, so larger records are thinned to them.
+const fitStations, fitRows = 500, 2000
+
+// fitVariogram maximises the restricted likelihood, with the rows as independent replicates.
+func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix) (variogram, error) {
+	picked := evenly(len(p.Stations), fitStations)
+	p, x = p.Select(picked), x.Select(picked, nil)
+	h, rows := logDistances(p.Stations, p.Stations), batches(p.Values.Select(evenly(p.Values.Rows, fitRows), nil), x)
+	size := 0.0
+	for _, v := range h.Data {
+		size += math.Exp(2*v) / float64(2*len(h.Data))
+	}
+	if size = math.Sqrt(size); size == 0 {
+		size = 1
+	}
+	bounded := func(t, lower, upper float64) float64 { return lower + (upper-lower)*(1+math.Sin(t))/2 }
+	at := func(t []float64) variogram {
+		return variogram{
+			reach:  size * math.Exp(bounded(t[0], -4, 5)),
+			power:  bounded(t[1], 0.2, 1.99),
+			nugget: math.Exp(bounded(t[2], math.Log(1e-5), math.Log(0.95))),
+		}
+	}
+	problem := optimize.Problem{
+		Func: func(t []float64) float64 {
+			deviance, _ := restricted(rows, at(t).within(h), x)
+			return deviance
+		},
+		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
+	}
+	start := []float64{0, 0, 0.5}
+	if math.IsInf(problem.Func(start), 1) {
+		return variogram{}, errors.New("kriging needs dates on which the stations' readings differ")
+	}
+	settings := &optimize.Settings{FuncEvaluations: 400, Converger: &optimize.FunctionConverge{Absolute: 1e-5, Iterations: 15}}
+	best, err := optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: 0.3})
+	if err != nil {
+		return variogram{}, err
+	}
+	v := at(best.X)
+	_, v.sill = restricted(rows, v.within(h), x)
+	return v, nil
+}
+
+// restricted returns −2 log restricted likelihood per degree of freedom, up to a constant, at the best sill.
+func restricted(batches []*batch, c, x framework.Matrix) (deviance, sill float64) {
+	var squares, logDet, freedom float64
+	for _, b := range batches {
+		if len(b.stations) <= len(b.regressors) {
+			continue
+		}
+		s, ok := b.system(c, x)
+		if !ok {
+			return math.Inf(1), 0
+		}
+		py := product(b.y, s.p)
+		for _, p := range b.patterns {
+			g, ok := s.without(p.missing)
+			if !ok {
+				return math.Inf(1), 0
+			}
+			for _, i := range p.rows {
+				squares += linalg.Dot(b.y.Row(i), py.Row(i)) - g.form(py.Row(i), py.Row(i))
+				logDet += s.logDet + g.logDet
+				freedom += float64(len(b.stations) - len(b.regressors) - len(p.missing))
+			}
+		}
+	}
+	if !(squares > 0) {
+		return math.Inf(1), 0
+	}
+	return math.Log(squares/freedom) + logDet/freedom, squares / freedom
+}

@@ -1,0 +1,180 @@
+package baseline
+
+import (
+	"math"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+)
+
+// A system is universal kriging from a set of stations with correlations C and
+// regressors X. Everything follows from Q = C⁻¹, G = (XᵀQX)⁻¹ and
+//
+//	P = Q − QX G XᵀQ
+//
+// A gap is one more regressor, which is 1 at its station alone. So for a set M
+// of gaps only the small matrix P_MM has to be inverted.
+type system struct {
+	q, qx, g, p framework.Matrix
+	logDet      float64 // log|C| + log|XᵀQX|
+}
+
+func product(a, b framework.Matrix) framework.Matrix { return linalg.Mul(linalg.Of(a), linalg.Of(b)) }
+
+func newSystem(c, x framework.Matrix) (s system, ok bool) {
+	var ofC, ofX float64
+	if s.q, ofC, ok = linalg.Inverse(c); !ok {
+		return s, false
+	}
+	s.qx = product(s.q, x)
+	if s.g, ofX, ok = linalg.Inverse(linalg.Mul(linalg.Of(x).T(), linalg.Of(s.qx))); !ok {
+		return s, false
+	}
+	s.p, s.logDet = s.q.Select(nil, nil), ofC+ofX
+	linalg.AddSymmetric(s.p, -1, linalg.Of(product(s.qx, s.g)), linalg.Of(s.qx).T())
+	return s, true
+}
+
+// weights returns a row of kriging weights per site, and the sites' variances in
+// units of the sill. k holds their correlations with the stations, x their regressors.
+func (s system) weights(k, x framework.Matrix) (w framework.Matrix, variance []float64) {
+	w, variance = product(k, s.q), make([]float64, k.Rows)
+	rest := x.Select(nil, nil)
+	linalg.AddMul(linalg.Of(rest), -1, linalg.Of(k), linalg.Of(s.qx))
+	scaled := product(rest, s.g)
+	for i := range variance {
+		variance[i] = 1 - linalg.Dot(w.Row(i), k.Row(i)) + linalg.Dot(scaled.Row(i), rest.Row(i))
+	}
+	linalg.AddMul(linalg.Of(w), 1, linalg.Of(scaled), linalg.Of(s.qx).T())
+	return w, variance
+}
+
+// gaps are the stations of a system that miss some rows, with P_MM⁻¹ and log|P_MM|.
+type gaps struct {
+	at      []int
+	inverse framework.Matrix
+	logDet  float64
+}
+
+func (s system) without(missing []int) (g gaps, ok bool) {
+	if g.at = missing; len(missing) == 0 {
+		return g, true
+	}
+	g.inverse, g.logDet, ok = linalg.Inverse(s.p.Select(missing, missing))
+	return g, ok
+}
+
+// form is a_Mᵀ P_MM⁻¹ b_M.
+func (g gaps) form(a, b []float64) float64 {
+	sum := 0.0
+	for i, j := range g.at {
+		inner := 0.0
+		for k, v := range g.inverse.Row(i) {
+			inner += v * b[g.at[k]]
+		}
+		sum += a[j] * inner
+	}
+	return sum
+}
+
+// A batch is rows that share a system: a subset of the stations, and its first regressors.
+type batch struct {
+	stations, regressors []int
+	rows                 []int
+	// y has a row per row, centred on its mean, with zeros in the gaps.
+	y        framework.Matrix
+	mean     []float64
+	patterns []pattern
+}
+
+// A pattern is a set of gaps and the rows that have it, both by their places in the batch.
+type pattern struct{ missing, rows []int }
+
+// minForSlope is the number of readings that a row needs for a slope in elevation of its own.
+const minForSlope = 5
+
+// batches puts the rows that have most stations into one batch, and the other
+// rows into a batch per set of stations. Rows without readings are in none.
+func batches(values, x framework.Matrix) []*batch {
+	var out []*batch
+	byStations := map[string]*batch{}
+	for row := range values.Rows {
+		present, _, key := split(values.Row(row))
+		if len(present) == 0 {
+			continue
+		}
+		regressors := []int{0}
+		if x.Cols > 1 && len(present) >= minForSlope && varies(x.Select(present, []int{1}).Data) {
+			regressors = []int{0, 1}
+		}
+		if 2*len(present) > values.Cols && len(regressors) == x.Cols {
+			present, key = evenly(values.Cols, values.Cols), ""
+		}
+		if byStations[key] == nil {
+			byStations[key] = &batch{stations: present, regressors: regressors}
+			out = append(out, byStations[key])
+		}
+		byStations[key].rows = append(byStations[key].rows, row)
+	}
+	for _, b := range out {
+		b.load(values)
+	}
+	return out
+}
+
+func (b *batch) load(values framework.Matrix) {
+	b.y, b.mean = values.Select(b.rows, b.stations), make([]float64, len(b.rows))
+	byKey := map[string]int{}
+	for i := range b.rows {
+		y := b.y.Row(i)
+		present, missing, key := split(y)
+		for _, j := range present {
+			b.mean[i] += y[j] / float64(len(present))
+		}
+		for _, j := range present {
+			y[j] -= b.mean[i]
+		}
+		for _, j := range missing {
+			y[j] = 0
+		}
+		if _, seen := byKey[key]; !seen {
+			byKey[key], b.patterns = len(b.patterns), append(b.patterns, pattern{missing: missing})
+		}
+		p := &b.patterns[byKey[key]]
+		p.rows = append(p.rows, i)
+	}
+}
+
+func (b *batch) system(c, x framework.Matrix) (system, bool) {
+	return newSystem(c.Select(b.stations, b.stations), x.Select(b.stations, b.regressors))
+}
+
+func split(y []float64) (present, missing []int, key string) {
+	marks := make([]byte, len(y))
+	for j, v := range y {
+		if math.IsNaN(v) {
+			missing, marks[j] = append(missing, j), 1
+		} else {
+			present = append(present, j)
+		}
+	}
+	return present, missing, string(marks)
+}
+
+func varies(x []float64) bool {
+	for _, v := range x {
+		if math.Abs(v-x[0]) > 1e-3 {
+			return true
+		}
+	}
+	return false
+}
+
+// evenly picks at most limit of n places, evenly spread.
+func evenly(n, limit int) []int {
+	picks := make([]int, min(n, limit))
+	for i := range picks {
+		picks[i] = i * n / len(picks)
+	}
+	return picks
+}

@@ -1,0 +1,126 @@
+// Package score measures predictions against the readings of held-out stations.
+package score
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/integrate/quad"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/numeric/special"
+)
+
+// Skipped is the number of rows at the start that are not scored, as in the
+// paper: a recursion is still starting up there.
+const Skipped = 10
+
+// A Record is one held-out reading and what was predicted for it. What the
+// predictor did not give is NaN. The records of several folds may be concatenated.
+type Record struct {
+	Station string
+	// Distance is from the station to the nearest training station.
+	Distance               float64
+	Row                    int
+	Observed               float64
+	Estimate, SD, Q05, Q95 float64
+	PIT, CRPS              float64
+}
+
+// A Predictor calls emit for each site in turn, with a prediction per row. It
+// may be called from several goroutines at once.
+type Predictor = func(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error
+
+// Collect predicts the held-out stations and returns their records, station by
+// station. The two panels share a calendar.
+func Collect(ctx context.Context, training, held *framework.Panel, predict Predictor) ([]Record, error) {
+	var rows []int
+	for row := Skipped; row < held.Values.Rows; row++ {
+		rows = append(rows, row)
+	}
+	if len(rows) == 0 {
+		return nil, nil
+	}
+	const block = 128
+	distances := nearest(training, held)
+	records := make([][]Record, len(held.Stations))
+	err := work.Each(ctx, (len(records)+block-1)/block, func(b int) error {
+		first := b * block
+		return predict(ctx, held.Stations[first:min(first+block, len(records))], rows, func(site int, p []framework.Prediction) error {
+			j := first + site
+			records[j] = ofStation(held, j, distances[j], p)
+			return nil
+		})
+	})
+	return slices.Concat(records...), err
+}
+
+// Records is Collect for predictions that are at hand, by held-out station and then by row of the calendar.
+func Records(training, held *framework.Panel, predictions [][]framework.Prediction) []Record {
+	var records []Record
+	for j, distance := range nearest(training, held) {
+		records = append(records, ofStation(held, j, distance, predictions[j][min(Skipped, held.Values.Rows):])...)
+	}
+	return records
+}
+
+func nearest(training, held *framework.Panel) []float64 {
+	index, distances := training.Index(), make([]float64, len(held.Stations))
+	for j, s := range held.Stations {
+		for _, n := range index.Nearest(s.Position, 1, nil) {
+			distances[j] = n.Distance
+		}
+	}
+	return distances
+}
+
+func ofStation(held *framework.Panel, j int, distance float64, scored []framework.Prediction) []Record {
+	records := make([]Record, 0, len(scored))
+	for i, p := range scored {
+		if y := held.Values.At(Skipped+i, j); !math.IsNaN(y) {
+			r := newRecord(y, p)
+			r.Station, r.Distance, r.Row = held.Stations[j].ID, distance, Skipped+i
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+func newRecord(y float64, p framework.Prediction) Record {
+	nan := math.NaN()
+	r := Record{Observed: y, Estimate: p.Estimate, SD: nan, Q05: nan, Q95: nan, PIT: nan, CRPS: nan}
+	if p.Law == nil || math.IsNaN(p.Estimate) {
+		return r
+	}
+	const z95 = 1.6448536269514722
+	z := p.Law.Score(y)
+	if math.IsNaN(z) { // the law is the single point y
+		z = 0
+	}
+	r.SD, r.Q05, r.Q95 = p.SD, p.Law.Value(-z95), p.Law.Value(z95)
+	r.PIT, r.CRPS = special.CDF(z), crps(p.Law, y, z)
+	return r
+}
+
+var unitNodes, unitWeights = func() (x, w [18]float64) {
+	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
+	return x, w
+}()
+
+// crps is twice the quantile loss, integrated over the levels on each side of its kink at y's score:
+//
+//	2∫ Φ(z)·(y − q(z))₊ φ(z) dz + 2∫ Φ(−z)·(q(z) − y)₊ φ(z) dz
+func crps(law framework.Law, y, score float64) float64 {
+	const reach = 5
+	kink, sum := max(-reach, min(reach, score)), 0.0
+	for _, side := range [2]float64{-1, 1} {
+		width := reach - side*kink
+		for k, x := range unitNodes {
+			z := kink + side*width*x
+			sum += width * unitWeights[k] * special.CDF(-side*z) * special.PDF(z) * math.Abs(law.Value(z)-y)
+		}
+	}
+	return 2 * sum
+}

@@ -1,0 +1,152 @@
+// Package verdict asks whether the differences between models are larger than
+// another stretch of time would have made them, and says so in words.
+package verdict
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/judge/score"
+)
+
+// A Candidate is a model that has not failed, with the terms of its BIC and its scores.
+type Candidate struct {
+	*result.Model
+	// Rows holds the log-likelihood behind the BIC, date by date. All candidates have the same dates.
+	Rows    []float64
+	Records []score.Record
+}
+
+// A Contest is all that a verdict rests on.
+type Contest struct {
+	Candidates []Candidate
+	// Selected names the best of those that can be trusted, if any can.
+	Selected string
+	// Kriging has the baseline's records, and Folded says that all records come from cross-validation.
+	Kriging []score.Record
+	Folded  bool
+	Seed    uint64
+}
+
+// Judge fills in the candidates' Differences and returns the verdict.
+func (c Contest) Judge() *result.Verdict {
+	v := &result.Verdict{Outcome: result.NoModel, Tied: []string{}, Score: c.scoreName()}
+	if v.Score != "" {
+		if v.Split = "holdout"; c.Folded {
+			v.Split = "cross_validation"
+		}
+	}
+	selected := c.find(c.Selected)
+	for _, m := range c.Candidates {
+		m.Differences = &result.Differences{Kriging: c.scoreDifference(v.Score, m.Records, c.Kriging)}
+		if selected != nil && m.Name != selected.Name {
+			m.Differences.BIC = c.bicDifference(m, *selected)
+			m.Differences.Score = c.scoreDifference(v.Score, m.Records, selected.Records)
+		}
+	}
+	if selected != nil {
+		c.rank(v)
+		c.comparePredictions(v)
+		if d := selected.Differences.Kriging; d != nil {
+			v.Kriging = d.Standing()
+		}
+	}
+	c.explain(v)
+	return v
+}
+
+func (c Contest) find(name string) *Candidate {
+	if i := slices.IndexFunc(c.Candidates, func(m Candidate) bool { return m.Name == name }); i >= 0 {
+		return &c.Candidates[i]
+	}
+	return nil
+}
+
+// rivals lists, by BIC, the other models that could have been selected.
+func (c Contest) rivals() []Candidate {
+	rivals := slices.DeleteFunc(slices.Clone(c.Candidates), func(m Candidate) bool { return m.Name == c.Selected || !m.Status.Trusted() })
+	slices.SortStableFunc(rivals, func(a, b Candidate) int { return cmp.Compare(*a.BIC, *b.BIC) })
+	return rivals
+}
+
+// rank goes by BIC alone: held-out stations take no part in choosing.
+func (c Contest) rank(v *result.Verdict) {
+	v.Outcome = result.OnlyModel
+	for _, m := range c.rivals() {
+		if v.Outcome = result.ClearWinner; m.Differences.BIC.Standing() != result.Worse {
+			v.Tied = append(v.Tied, m.Name)
+		}
+	}
+	if len(v.Tied) > 0 {
+		v.Outcome, v.Tied = result.NoClearWinner, slices.Insert(v.Tied, 0, c.Selected)
+	}
+}
+
+func (c Contest) comparePredictions(v *result.Verdict) {
+	if v.Score == "" {
+		return
+	}
+	rivals := slices.DeleteFunc(c.rivals(), func(m Candidate) bool { return m.Differences.Score == nil })
+	better := slices.DeleteFunc(slices.Clone(rivals), func(m Candidate) bool { return m.Differences.Score.Standing() != result.Better })
+	if v.Disagree = len(better) > 0; v.Disagree {
+		rivals = better
+	}
+	v.BestPredictor = c.Selected
+	best := 0.0
+	for _, m := range rivals {
+		if gap := m.Differences.Score.Estimate; gap < best {
+			v.BestPredictor, best = m.Name, gap
+		}
+	}
+}
+
+// scoreName is the best score that every scored candidate has.
+func (c Contest) scoreName() (name string) {
+	for _, m := range c.Candidates {
+		if slices.ContainsFunc(m.Records, func(r score.Record) bool { return finite(r.CRPS) }) {
+			name = "crps"
+		} else if slices.ContainsFunc(m.Records, func(r score.Record) bool { return finite(r.Estimate) }) {
+			return "rmse"
+		}
+	}
+	return name
+}
+
+// bicDifference shares each BIC out among the dates, with an equal part of the penalty for each.
+func (c Contest) bicDifference(own, other Candidate) *result.Difference {
+	n := float64(len(own.Rows))
+	penalty := func(m Candidate) float64 { return (*m.BIC + 2*floats.Sum(m.Rows)) / n }
+	ownPenalty, otherPenalty := penalty(own), penalty(other)
+	dates := make([]totals, len(own.Rows))
+	for t := range dates {
+		dates[t] = totals{ownPenalty - 2*own.Rows[t], otherPenalty - 2*other.Rows[t], 1}
+	}
+	return difference(dates, func(mean float64) float64 { return n * mean }, c.Seed)
+}
+
+func (c Contest) scoreDifference(name string, own, other []score.Record) *result.Difference {
+	if name == "rmse" {
+		squared := func(r score.Record) float64 { return (r.Estimate - r.Observed) * (r.Estimate - r.Observed) }
+		return difference(paired(own, other, squared), math.Sqrt, c.Seed)
+	}
+	return difference(paired(own, other, func(r score.Record) float64 { return r.CRPS }), func(mean float64) float64 { return mean }, c.Seed)
+}
+
+// paired sums, by date, the losses of the readings that both predicted. Two
+// predictors' records list the same readings in the same order, unless one has none.
+func paired(own, other []score.Record, loss func(score.Record) float64) (dates []totals) {
+	if len(own) != len(other) {
+		return nil
+	}
+	for i, r := range own {
+		if a, b := loss(r), loss(other[i]); finite(a + b) {
+			dates = append(dates, make([]totals, max(0, r.Row+1-len(dates)))...)
+			dates[r.Row] = dates[r.Row].plus(totals{a, b, 1})
+		}
+	}
+	return slices.DeleteFunc(dates, func(t totals) bool { return t.count == 0 })
+}

@@ -1,0 +1,166 @@
+package tabulate
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
+)
+
+// Limit is the largest score that a table reaches, a probability of 2e-33.
+// Scores beyond it are taken to be at it.
+const Limit = 12
+
+// A Family is the margins of a model, by their knobs.
+type Family struct {
+	// Law returns a site's margin, and a guess of its median.
+	Law func(k Knobs) (law Law, centre float64)
+	// Knobs is the number of knobs in use.
+	Knobs int
+	// Unit gives the scale asinh(knob/Unit), along which margins change evenly.
+	Unit Knobs
+	// Symmetric says that −W has the law of W.
+	Symmetric bool
+}
+
+// Tables hold the curve w(z) of each of some sites.
+type Tables struct {
+	grid
+	curves framework.Matrix // a row per site, or one for all
+}
+
+// accuracy says how closely to tabulate.
+type accuracy struct {
+	step, tolerance float64
+	anchors         float64 // exact curves per unit of a knob that varies between the sites
+}
+
+var (
+	usual = accuracy{step: 1.0 / 3, tolerance: 1.5e-5, anchors: 4}
+	exact = accuracy{step: 1.0 / 32, tolerance: 1e-9, anchors: 24}
+)
+
+// FewRows is the size up to which accuracy costs too little to give any away.
+const FewRows = 8
+
+// ForScores tabulates the range of the scores z, which have a column per site,
+// with the derivatives that Pullback needs.
+func ForScores(f Family, sites []Knobs, z framework.Matrix) (*Tables, error) {
+	lo, hi := 0.0, 0.0
+	for _, v := range z.Data {
+		if v < lo {
+			lo = v
+		} else if v > hi {
+			hi = v
+		}
+	}
+	a := usual
+	if z.Rows <= FewRows {
+		a = exact
+	}
+	return build(f, sites, max(lo, -Limit), min(hi, Limit), f.Knobs, a)
+}
+
+// ForValues tabulates the range from −reach to reach, for Score.
+func ForValues(f Family, sites []Knobs, reach float64) (*Tables, error) {
+	reach = min(reach, Limit)
+	return build(f, sites, -reach, reach, 0, usual)
+}
+
+var errUntraceable = fmt.Errorf("%w: a margin's distribution function cannot be inverted", framework.ErrDomain)
+
+func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tables, error) {
+	if f.Symmetric {
+		hi = max(hi, -lo)
+		lo = -hi
+	}
+	anchors, weights := chooseAnchors(f, sites, a.anchors)
+refine:
+	for step := a.step; ; step /= 2 {
+		t := &Tables{grid: newGrid(lo, hi, step, knobs)}
+		t.curves = framework.NewMatrix(len(anchors), t.count*t.stride())
+		for i, k := range anchors {
+			if law, centre := f.Law(k); !t.trace(t.curves.Row(i), law, centre, f.Symmetric) {
+				return nil, errUntraceable
+			}
+			if step > a.step/8 && t.roughness(t.curves.Row(i)) > a.tolerance {
+				continue refine
+			}
+		}
+		if weights.Rows > 0 {
+			t.curves = linalg.Mul(linalg.Of(weights), linalg.Of(t.curves))
+		}
+		return t, nil
+	}
+}
+
+// chooseAnchors returns the knobs to trace exact curves for. Where the sites
+// differ in one knob only, a few anchors serve them all, with the weights returned.
+func chooseAnchors(f Family, sites []Knobs, perUnit float64) (anchors []Knobs, weights framework.Matrix) {
+	varying, lo, hi := -1, 0.0, 0.0
+	for k := range f.Knobs {
+		least, most := math.Inf(1), math.Inf(-1)
+		for i := range sites {
+			least, most = min(least, sites[i][k]), max(most, sites[i][k])
+		}
+		if least < most && varying >= 0 {
+			return sites, weights
+		} else if least < most {
+			varying, lo, hi = k, math.Asinh(least/f.Unit[k]), math.Asinh(most/f.Unit[k])
+		}
+	}
+	if hi-lo < 1e-11 {
+		return sites[:min(1, len(sites))], weights
+	}
+	n := int(2.5 + perUnit*max(hi-lo, math.Sqrt(hi-lo)) + min(2, perUnit*(hi-lo)))
+	if n >= len(sites) {
+		return sites, weights
+	}
+	points, unit := quad.NewLobatto(lo, hi, n), f.Unit[varying]
+	for _, p := range points {
+		anchor := sites[0]
+		anchor[varying] = unit * math.Sinh(p)
+		anchors = append(anchors, anchor)
+	}
+	weights = framework.NewMatrix(len(sites), n)
+	for i := range sites {
+		points.Weights(math.Asinh(sites[i][varying]/unit), weights.Row(i))
+	}
+	return anchors, weights
+}
+
+func (t *Tables) curve(site int) []float64 { return t.curves.Row(min(site, t.curves.Rows-1)) }
+
+// Scores replaces a site's latent values by their normal scores. It is fastest when neighbours are close.
+func (t *Tables) Scores(site int, w []float64) {
+	curve, n := t.curve(site), t.stride()
+	j, held := -t.first, -1
+	var c [6]float64
+	var perWidth float64
+	for i, v := range w {
+		for j > 0 && v < curve[j*n] {
+			j--
+		}
+		for j+2 < t.count && v > curve[(j+1)*n] {
+			j++
+		}
+		a, b := curve[j*n:][:3], curve[(j+1)*n:][:3]
+		if held != j {
+			held, perWidth = j, 1/(b[0]-a[0])
+			da, db := (b[0]-a[0])/a[1], (b[0]-a[0])/b[1]
+			c = quintic(0, da, -a[2]/a[1]*da*da, 1, db, -b[2]/b[1]*db*db)
+		}
+		s := (v - a[0]) * perWidth
+		switch {
+		case s < 0:
+			s = (v - a[0]) / a[1]
+		case s > 1:
+			s = 1 + (v-b[0])/b[1]
+		default:
+			s *= c[1] + s*(c[2]+s*(c[3]+s*(c[4]+s*c[5])))
+		}
+		w[i] = (float64(j+t.first) + s) * t.step
+	}
+}

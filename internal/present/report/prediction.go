@@ -1,0 +1,190 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"html/template"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/present/chart"
+)
+
+func (in *Input) prediction() Section {
+	scored := slices.DeleteFunc(in.entries(), func(e entry) bool { return e.scores == nil })
+	if len(scored) == 0 {
+		return Section{}
+	}
+	lead := "The held-out stations took no part in fitting or choosing the models."
+	if in.folded() {
+		lead = "No held-out station was scored, so these predictions come from cross-validation: each station is predicted by a fit that has not seen it."
+	}
+	lead += fmt.Sprintf(" The first %d dates are not scored.", score.Skipped)
+	return Section{
+		ID: "prediction", Title: "Prediction", Lead: lead,
+		Blocks: []Block{in.series(scored), in.calibration(scored), in.hardCases(scored), in.crossValidation(scored)},
+	}
+}
+
+// mostDatesInSeries keeps the readings of a long record apart.
+const mostDatesInSeries = 366
+
+func (in *Input) series(scored []entry) Block {
+	m := in.lead()
+	i := slices.IndexFunc(scored, func(e entry) bool { return e.Name == m.Name })
+	if i < 0 {
+		return Block{}
+	}
+	stations := slices.Clone(scored[i].scores.Stations)
+	slices.SortStableFunc(stations, func(a, b result.StationScores) int { return cmp.Compare(a.RMSE, b.RMSE) })
+	colour := in.stroke(m.Name).Colour
+	b := Block{
+		Title: "Observed and predicted, by " + m.Name, Across: 1,
+		Keys:    []Key{key("observed", "dot", chart.Ink), key("estimate", "line", colour)},
+		Caption: "The stations are ranked by RMSE. A line that runs beside the dots rather than through them is a local offset that no neighbour could reveal.",
+	}
+	if scored[i].scores.CRPS != nil {
+		b.Keys, b.Caption = append(b.Keys, key("90% interval", "band", chart.Faded(colour, 0.25))), b.Caption+" Nine dots in ten should lie inside the band."
+	}
+	places := []int{0, (len(stations) - 1) / 2, len(stations) - 1}
+	for k, place := range places {
+		if k > 0 && place == places[k-1] {
+			continue
+		}
+		s := stations[place]
+		records := slices.DeleteFunc(slices.Clone(m.Records), func(r score.Record) bool { return r.Station != s.Station })
+		title := [...]string{"Best", "Median", "Worst"}[k] + ": " + s.Station
+		note := fmt.Sprintf("RMSE %s, nearest training station %s", significant(s.RMSE, 3), in.distance(s.Distance))
+		if len(records) > mostDatesInSeries {
+			records, note = records[len(records)-mostDatesInSeries:], note+fmt.Sprintf("; its last %d readings", mostDatesInSeries)
+		}
+		svg := in.seriesChart(m.Name, records).Responsive(chart.Size{Width: 1040, Height: 185}, chart.Size{Width: 340, Height: 170}, title)
+		b.Panels = append(b.Panels, Panel{Title: title, Note: note, SVG: svg})
+	}
+	return b
+}
+
+func (in *Input) seriesChart(model string, records []score.Record) *chart.Chart {
+	line := func(of func(score.Record) float64) (points []chart.Point) {
+		for i, r := range records {
+			if i > 0 && r.Row > records[i-1].Row+3 { // a short gap is bridged
+				points = append(points, chart.Point{Y: math.NaN()})
+			}
+			points = append(points, chart.Point{X: float64(in.All.Calendar.Times[r.Row]), Y: of(r)})
+		}
+		return points
+	}
+	c, colour := chart.New("", cmp.Or(in.Data.Units, "value")), in.stroke(model).Colour
+	c.X.Tick.Marker = chart.Dates(in.All.Calendar.Step)
+	c.Band(chart.Faded(colour, 0.25), line(func(r score.Record) float64 { return r.Q05 }), line(func(r score.Record) float64 { return r.Q95 }))
+	c.Line(chart.Stroke{Colour: colour, Width: 1.3}, line(func(r score.Record) float64 { return r.Estimate })...)
+	c.Dots(chart.Ink, 2.8, line(func(r score.Record) float64 { return r.Observed })...)
+	return c
+}
+
+func (in *Input) calibration(scored []entry) Block {
+	b := Block{
+		Title: "Are the intervals honest?", Across: 4,
+		Caption: "PIT histograms: where each reading fell in its predictive distribution. Flat is right. " +
+			"A U means that the intervals are too narrow, a hump that they are too wide, and a slope that the predictions are biased.",
+	}
+	var charts []*chart.Chart
+	for _, e := range scored {
+		if e.scores.PIT == nil {
+			continue
+		}
+		c, total, bins := chart.New("", ""), 0, float64(len(e.scores.PIT))
+		for _, n := range e.scores.PIT {
+			total += n
+		}
+		for k, n := range e.scores.PIT {
+			c.Bars(in.stroke(e.Name).Colour, 0.88/bins, chart.Point{X: (float64(k) + 0.5) / bins, Y: bins * float64(n) / float64(total)})
+		}
+		c.Line(chart.Stroke{Colour: chart.Ink, Width: 1, Dashed: true}, chart.Point{Y: 1}, chart.Point{X: 1, Y: 1})
+		c.X.Tick.Marker, c.Y.Tick.Marker, c.Grid.Vertical.Color = chart.Numbers{Most: 3}, chart.Numbers{Most: 5}, nil
+		charts = append(charts, c.Span(0, 1, 0, 1.5))
+		b.Panels = append(b.Panels, Panel{Title: e.Name, Note: "covers " + percent(value(e.scores.Coverage90))})
+	}
+	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 130})
+}
+
+// A subset is some of the scored readings.
+type subset struct {
+	title string
+	of    func(*result.Holdout) *result.Scores
+}
+
+func (in *Input) hardCases(scored []entry) Block {
+	first := scored[0].scores
+	lonely := slices.MaxFunc(first.Stations, func(a, b result.StationScores) int { return cmp.Compare(a.Distance, b.Distance) })
+	subsets := []subset{
+		{"Lowest 5% of dates", func(h *result.Holdout) *result.Scores { return h.Lowest }},
+		{"Highest 5% of dates", func(h *result.Holdout) *result.Scores { return h.Highest }},
+		{"Most isolated station", func(h *result.Holdout) *result.Scores {
+			if i := slices.IndexFunc(h.Stations, func(s result.StationScores) bool { return s.Station == lonely.Station }); i >= 0 {
+				return &h.Stations[i].Scores
+			}
+			return nil
+		}},
+	}
+	for _, period := range first.Periods {
+		subsets = append(subsets, subset{cmp.Or(period.Name, period.From+" to "+period.To), func(h *result.Holdout) *result.Scores {
+			if i := slices.IndexFunc(h.Periods, func(p result.PeriodScores) bool { return p.Name == period.Name && p.From == period.From }); i >= 0 {
+				return &h.Periods[i].Scores
+			}
+			return nil
+		}})
+	}
+	return Block{
+		Title: in.inUnits("Errors where it is hardest"), Table: in.scoreTable(scored, subsets),
+		Caption: markup("The dates are those on which the whole network lay farthest below and above its usual level. "+
+			"The most isolated station is %s, %s from the nearest training station. Bias is estimate minus reading. These scores rest on few readings, so small differences mean little.",
+			lonely.Station, in.distance(lonely.Distance)),
+	}
+}
+
+// crossValidation shows the folds where the verdict has gone by the held-out stations.
+func (in *Input) crossValidation(scored []entry) Block {
+	if in.folded() {
+		return Block{}
+	}
+	scored = slices.DeleteFunc(slices.Clone(scored), func(e entry) bool { return e.CrossValidation == nil })
+	for i, e := range scored {
+		scored[i].scores = e.CrossValidation
+	}
+	return Block{
+		Title:   in.inUnits("Cross-validation on the training stations"),
+		Table:   in.scoreTable(scored, []subset{{"All folds", func(h *result.Holdout) *result.Scores { return &h.Scores }}}),
+		Caption: "Each training station is predicted by a fit that has not seen it.",
+	}
+}
+
+func (in *Input) scoreTable(scored []entry, subsets []subset) *Table {
+	t := Table{Groups: []Group{{"", 1}}, Head: []template.HTML{"Model"}}
+	for _, s := range subsets {
+		t.Groups, t.Head = append(t.Groups, Group{s.title, 4}), append(t.Head, "RMSE", "CRPS", "Bias", "Cover")
+	}
+	losses := make([][]float64, len(scored))
+	for i, e := range scored {
+		row := in.modelRow(e.Name)
+		for _, subset := range subsets {
+			s := cmp.Or(subset.of(e.scores), &result.Scores{RMSE: math.NaN(), Bias: math.NaN()})
+			row.Cells = append(row.Cells, Cell{Text: significant(s.RMSE, 3)}, Cell{Text: significant(value(s.CRPS), 3)},
+				Cell{Text: toPrecisionOf(s.Bias, s.RMSE)}, Cell{Text: percent(value(s.Coverage90))})
+			losses[i] = append(losses[i], s.RMSE, value(s.CRPS), math.NaN(), math.NaN())
+		}
+		t.Rows = append(t.Rows, row)
+	}
+	markLeast(t.Rows, losses)
+	return t.trimmed()
+}
+
+// toPrecisionOf writes a number to the decimals that three digits of another take.
+func toPrecisionOf(v, scale float64) string {
+	if !(1e-4 < scale && scale < 1e7) {
+		return significant(v, 2)
+	}
+	return fixed(v, max(0, 2-int(math.Floor(math.Log10(scale)))))
+}

@@ -1,0 +1,94 @@
+// Package report writes an analysis as one page that needs no network, and its
+// main tables as CSV, Markdown and LaTeX.
+//
+// The page is a list of sections. To add one, write a method of Input that returns
+// a Section, in a file of its own, and name it in sections. Tables and charts
+// need no template; anything else goes into a Block as HTML.
+package report
+
+import (
+	"bytes"
+	"embed"
+	"html/template"
+	"path/filepath"
+	"slices"
+
+	"github.com/paulmach/orb"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/judge/measure"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/product/maps"
+)
+
+// Input is an assessed result, with the detail that it does not store.
+type Input struct {
+	*result.Result
+	// All has every station, and Held lists those of them that are not in Training.
+	All, Training *framework.Panel
+	Held          []int
+	// Scores are the training stations' normal scores, and Empirical their measures for the Pairs.
+	Scores    framework.Matrix
+	Pairs     []measure.Pair
+	Empirical []measure.Measures
+	// Examples are a near pair, a middling one and a far one, if there are so many.
+	Examples []Example
+	// Fitted has the models that have not failed.
+	Fitted []Model
+	// Preview is nil if nothing was mapped.
+	Preview  *maps.Preview
+	Boundary orb.MultiPolygon
+}
+
+// A Model is a row of the result, with its detail.
+type Model struct {
+	*result.Model
+	// Described lists its parameters, the covariance's first.
+	Described []framework.Parameter
+	Measures  []measure.Measures
+	// Records are the predictions that the verdict goes by.
+	Records []score.Record
+	// Tails follows the examples. Those that are unknown are zero.
+	Tails []result.Tails
+}
+
+func (in *Input) sections() []Section {
+	sections := []Section{
+		in.comparison(), in.warnings(), in.mapSection(), in.risk(), in.data(), in.margin(), in.dependence(), in.parameters(), in.prediction(),
+		in.provenance(),
+	}
+	for i := range sections {
+		sections[i].Blocks = slices.DeleteFunc(sections[i].Blocks, Block.empty)
+	}
+	return slices.DeleteFunc(sections, func(s Section) bool { return len(s.Blocks) == 0 })
+}
+
+//go:embed page
+var assets embed.FS
+
+var templates = template.Must(template.ParseFS(assets, "page/*.html"))
+
+// Write writes report.html and the folder tables.
+func Write(dir string, in *Input) error {
+	style, _ := assets.ReadFile("page/style.css") // both are embedded
+	script, _ := assets.ReadFile("page/map.js")
+	var page bytes.Buffer
+	err := templates.ExecuteTemplate(&page, "page.html", map[string]any{
+		"Style": template.CSS(style), "Script": template.JS(script),
+		"Subject": in.subject(), "Verdict": in.Verdict, "Sections": in.sections(),
+	})
+	if err != nil {
+		return err
+	}
+	if err := files.WriteBytes(filepath.Join(dir, "report.html"), page.Bytes()); err != nil {
+		return err
+	}
+	return in.writeTables(filepath.Join(dir, "tables"))
+}
+
+// lead is the model that the page shows where it has room for one: the selected one, or else the first.
+func (in *Input) lead() Model {
+	return in.Fitted[max(0, slices.IndexFunc(in.Fitted, func(m Model) bool { return m.Name == in.Selected }))]
+}

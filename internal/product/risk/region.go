@@ -1,0 +1,119 @@
+package risk
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/paulmach/orb"
+	"github.com/paulmach/orb/planar"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/gis/grid"
+)
+
+// A Region is the sites that stand for an area, with weights that sum to 1.
+type Region struct {
+	Name    string
+	Sites   []framework.Site
+	Weights []float64
+	// Stations are those inside or, if Nearest is set, the nearest one to each site.
+	Stations []int
+	Nearest  bool
+	// Warnings say why figures for the region are doubtful.
+	Warnings []string
+}
+
+// OfSites makes a region of equally weighted sites.
+func OfSites(name string, sites []framework.Site, stations *framework.Panel, covariates []string) Region {
+	r := Region{Name: name, Sites: sites, Weights: slices.Repeat([]float64{1 / float64(len(sites))}, len(sites))}
+	r.survey(stations, covariates)
+	return r
+}
+
+// OfPolygons covers an area with cells. They take the covariates from the terrain, which may be nil, or else from the stations.
+func OfPolygons(area *grid.Region, cells int, terrain *grid.Grid, stations *framework.Panel, covariates []string) (r Region, err error) {
+	r.Name = area.Name
+	if r.Sites, r.Weights, err = area.Sample(cells, terrain); err != nil {
+		return r, err
+	}
+	if n := grid.NewAssumer(stations, covariates).Complete(r.Sites); n > 0 {
+		r.warn("%d of its %d cells have no %s from a terrain, so that was interpolated from the stations, which misses peaks and valleys; give the real values with map.grid or --grid",
+			n, len(r.Sites), strings.Join(covariates, " or "))
+	}
+	for j, s := range stations.Stations {
+		if contains(area, s.Point) {
+			r.Stations = append(r.Stations, j)
+		}
+	}
+	r.survey(stations, covariates)
+	return r, nil
+}
+
+func contains(area *grid.Region, p orb.Point) bool {
+	at := func(turn float64) bool {
+		return planar.MultiPolygonContains(area.Polygons, orb.Point{p[0] + turn, p[1]})
+	}
+	return at(0) || !area.Frame.Planar && (at(-360) || at(360))
+}
+
+func (r *Region) warn(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf("region %q: ", r.Name)+fmt.Sprintf(format, args...))
+}
+
+// survey finds how well the stations can speak for the region.
+func (r *Region) survey(p *framework.Panel, covariates []string) {
+	const mostFar, mostOutside = 0.25, 0.05
+	index, limit := p.Index(), 2*spacing(p)
+	var nearest []int
+	far, closest, apart := 0.0, math.Inf(1), false
+	for i, s := range r.Sites {
+		n := index.Nearest(s.Position, 1, nil)[0]
+		nearest, closest, apart = append(nearest, n.Station), min(closest, n.Distance), apart || n.Distance > 0
+		if n.Distance > limit {
+			far += r.Weights[i]
+		}
+	}
+	if slices.Sort(nearest); r.Stations == nil {
+		r.Stations, r.Nearest = slices.Compact(nearest), apart
+	}
+	if far > mostFar {
+		unit := " km"
+		if p.Frame.Planar {
+			unit = ""
+		}
+		r.warn("%.0f%% of it is far from all stations, over %.4g%s from the nearest (its closest point is %.4g%[3]s away), so the figures rest on the model more than on readings",
+			100*far, limit, unit, closest)
+	}
+	for _, name := range covariates {
+		if share, low, high := r.outside(p.Stations, name); share > mostOutside {
+			r.warn("%.0f%% of it lies outside the stations' range of %s (%g to %g), where the model extrapolates", 100*share, name, low, high)
+		}
+	}
+}
+
+// spacing is the distance within which nine stations of ten have a neighbour. The median would speak only for the towns of a clustered network.
+func spacing(p *framework.Panel) float64 {
+	index, distances := p.Index(), make([]float64, len(p.Stations))
+	for j, s := range p.Stations {
+		near := index.Nearest(s.Position, 2, nil)
+		distances[j] = near[len(near)-1].Distance
+	}
+	slices.Sort(distances)
+	return distances[9*len(distances)/10]
+}
+
+// outside returns the share of the region whose covariate lies outside the stations' range.
+func (r *Region) outside(stations []framework.Site, covariate string) (share, low, high float64) {
+	low, high = math.Inf(1), math.Inf(-1)
+	for _, s := range stations {
+		low, high = min(low, s.Covariates[covariate]), max(high, s.Covariates[covariate])
+	}
+	for i, s := range r.Sites {
+		if v, ok := s.Covariates[covariate]; ok && (v < low || v > high) {
+			share += r.Weights[i]
+		}
+	}
+	return share, low, high
+}

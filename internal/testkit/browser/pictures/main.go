@@ -1,0 +1,60 @@
+// Command pictures takes the manual's two pictures of a report: its first screen, and its map.
+//
+//	go run ./internal/testkit/browser/pictures results/report.html docs/images
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/testkit/browser"
+)
+
+func main() {
+	if len(os.Args) != 3 {
+		fmt.Fprintln(os.Stderr, "usage: pictures REPORT.html FOLDER")
+		os.Exit(2)
+	}
+	if err := takePictures(os.Args[1], os.Args[2]); err != nil {
+		fmt.Fprintln(os.Stderr, "pictures:", err)
+		os.Exit(1)
+	}
+}
+
+// Each script leaves on the page only what its picture shows.
+var pictures = []struct{ file, script string }{
+	{"report.png", `document.querySelectorAll("section:not(#comparison)").forEach((e) => e.remove())`},
+	{"map.png", `
+		document.querySelectorAll("nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
+		const date = document.getElementById("map-date"), view = document.getElementById("map-view");
+		date.selectedIndex = date.length >> 1;
+		date.dispatchEvent(new Event("change"));
+		const box = view.getBoundingClientRect();
+		view.dispatchEvent(new PointerEvent("pointermove", {clientX: box.x + 0.4 * box.width, clientY: box.y + 0.4 * box.height}))`},
+}
+
+func takePictures(report, dir string) error {
+	tab, stop := browser.Start(context.Background(), "chromium")
+	defer stop()
+	for _, p := range pictures {
+		if err := chromedp.Do(tab, chromedp.EmulateViewport(1088, 300), chromedp.Navigate(browser.Address(report))); err != nil {
+			return err
+		}
+		if _, err := chromedp.Run(tab, chromedp.Evaluate[string](p.script+`; document.body.style.paddingBottom = "16px"`)); err != nil {
+			return err
+		}
+		png, err := chromedp.Run(tab, chromedp.FullScreenshot(100))
+		if err != nil {
+			return err
+		}
+		if err := files.WriteBytes(filepath.Join(dir, p.file), png); err != nil {
+			return err
+		}
+	}
+	return nil
+}
