@@ -1,8 +1,6 @@
 package grid
 
 import (
-	"bytes"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"maps"
@@ -15,18 +13,10 @@ import (
 	"github.com/peterstace/simplefeatures/geom"
 
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/base/charset"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/features"
 )
-
-// An object is a GeoJSON collection, feature or geometry.
-type object struct {
-	Type        string
-	Features    []object
-	Geometry    *object
-	Geometries  []object
-	Coordinates json.RawMessage
-	Properties  map[string]any
-}
 
 // ReadBoundary reads all the polygons of a GeoJSON file as one region.
 func ReadBoundary(path string, frame geo.Frame) (*Region, error) {
@@ -45,18 +35,18 @@ func ReadBoundary(path string, frame geo.Frame) (*Region, error) {
 // those of one name form one region. If property is empty, the one called "name"
 // in any case serves, and a feature without it gets its number.
 func ReadRegions(path string, frame geo.Frame, property string) ([]Region, error) {
-	features, err := readFeatures(path)
+	collection, err := readFeatures(path)
 	if err != nil {
 		return nil, err
 	}
 	var regions []Region
 	places := map[string]int{}
-	for i, f := range features {
-		name, err := f.name(property, i)
+	for i, f := range collection.Features {
+		name, err := regionName(f, property, i)
 		if err != nil {
 			return nil, fault.Input("%s, feature %d: %w", path, i+1, err)
 		}
-		polygons, err := f.Geometry.polygons(frame)
+		polygons, err := validPolygons(f.Geometry, frame)
 		if err != nil {
 			return nil, fault.Input("%s, feature %d (%s): %w", path, i+1, name, err)
 		}
@@ -69,41 +59,28 @@ func ReadRegions(path string, frame geo.Frame, property string) ([]Region, error
 	return regions, nil
 }
 
-func readFeatures(path string) ([]object, error) {
-	text, err := os.ReadFile(path)
+func readFeatures(path string) (*features.Collection, error) {
+	raw, err := os.ReadFile(path)
 	if err != nil {
 		return nil, fault.Input("%w", err)
 	}
-	var top object
-	decoder := json.NewDecoder(bytes.NewReader(bytes.TrimPrefix(text, []byte("\ufeff"))))
-	decoder.UseNumber()
-	if err := decoder.Decode(&top); err != nil || top.Type == "" {
-		cause := "it has no type"
-		if err != nil {
-			cause = err.Error()
-		}
-		return nil, fault.Input("%s is not GeoJSON (%s); convert it with: ogr2ogr -f GeoJSON out.geojson FILE", path, cause)
-	}
-	switch {
-	case top.Type == "Feature":
-		return []object{top}, nil
-	case top.Type != "FeatureCollection":
-		return []object{{Geometry: &top}}, nil
-	case len(top.Features) == 0:
+	text, _ := charset.Decode(raw)
+	collection, err := features.Parse(path, text)
+	if err == nil && len(collection.Features) == 0 {
 		return nil, fault.Input("%s is empty; it needs at least one polygon", path)
 	}
-	return top.Features, nil
+	return collection, err
 }
 
-func (o *object) name(property string, place int) (string, error) {
-	keys := slices.Sorted(maps.Keys(o.Properties))
+func regionName(f features.Feature, property string, place int) (string, error) {
+	keys := slices.Sorted(maps.Keys(f.Properties))
 	key := property
 	if property == "" {
 		if i := slices.IndexFunc(keys, func(k string) bool { return strings.EqualFold(k, "name") }); i >= 0 {
 			key = keys[i]
 		}
 	}
-	switch value := o.Properties[key]; {
+	switch value := f.Properties[key]; {
 	case value != nil:
 		return fmt.Sprint(value), nil
 	case property == "":
@@ -112,29 +89,12 @@ func (o *object) name(property string, place int) (string, error) {
 	return "", fmt.Errorf("it has no value for the property %q to name it by; its properties are %q", property, keys)
 }
 
-func (o *object) polygons(frame geo.Frame) (polygons orb.MultiPolygon, err error) {
-	var parts [][][][]float64
-	switch {
-	case o == nil:
-	case o.Type == "Polygon":
-		parts = make([][][][]float64, 1)
-		err = json.Unmarshal(o.Coordinates, &parts[0])
-	case o.Type == "MultiPolygon":
-		err = json.Unmarshal(o.Coordinates, &parts)
-	case o.Type == "GeometryCollection":
-		for _, member := range o.Geometries {
-			more, err := member.polygons(frame)
-			if err != nil {
-				return nil, err
-			}
-			polygons = append(polygons, more...)
-		}
-	default:
-		return nil, fmt.Errorf("it is a %s, which has no area; give a Polygon or a MultiPolygon", o.Type)
-	}
+func validPolygons(g features.Geometry, frame geo.Frame) (orb.MultiPolygon, error) {
+	parts, err := g.Polygons()
 	if err != nil {
-		return nil, fmt.Errorf("its coordinates are not those of a %s: %w", o.Type, err)
+		return nil, err
 	}
+	var polygons orb.MultiPolygon
 	for _, rings := range parts {
 		if len(rings) == 0 {
 			continue
@@ -151,7 +111,7 @@ func (o *object) polygons(frame geo.Frame) (polygons orb.MultiPolygon, err error
 	return polygons, nil
 }
 
-func newPolygon(rings [][][]float64, frame geo.Frame) (orb.Polygon, error) {
+func newPolygon(rings orb.Polygon, frame geo.Frame) (orb.Polygon, error) {
 	var polygon orb.Polygon
 	var lines []geom.LineString
 	for _, positions := range rings {
@@ -176,17 +136,14 @@ func newPolygon(rings [][][]float64, frame geo.Frame) (orb.Polygon, error) {
 }
 
 // newRing takes an edge that spans over 180° the short way round, unless it spans the whole globe.
-func newRing(positions [][]float64, frame geo.Frame) (orb.Ring, error) {
+func newRing(positions orb.Ring, frame geo.Frame) (orb.Ring, error) {
 	if len(positions) < 4 {
 		return nil, fmt.Errorf("a ring has %d positions; it needs at least 4, with the last the same as the first", len(positions))
 	}
 	ring, turn := make(orb.Ring, len(positions)), 0.0
 	for i, p := range positions {
-		if len(p) < 2 {
-			return nil, fmt.Errorf("the position %v needs two coordinates", p)
-		}
 		if !frame.Planar && (math.Abs(p[0]) > 360 || math.Abs(p[1]) > 90) {
-			return nil, fmt.Errorf("%v is not a longitude and a latitude, as the stations have; convert with: ogr2ogr -t_srs EPSG:4326 out.geojson FILE", p[:2])
+			return nil, fmt.Errorf("%v is not a longitude and a latitude, as the stations have; convert with: ogr2ogr -t_srs EPSG:4326 out.geojson FILE", p)
 		}
 		if jump := p[0] - positions[max(0, i-1)][0]; !frame.Planar && math.Abs(jump) > 180 && math.Abs(jump) < 360 {
 			turn -= math.Copysign(360, jump)
