@@ -61,7 +61,12 @@ func TestGapUpdatesMatchTheTextbookSystem(t *testing.T) {
 	}
 	c, k := truth.within(logDistances(p.Stations, p.Stations)), truth.between(logDistances(sites, p.Stations))
 	for row, found := range got[0] {
-		present, _, _ := split(p.Values.Row(row))
+		var present []int
+		for i, v := range p.Values.Row(row) {
+			if !math.IsNaN(v) {
+				present = append(present, i)
+			}
+		}
 		n, terms := len(present), 1+min(1, len(present)/minForSlope)
 		if n == 0 {
 			if !math.IsNaN(found.Estimate) {

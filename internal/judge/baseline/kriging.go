@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
 
@@ -61,16 +62,16 @@ func krige(training *framework.Panel, sites []framework.Site, v variogram, x, at
 		}
 		w, variance := s.weights(k.Select(nil, b.stations), atSites.Select(nil, b.regressors))
 		py := product(b.y, s.p)
-		for _, p := range b.patterns {
-			g, ok := s.without(p.missing)
+		for _, group := range b.groups {
+			gaps, ok := gauss.NewBlock(s.p, group.Missing)
 			if !ok {
 				return nil, errSingular
 			}
 			for site := range sites {
 				w := w.Row(site)
-				sd := math.Sqrt(v.sill * max(0, variance[site]+g.form(w, w)))
-				for _, i := range p.rows {
-					mean := b.mean[i] + linalg.Dot(w, b.y.Row(i)) - g.form(w, py.Row(i))
+				sd := math.Sqrt(v.sill * max(0, variance[site]+gaps.Form(w, w)))
+				for _, i := range group.Rows {
+					mean := b.mean[i] + linalg.Dot(w, b.y.Row(i)) - gaps.Form(w, py.Row(i))
 					out[site][b.rows[i]] = framework.Prediction{Estimate: mean, SD: sd, Law: bell{mean, sd}}
 				}
 			}

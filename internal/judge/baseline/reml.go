@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
 
@@ -105,15 +106,15 @@ func restricted(batches []*batch, c, x framework.Matrix) (deviance, sill float64
 			return math.Inf(1), 0
 		}
 		py := product(b.y, s.p)
-		for _, p := range b.patterns {
-			g, ok := s.without(p.missing)
+		for _, group := range b.groups {
+			gaps, ok := gauss.NewBlock(s.p, group.Missing)
 			if !ok {
 				return math.Inf(1), 0
 			}
-			for _, i := range p.rows {
-				squares += linalg.Dot(b.y.Row(i), py.Row(i)) - g.form(py.Row(i), py.Row(i))
-				logDet += s.logDet + g.logDet
-				freedom += float64(len(b.stations) - len(b.regressors) - len(p.missing))
+			for _, i := range group.Rows {
+				squares += linalg.Dot(b.y.Row(i), py.Row(i)) - gaps.Form(py.Row(i), py.Row(i))
+				logDet += s.logDet + gaps.LogDet
+				freedom += float64(len(b.stations) - len(b.regressors) - len(group.Missing))
 			}
 		}
 	}

@@ -2,8 +2,10 @@ package baseline
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
 
@@ -13,7 +15,7 @@ import (
 //	P = Q − QX G XᵀQ
 //
 // A gap is one more regressor, which is 1 at its station alone. So for a set M
-// of gaps only the small matrix P_MM has to be inverted.
+// of gaps only the small matrix P_MM has to be inverted, as a [gauss.Block].
 type system struct {
 	q, qx, g, p framework.Matrix
 	logDet      float64 // log|C| + log|XᵀQX|
@@ -49,46 +51,16 @@ func (s system) weights(k, x framework.Matrix) (w framework.Matrix, variance []f
 	return w, variance
 }
 
-// gaps are the stations of a system that miss some rows, with P_MM⁻¹ and log|P_MM|.
-type gaps struct {
-	at      []int
-	inverse framework.Matrix
-	logDet  float64
-}
-
-func (s system) without(missing []int) (g gaps, ok bool) {
-	if g.at = missing; len(missing) == 0 {
-		return g, true
-	}
-	g.inverse, g.logDet, ok = linalg.Inverse(s.p.Select(missing, missing))
-	return g, ok
-}
-
-// form is a_Mᵀ P_MM⁻¹ b_M.
-func (g gaps) form(a, b []float64) float64 {
-	sum := 0.0
-	for i, j := range g.at {
-		inner := 0.0
-		for k, v := range g.inverse.Row(i) {
-			inner += v * b[g.at[k]]
-		}
-		sum += a[j] * inner
-	}
-	return sum
-}
-
 // A batch is rows that share a system: a subset of the stations, and its first regressors.
 type batch struct {
 	stations, regressors []int
 	rows                 []int
 	// y has a row per row, centred on its mean, with zeros in the gaps.
-	y        framework.Matrix
-	mean     []float64
-	patterns []pattern
+	y    framework.Matrix
+	mean []float64
+	// groups number the stations and the rows by their places in the batch.
+	groups []gauss.Group
 }
-
-// A pattern is a set of gaps and the rows that have it, both by their places in the batch.
-type pattern struct{ missing, rows []int }
 
 // minForSlope is the number of readings that a row needs for a slope in elevation of its own.
 const minForSlope = 5
@@ -97,9 +69,9 @@ const minForSlope = 5
 // rows into a batch per set of stations. Rows without readings are in none.
 func batches(values, x framework.Matrix) []*batch {
 	var out []*batch
-	byStations := map[string]*batch{}
-	for row := range values.Rows {
-		present, _, key := split(values.Row(row))
+	var most *batch
+	for _, group := range gauss.GroupByGaps(values) {
+		present := group.Present(values.Cols)
 		if len(present) == 0 {
 			continue
 		}
@@ -107,14 +79,15 @@ func batches(values, x framework.Matrix) []*batch {
 		if x.Cols > 1 && len(present) >= minForSlope && varies(x.Select(present, []int{1}).Data) {
 			regressors = []int{0, 1}
 		}
-		if 2*len(present) > values.Cols && len(regressors) == x.Cols {
-			present, key = evenly(values.Cols, values.Cols), ""
+		if 2*len(present) <= values.Cols || len(regressors) < x.Cols {
+			out = append(out, &batch{stations: present, regressors: regressors, rows: group.Rows})
+			continue
 		}
-		if byStations[key] == nil {
-			byStations[key] = &batch{stations: present, regressors: regressors}
-			out = append(out, byStations[key])
+		if most == nil {
+			most = &batch{stations: evenly(values.Cols, values.Cols), regressors: regressors}
+			out = append(out, most)
 		}
-		byStations[key].rows = append(byStations[key].rows, row)
+		most.rows = append(most.rows, group.Rows...)
 	}
 	for _, b := range out {
 		b.load(values)
@@ -123,42 +96,28 @@ func batches(values, x framework.Matrix) []*batch {
 }
 
 func (b *batch) load(values framework.Matrix) {
+	slices.Sort(b.rows)
 	b.y, b.mean = values.Select(b.rows, b.stations), make([]float64, len(b.rows))
-	byKey := map[string]int{}
-	for i := range b.rows {
-		y := b.y.Row(i)
-		present, missing, key := split(y)
-		for _, j := range present {
-			b.mean[i] += y[j] / float64(len(present))
+	b.groups = gauss.GroupByGaps(b.y)
+	for _, group := range b.groups {
+		present := group.Present(b.y.Cols)
+		for _, i := range group.Rows {
+			y := b.y.Row(i)
+			for _, j := range present {
+				b.mean[i] += y[j] / float64(len(present))
+			}
+			for _, j := range present {
+				y[j] -= b.mean[i]
+			}
+			for _, j := range group.Missing {
+				y[j] = 0
+			}
 		}
-		for _, j := range present {
-			y[j] -= b.mean[i]
-		}
-		for _, j := range missing {
-			y[j] = 0
-		}
-		if _, seen := byKey[key]; !seen {
-			byKey[key], b.patterns = len(b.patterns), append(b.patterns, pattern{missing: missing})
-		}
-		p := &b.patterns[byKey[key]]
-		p.rows = append(p.rows, i)
 	}
 }
 
 func (b *batch) system(c, x framework.Matrix) (system, bool) {
 	return newSystem(c.Select(b.stations, b.stations), x.Select(b.stations, b.regressors))
-}
-
-func split(y []float64) (present, missing []int, key string) {
-	marks := make([]byte, len(y))
-	for j, v := range y {
-		if math.IsNaN(v) {
-			missing, marks[j] = append(missing, j), 1
-		} else {
-			present = append(present, j)
-		}
-	}
-	return present, missing, string(marks)
 }
 
 func varies(x []float64) bool {

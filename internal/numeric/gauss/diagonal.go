@@ -9,12 +9,13 @@ func (r *Rows) Diagonal(p *Pattern) []float64 {
 	var part []float64
 	for k, i := range p.Present() {
 		if p.direct {
-			diagonal[i] = p.inverse.At(k, k)
+			diagonal[i] = p.block.inverse.At(k, k)
 			continue
 		}
-		diagonal[i], part = r.q.At(i, i), gather(part, r.q.Row(i), p.missing)
+		diagonal[i] = r.q.At(i, i)
+		part = gather(part, r.q.Row(i), p.block.at)
 		for m, v := range part {
-			diagonal[i] -= v * linalg.Dot(p.inverse.Row(m), part)
+			diagonal[i] -= v * linalg.Dot(p.block.inverse.Row(m), part)
 		}
 	}
 	return diagonal

@@ -9,7 +9,6 @@ package gauss
 
 import (
 	"fmt"
-	"math"
 	"sync"
 
 	"github.com/tailfield/tailfield/framework"
@@ -35,12 +34,12 @@ type Pattern struct {
 	Count  int     // of stations that reported
 	LogDet float64 // log|Ω_oo|
 
-	missing, present []int
-	listing          sync.Once // of present, which a factor model never needs
-	rows             int
-	// inverse is Q_MM⁻¹, or Ω_oo⁻¹ if direct, for when most stations are missing.
-	inverse framework.Matrix
-	direct  bool
+	group   Group
+	present []int
+	listing sync.Once // of present, which a factor model never needs
+	// block is Q_MM⁻¹, or Ω_oo⁻¹ if direct, for when most stations are missing.
+	block  Block
+	direct bool
 }
 
 // New prepares for the rows of z, whose gaps are NaN.
@@ -50,52 +49,30 @@ func New(omega, z framework.Matrix) (*Rows, error) {
 		return nil, ErrSingular
 	}
 	r := &Rows{q: q, packed: linalg.Pack(linalg.Of(q)), Of: make([]*Pattern, z.Rows)}
-	seen, key := make(map[string]*Pattern, z.Rows), []byte{}
-	var missing []int
-	for t := range z.Rows {
-		key, missing = key[:0], missing[:0]
-		for i, v := range z.Row(t) {
-			if math.IsNaN(v) {
-				key, missing = append(key, byte(i), byte(i>>8), byte(i>>16)), append(missing, i)
-			}
+	for index, group := range GroupByGaps(z) {
+		p := &Pattern{Index: index, Count: z.Cols - len(group.Missing), group: group}
+		p.direct = len(group.Missing) > p.Count
+		if p.direct {
+			p.block, ok = NewBlock(omega, p.Present())
+			p.LogDet = p.block.LogDet
+		} else {
+			p.block, ok = NewBlock(q, group.Missing)
+			p.LogDet = p.block.LogDet + logDet
 		}
-		p := seen[string(key)]
-		if p == nil {
-			p = &Pattern{Index: len(r.Patterns), Count: z.Cols - len(missing), missing: append([]int{}, missing...)}
-			if !r.invert(p, omega, logDet) {
-				return nil, ErrSingular
-			}
-			seen[string(key)], r.Patterns = p, append(r.Patterns, p)
+		if !ok {
+			return nil, ErrSingular
 		}
-		p.rows++
-		r.Of[t] = p
+		r.Patterns = append(r.Patterns, p)
+		for _, t := range group.Rows {
+			r.Of[t] = p
+		}
 	}
 	return r, nil
 }
 
-func (r *Rows) invert(p *Pattern, omega framework.Matrix, logDet float64) (ok bool) {
-	if p.direct = len(p.missing) > p.Count; p.direct {
-		p.inverse, logDet = omega.Select(p.Present(), p.Present()), 0
-	} else {
-		p.inverse = r.q.Select(p.missing, p.missing)
-	}
-	p.LogDet, ok = linalg.Invert(p.inverse)
-	p.LogDet += logDet
-	return ok
-}
-
 // Present lists the stations that reported.
 func (p *Pattern) Present() []int {
-	p.listing.Do(func() {
-		p.present = make([]int, 0, p.Count)
-		for i, gaps := 0, p.missing; len(p.present) < p.Count; i++ {
-			if len(gaps) > 0 && gaps[0] == i {
-				gaps = gaps[1:]
-			} else {
-				p.present = append(p.present, i)
-			}
-		}
-	})
+	p.listing.Do(func() { p.present = p.group.Present(p.Count + len(p.group.Missing)) })
 	return p.present
 }
 
@@ -130,19 +107,20 @@ func (r *Rows) SolveForAll(x framework.Matrix) framework.Matrix {
 // correct turns y = Qx into Px.
 func (r *Rows) correct(y, x []float64, p *Pattern) {
 	var space [16]float64
+	b := &p.block
 	if p.direct {
-		part := gather(space[:0], x, p.present)
+		part := gather(space[:0], x, b.at)
 		clear(y)
-		for k, i := range p.present {
-			y[i] = linalg.Dot(p.inverse.Row(k), part)
+		for k, i := range b.at {
+			y[i] = linalg.Dot(b.inverse.Row(k), part)
 		}
 		return
 	}
-	part := gather(space[:0], y, p.missing)
-	for k, i := range p.missing {
-		linalg.AddScaled(y, -linalg.Dot(p.inverse.Row(k), part), r.q.Row(i))
+	part := gather(space[:0], y, b.at)
+	for k, i := range b.at {
+		linalg.AddScaled(y, -linalg.Dot(b.inverse.Row(k), part), r.q.Row(i))
 	}
-	for _, i := range p.missing {
+	for _, i := range b.at {
 		y[i] = 0
 	}
 }
@@ -163,12 +141,13 @@ func (r *Rows) Variances(cross framework.Matrix) framework.Matrix {
 	for s := range cross.Rows {
 		complete := 1 - linalg.Dot(cross.Row(s), qk.Row(s))
 		for _, p := range r.Patterns {
-			variance, sign := complete, 1.0
-			if part = gather(part, qk.Row(s), p.missing); p.direct {
-				variance, sign, part = 1, -1, gather(part, cross.Row(s), p.present)
+			variance, sign, from := complete, 1.0, qk
+			if p.direct {
+				variance, sign, from = 1, -1, cross
 			}
+			part = gather(part, from.Row(s), p.block.at)
 			for k, v := range part {
-				variance += sign * v * linalg.Dot(p.inverse.Row(k), part)
+				variance += sign * v * linalg.Dot(p.block.inverse.Row(k), part)
 			}
 			out.Set(s, p.Index, max(variance, leastVariance))
 		}

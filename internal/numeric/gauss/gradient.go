@@ -47,15 +47,16 @@ func (r *Rows) finish(g, a, b framework.Matrix) framework.Matrix {
 	d, updated := r.q.Rows, 0
 	var scattered framework.Matrix // Σ Q_MM⁻¹
 	for _, p := range r.Patterns {
+		rows := len(p.group.Rows)
 		if p.direct {
-			scatter(g, -float64(p.rows)/2, p.inverse, p.present)
+			p.block.addTo(g, -float64(rows)/2)
 			continue
 		}
-		updated += p.rows
-		if len(p.missing) > 0 && scattered.Rows == 0 {
+		updated += rows
+		if len(p.group.Missing) > 0 && scattered.Rows == 0 {
 			scattered = framework.NewMatrix(d, d)
 		}
-		scatter(scattered, float64(p.rows), p.inverse, p.missing)
+		p.block.addTo(scattered, float64(rows))
 	}
 	floats.AddScaled(g.Data, -float64(updated)/2, r.q.Data)
 	if scattered.Rows > 0 {
@@ -65,13 +66,4 @@ func (r *Rows) finish(g, a, b framework.Matrix) framework.Matrix {
 	}
 	linalg.AddSymmetric(g, 0.5, linalg.Of(a).T(), linalg.Of(b))
 	return g
-}
-
-func scatter(into framework.Matrix, weight float64, part framework.Matrix, at []int) {
-	for k, i := range at {
-		row := into.Row(i)
-		for l, v := range part.Row(k) {
-			row[at[l]] += weight * v
-		}
-	}
 }
