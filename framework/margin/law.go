@@ -5,8 +5,6 @@ import (
 	"sort"
 	"sync"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/numeric/special"
@@ -116,10 +114,7 @@ func (t *skewTTable) tabulateDensity(half int) []spline.Knot {
 	return knots
 }
 
-var gaussNodes, gaussWeights = func() (x, w [7]float64) {
-	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
-	return x, w
-}()
+var gaussNodes, gaussWeights = special.Legendre(7, 1)
 
 // massBeyond returns the probability outside each edge. It sums inward, which
 // keeps relative accuracy, from f/(λ + λ′/λ) with λ = −(log f)′: that is exact for a power.

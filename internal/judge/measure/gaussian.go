@@ -4,8 +4,9 @@ import (
 	"math"
 	"sync"
 
-	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/interp"
+
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // gaussianTail is ϱ_L, and so ϱ_U, of the Gaussian copula with a given Spearman correlation.
@@ -35,9 +36,8 @@ var gaussianTailByAngle = sync.OnceValue(func() interp.Predictor {
 // nears ±1: X = r sin φ and Y = r sin(φ + δ) are both positive for 0 < φ < π − δ.
 func gaussianQuadrant(delta float64) float64 {
 	const nodes = 32
-	var radius, byRadius, angle, byAngle [nodes]float64
-	quad.Legendre{}.FixedLocations(radius[:], byRadius[:], 0, 8)
-	quad.Legendre{}.FixedLocations(angle[:], byAngle[:], 0, math.Pi-delta)
+	radius, byRadius := special.Legendre(nodes, 8)
+	angle, byAngle := special.Legendre(nodes, math.Pi-delta)
 	weigh := func(z float64) float64 {
 		c := math.Erf(z / math.Sqrt2)
 		c *= c * c

@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/integrate/quad"
-
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/numeric/special"
@@ -104,10 +102,7 @@ func newRecord(y float64, p framework.Prediction) Record {
 	return r
 }
 
-var unitNodes, unitWeights = func() (x, w [18]float64) {
-	quad.Legendre{}.FixedLocations(x[:], w[:], 0, 1)
-	return x, w
-}()
+var unitNodes, unitWeights = special.Legendre(18, 1)
 
 // crps is twice the quantile loss, integrated over the levels on each side of its kink at y's score:
 //

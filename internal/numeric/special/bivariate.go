@@ -1,10 +1,6 @@
 package special
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/integrate/quad"
-)
+import "math"
 
 // BivariateCDF is P(X ≤ a, Y ≤ b) for standard normals of correlation rho,
 // to about 1e-15 absolutely. Package orthant has it with relative accuracy.
@@ -41,8 +37,7 @@ func BivariateCDF(a, b, rho float64) float64 {
 
 var plackettRules = func() (rules [2]struct{ nodes, weights []float64 }) {
 	for i, n := range []int{7, 12} {
-		rules[i].nodes, rules[i].weights = make([]float64, n), make([]float64, n)
-		quad.Legendre{}.FixedLocations(rules[i].nodes, rules[i].weights, 0, 1)
+		rules[i].nodes, rules[i].weights = Legendre(n, 1)
 	}
 	return rules
 }()

@@ -59,3 +59,14 @@ func BenchmarkExp(b *testing.B) {
 		})
 	}
 }
+
+func TestLegendreIsExactForPolynomials(t *testing.T) {
+	nodes, weights := Legendre(4, 2)
+	sum := 0.0
+	for k, x := range nodes {
+		sum += weights[k] * math.Pow(x, 7)
+	}
+	if math.Abs(sum-32) > 1e-12 || nodes[0] < nodes[3] {
+		t.Errorf("the nodes %v give ∫₀² x⁷ dx = %v, want 32", nodes, sum)
+	}
+}
