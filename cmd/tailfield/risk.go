@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/product/risk"
 )
 
@@ -100,17 +101,17 @@ func printRisk(w io.Writer, r *result.Risk) {
 		fmt.Fprintf(w, "\n%s, %s: its %d stations saw it on %d of %d time steps, in %d episodes\n", c.Region, c.Event.Name, len(o.Stations), o.Steps, o.Of, o.Episodes)
 		rows := [][]string{{"model", "probability", "MC error", "steps", "90% interval", "episodes", "steps a year", "steps at the stations"}}
 		for _, a := range c.Answers {
-			steps, sign, interval := a.Region.Steps, risk.Sign(a.Bound), ""
+			steps, interval := a.Region.Steps, ""
 			if steps.Interval != nil {
-				interval = risk.Figure(steps.Interval[0]) + " to " + risk.Figure(steps.Interval[1])
+				interval = words.Figure(steps.Interval[0]) + " to " + words.Figure(steps.Interval[1])
 			}
 			perYear := ""
 			if steps.PerYear != nil {
-				perYear = sign + risk.Figure(*steps.PerYear)
+				perYear = words.Bounded(*steps.PerYear, a.Bound)
 			}
 			rows = append(rows, []string{
-				a.Model, sign + risk.Figure(a.Probability), risk.Figure(a.MCError), sign + risk.Figure(steps.Expected), interval,
-				sign + risk.Figure(a.Region.Episodes.Expected), perYear, risk.Sign(a.Stations.Bound) + risk.Figure(a.Stations.Steps.Expected),
+				a.Model, words.Bounded(a.Probability, a.Bound), words.Figure(a.MCError), words.Bounded(steps.Expected, a.Bound), interval,
+				words.Bounded(a.Region.Episodes.Expected, a.Bound), perYear, words.Bounded(a.Stations.Steps.Expected, a.Stations.Bound),
 			})
 		}
 		printTable(w, rows, 1)

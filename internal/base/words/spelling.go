@@ -29,22 +29,6 @@ func Hint(word string, choices []string) string {
 	return ""
 }
 
-// List joins the first few names, and counts the rest.
-func List(names []string, few int) string {
-	if len(names) <= few {
-		return strings.Join(names, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(names[:few], ", "), len(names)-few)
-}
-
-// Count writes a number of things, as in "1 station" and "2 stations".
-func Count(n int, thing string) string {
-	if n == 1 {
-		return "1 " + thing
-	}
-	return fmt.Sprintf("%d %ss", n, thing)
-}
-
 func letters(word string) []rune {
 	runes := []rune(strings.ToLower(word))
 	return runes[:min(len(runes), longest)]

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 const (
@@ -72,17 +74,12 @@ func (n *network) findOutliers(e errorTable, moved []int) []finding {
 			}
 			if own, ok := n.Panel.Calendar.Lag(row, moved[j]); ok {
 				v := n.Panel.Values.At(own, j)
-				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, roughly(v-miss, e.usual), score)
+				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, words.Roughly(v-miss, e.usual), score)
 				found = append(found, finding{n.exclusion("outlier", own, j, reason), score})
 			}
 		}
 	}
 	return found
-}
-
-// roughly writes a number to the first digit that its error leaves in doubt, and one more.
-func roughly(v, err float64) string {
-	return fmt.Sprintf("%.*f", min(max(0, 1-int(math.Floor(math.Log10(err)))), 12), v)
 }
 
 // findRepeats judges repeats by how well neighbours predict, or, in a network too small for that, by the spread of all values.

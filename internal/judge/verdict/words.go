@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // explain writes the headline, and a short paragraph each on the choice, on kriging and on the other models' scores.
@@ -40,12 +41,12 @@ func (c Contest) choice(v *result.Verdict) string {
 	if d == nil || d.Interval == nil {
 		return lead + fmt.Sprintf(", but the record has too few dates (%d) to say how sure that is.", len(next.Rows))
 	}
-	lead += fmt.Sprintf(" (95%% interval %s to %s)", signed(d.Interval[0]), signed(d.Interval[1]))
+	lead += fmt.Sprintf(" (95%% interval %s to %s)", words.Fixed(d.Interval[0], 1), words.Fixed(d.Interval[1], 1))
 	if v.Outcome == result.ClearWinner {
 		return lead + ". Its lead over every other model holds when the dates are resampled."
 	}
 	return lead + fmt.Sprintf(". Another stretch of time could as well favour %s. Use %s, and where the answer matters, check that it holds under the tied models too.",
-		list(v.Tied[1:], "or"), c.Selected)
+		words.Join(v.Tied[1:], "or"), c.Selected)
 }
 
 func (c Contest) caveats(selected *Candidate) (text string) {
@@ -56,11 +57,11 @@ func (c Contest) caveats(selected *Candidate) (text string) {
 		}
 	}
 	if len(unconverged) > 0 {
-		text += fmt.Sprintf(" %s reached a better BIC but did not converge, and so was passed over.", list(unconverged, "and"))
+		text += fmt.Sprintf(" %s reached a better BIC but did not converge, and so was passed over.", words.Join(unconverged, "and"))
 	}
 	switch selected.Status {
 	case result.Boundary:
-		text += fmt.Sprintf(" The fit of %s ended on a bound of %s.", selected.Name, list(selected.AtBound, "and"))
+		text += fmt.Sprintf(" The fit of %s ended on a bound of %s.", selected.Name, words.Join(selected.AtBound, "and"))
 	case result.Fixed:
 		text += fmt.Sprintf(" The parameters of %s were given, not fitted.", selected.Name)
 	}
@@ -149,13 +150,4 @@ func relative(d *result.Difference) string {
 		return text + fmt.Sprintf(" (95%% interval %.*f%% lower to %.*f%% higher)", digits, math.Abs(a), digits, math.Abs(b))
 	}
 	return text + fmt.Sprintf(" (95%% interval %.*f%% to %.*f%%)", digits, min(a, b), digits, max(a, b))
-}
-
-func signed(v float64) string { return strings.Replace(fmt.Sprintf("%.1f", v), "-", "−", 1) }
-
-func list(names []string, conjunction string) string {
-	if last := len(names) - 1; last > 0 {
-		return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
-	}
-	return strings.Join(names, "")
 }

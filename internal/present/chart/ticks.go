@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/plot"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // Numbers puts at most Most ticks at the multiples of 1, 2 or 5 times a power of ten.
@@ -35,9 +36,9 @@ func (n Numbers) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 	write := func(v float64) string {
 		if math.Abs(power) > 6 {
-			return Minus(strconv.FormatFloat(v, 'g', 4, 64))
+			return words.Minus(strconv.FormatFloat(v, 'g', 4, 64))
 		}
-		return Minus(strconv.FormatFloat(v, 'f', int(max(0, -power)), 64))
+		return words.Minus(strconv.FormatFloat(v, 'f', int(max(0, -power)), 64))
 	}
 	for i := int(math.Ceil(low/step - 1e-9)); float64(i) <= high/step+1e-9; i++ {
 		v := float64(i) * step
@@ -49,9 +50,6 @@ func (n Numbers) Ticks(low, high float64) (ticks []plot.Tick) {
 	}
 	return ticks
 }
-
-// Minus gives a written number a true minus sign.
-func Minus(number string) string { return strings.ReplaceAll(number, "-", "−") }
 
 // Degrees labels longitudes or latitudes, with the letters of the negative and the positive side.
 func Degrees(most int, negative, positive string) Numbers {

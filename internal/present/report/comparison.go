@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -79,7 +80,7 @@ func gap(d *result.Difference) (estimate, low, high float64) {
 
 func (in *Input) subject() string {
 	d := in.Data
-	text := fmt.Sprintf("%s stations, %s dates from %s to %s", count(d.Stations), count(d.Times), d.First, d.Last)
+	text := fmt.Sprintf("%s stations, %s dates from %s to %s", words.Whole(d.Stations), words.Whole(d.Times), d.First, d.Last)
 	if d.Units != "" {
 		text += ", in " + d.Units
 	}
@@ -115,21 +116,21 @@ func (in *Input) comparisonTable() *Table {
 		}
 		free, behind := Cell{}, Cell{}
 		if e.BIC != nil {
-			free.Text = count(len(e.Free))
+			free.Text = words.Whole(len(e.Free))
 		}
 		if estimate, low, high := gap(e.Differences.BIC); finite(estimate) {
-			if behind.Text = fixed(estimate, 1); finite(low) {
-				behind.Note = fixed(low, 0) + " to " + fixed(high, 0)
+			if behind.Text = words.Fixed(estimate, 1); finite(low) {
+				behind.Note = words.Fixed(low, 0) + " to " + words.Fixed(high, 0)
 			}
 		}
-		row.Cells = []Cell{free, {Text: fixed(logLikelihood(e.Fit), 1)}, {Text: fixed(value(e.BIC), 1), Best: row.Marked}, behind}
+		row.Cells = []Cell{free, {Text: words.Fixed(logLikelihood(e.Fit), 1)}, {Text: words.Fixed(value(e.BIC), 1), Best: row.Marked}, behind}
 		delta, floor := deltas(e.Delta), deltas(e.NoiseFloor)
 		for k := range delta {
-			row.Cells = append(row.Cells, Cell{Text: fixed(delta[k], 3), Note: fixed(floor[k], 3)})
+			row.Cells = append(row.Cells, Cell{Text: words.Fixed(delta[k], 3), Note: words.Fixed(floor[k], 3)})
 		}
 		rmse, crps, coverage := skill(e.scores)
 		joint, jointLoss := jointCell(e.Joint)
-		row.Cells = append(row.Cells, Cell{Text: significant(rmse, 4)}, Cell{Text: significant(crps, 4)}, Cell{Text: percent(coverage)}, joint)
+		row.Cells = append(row.Cells, Cell{Text: words.Significant(rmse, 4)}, Cell{Text: words.Significant(crps, 4)}, Cell{Text: words.Percent(coverage)}, joint)
 		t.Rows, losses = append(t.Rows, row), append(losses, []float64{none, none, none, none, delta[0], delta[1], delta[2], delta[3], rmse, crps, none, jointLoss})
 	}
 	markLeast(t.Rows, losses)
@@ -146,20 +147,20 @@ func logLikelihood(f result.Fit) float64 {
 
 // standing says in a few words where an entry stands, and what is wrong with its fit.
 func (in *Input) standing(e entry) string {
-	var words []string
+	var notes []string
 	switch {
 	case e.baseline && e.Reason != "":
 		return "baseline, failed"
 	case e.baseline:
 	case e.Name == in.Selected:
-		words = append(words, "selected")
+		notes = append(notes, "selected")
 	case slices.Contains(in.Verdict.Tied, e.Name):
-		words = append(words, "tied")
+		notes = append(notes, "tied")
 	}
 	if e.Status != result.Converged {
-		words = append(words, string(e.Status))
+		notes = append(notes, string(e.Status))
 	}
-	return strings.Join(words, ", ")
+	return strings.Join(notes, ", ")
 }
 
 // markLeast marks the cells that show the least loss of each column, if it has more than one.

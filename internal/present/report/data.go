@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -29,14 +30,14 @@ func (in *Input) data() Section {
 	return Section{
 		ID: "data", Title: "Data",
 		Lead: fmt.Sprintf("%s from %s to %s, with a mean of %s. %s stations train the models and %s are held out.",
-			in.inUnits(count(d.Values)+" readings"), significant(d.Min, 3), significant(d.Max, 3), significant(d.Mean, 3), count(len(training)), count(len(held))),
+			in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3), words.Whole(len(training)), words.Whole(len(held))),
 		Blocks: []Block{
 			{
 				Title: "Stations and gaps", Across: 2, Keys: append(keys, key("no reading", "band", gapColour)),
 				Panels: []Panel{
 					{Title: "Where the stations are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")},
 					{
-						Title: "When they reported", Note: percent(float64(d.Gaps.Values)/float64(d.Gaps.Values+d.Values)) + " missing",
+						Title: "When they reported", Note: words.Percent(float64(d.Gaps.Values)/float64(d.Gaps.Values+d.Values)) + " missing",
 						SVG: in.gaps().Responsive(wide, chart.Third, "Gaps by station and date"),
 					},
 				},
@@ -76,7 +77,7 @@ func (in *Input) gaps() *chart.Chart {
 		missing := 1 - float64(n)/float64(share(i%cols, cols, steps)*share(i/cols, rows, values.Cols))
 		picture.Pix[i] = uint8(math.Ceil(shades * max(0, missing)))
 	}
-	c := chart.New("", count(values.Cols)+" stations")
+	c := chart.New("", words.Whole(values.Cols)+" stations")
 	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Dates(in.All.Calendar.Step), plot.ConstantTicks{}
 	c.Picture(picture, float64(times[0]), float64(times[0]+steps*spacing), 0, 1)
 	return c
@@ -110,7 +111,7 @@ func (in *Input) suspects() Block {
 func (in *Input) readingNotes() []string {
 	notes := slices.Clone(in.Data.Notes)
 	for _, o := range in.Data.LeftOut {
-		notes = append(notes, fmt.Sprintf("Left out, by %s: %s (%s)", o.What, count(o.Count), o.Reason))
+		notes = append(notes, fmt.Sprintf("Left out, by %s: %s (%s)", o.What, words.Whole(o.Count), o.Reason))
 	}
 	return sentences(notes)
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -57,7 +58,7 @@ func (in *Input) dependence() Section {
 	s := Section{ID: "dependence", Title: "Dependence", Blocks: []Block{in.scatterPlots(), in.againstDistance(), in.pickands(), in.lambdas()}}
 	if d := in.Dependence; d != nil && finite(d.Lower+d.Upper+d.Normal) {
 		s.Lead = fmt.Sprintf("Averaged over pairs of stations, the tail-weighted correlation is %s in the lower tail and %s in the upper. "+
-			"A Gaussian copula with the same rank correlations would give %s in both.", fixed(d.Lower, 2), fixed(d.Upper, 2), fixed(d.Normal, 2))
+			"A Gaussian copula with the same rank correlations would give %s in both.", words.Fixed(d.Lower, 2), words.Fixed(d.Upper, 2), words.Fixed(d.Normal, 2))
 	}
 	return s
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/paulmach/orb"
 
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -115,7 +116,7 @@ func (in *Input) layer(name string) mapLayer {
 	l := mapLayer{Label: "Estimate", ramp: chart.Viridis}
 	switch side, level, isChance := strings.Cut(name, "_"); {
 	case isChance:
-		l = mapLayer{Label: strings.TrimSpace("Chance " + side + " " + chart.Minus(level) + " " + in.Data.Units), Chance: true, ramp: chart.Blues}
+		l = mapLayer{Label: strings.TrimSpace("Chance " + side + " " + words.Minus(level) + " " + in.Data.Units), Chance: true, ramp: chart.Blues}
 	case name == "sd":
 		l = mapLayer{Label: "Standard deviation", ramp: chart.Purples}
 	case name != "estimate":

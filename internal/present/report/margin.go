@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -19,7 +20,7 @@ func (in *Input) margin() Section {
 		"At the 1%% level, Ljung-Box rejects independence at %d of %d stations, and Kolmogorov-Smirnov rejects the shape at %d.",
 		in.Margin.Family, d.Correlated, len(d.Stations), d.Misfit)
 	if d.Lost > 0 {
-		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", count(d.Lost))
+		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", words.Whole(d.Lost))
 	}
 	if in.Config.Estimator == "full" {
 		lead += " This is the margin that the fits started from; each model's own is among its parameters."
@@ -106,7 +107,7 @@ func (in *Input) correlatedStations() Block {
 	for _, s := range failed[:min(shown, len(failed))] {
 		note := "p < 0.0001"
 		if p := s.LjungBox.PValue; p >= 1e-4 {
-			note = "p = " + fixed(p, 4)
+			note = "p = " + words.Fixed(p, 4)
 		}
 		charts, b.Panels = append(charts, correlogram(s.Autocorrelations, d.Spacing, s.Residuals)), append(b.Panels, Panel{Title: s.Station, Note: note})
 	}
@@ -124,7 +125,7 @@ func (in *Input) marginParameters() Block {
 	for _, name := range slices.Sorted(maps.Keys(names)) {
 		row := Row{Name: name}
 		for _, m := range margins {
-			row.Cells = append(row.Cells, Cell{Text: significant(lookUp(m.Parameters, name), 4)}, Cell{Text: significant(lookUp(m.StdErrors, name), 2)})
+			row.Cells = append(row.Cells, Cell{Text: words.Significant(lookUp(m.Parameters, name), 4)}, Cell{Text: words.Significant(lookUp(m.StdErrors, name), 2)})
 		}
 		t.Rows = append(t.Rows, row)
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -66,8 +67,8 @@ func (in *Input) parameterTable(fit func(Model) *result.Fit) *Table {
 			if i < 0 {
 				i, t.Rows = len(t.Rows), append(t.Rows, Row{Name: p.name, Cells: make([]Cell, len(in.Fitted))})
 			}
-			if t.Rows[i].Cells[j] = (Cell{Text: significant(p.estimate, 3), Note: p.state}); p.state == "" && finite(p.stdError) {
-				t.Rows[i].Cells[j].Note = "± " + significant(p.stdError, 2)
+			if t.Rows[i].Cells[j] = (Cell{Text: words.Significant(p.estimate, 3), Note: p.state}); p.state == "" && finite(p.stdError) {
+				t.Rows[i].Cells[j].Note = "± " + words.Significant(p.stdError, 2)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -56,7 +57,7 @@ func (in *Input) series(scored []entry) Block {
 		s := stations[place]
 		records := slices.DeleteFunc(slices.Clone(m.Records), func(r score.Record) bool { return r.Station != s.Station })
 		title := [...]string{"Best", "Median", "Worst"}[k] + ": " + s.Station
-		note := fmt.Sprintf("RMSE %s, nearest training station %s", significant(s.RMSE, 3), in.distance(s.Distance))
+		note := fmt.Sprintf("RMSE %s, nearest training station %s", words.Significant(s.RMSE, 3), in.distance(s.Distance))
 		if len(records) > mostDatesInSeries {
 			records, note = records[len(records)-mostDatesInSeries:], note+fmt.Sprintf("; its last %d readings", mostDatesInSeries)
 		}
@@ -105,7 +106,7 @@ func (in *Input) calibration(scored []entry) Block {
 		c.Line(chart.Stroke{Colour: chart.Ink, Width: 1, Dashed: true}, chart.Point{Y: 1}, chart.Point{X: 1, Y: 1})
 		c.X.Tick.Marker, c.Y.Tick.Marker, c.Grid.Vertical.Color = chart.Numbers{Most: 3}, chart.Numbers{Most: 5}, nil
 		charts = append(charts, c.Span(0, 1, 0, 1.5))
-		b.Panels = append(b.Panels, Panel{Title: e.Name, Note: "covers " + percent(value(e.scores.Coverage90))})
+		b.Panels = append(b.Panels, Panel{Title: e.Name, Note: "covers " + words.Percent(value(e.scores.Coverage90))})
 	}
 	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 130})
 }
@@ -171,20 +172,12 @@ func (in *Input) scoreTable(scored []entry, subsets []subset) *Table {
 		row := in.modelRow(e.Name)
 		for _, subset := range subsets {
 			s := cmp.Or(subset.of(e.scores), &result.Scores{RMSE: math.NaN(), Bias: math.NaN()})
-			row.Cells = append(row.Cells, Cell{Text: significant(s.RMSE, 3)}, Cell{Text: significant(value(s.CRPS), 3)},
-				Cell{Text: toPrecisionOf(s.Bias, s.RMSE)}, Cell{Text: percent(value(s.Coverage90))})
+			row.Cells = append(row.Cells, Cell{Text: words.Significant(s.RMSE, 3)}, Cell{Text: words.Significant(value(s.CRPS), 3)},
+				Cell{Text: words.ToPrecisionOf(s.Bias, s.RMSE)}, Cell{Text: words.Percent(value(s.Coverage90))})
 			losses[i] = append(losses[i], s.RMSE, value(s.CRPS), math.NaN(), math.NaN())
 		}
 		t.Rows = append(t.Rows, row)
 	}
 	markLeast(t.Rows, losses)
 	return t.trimmed()
-}
-
-// toPrecisionOf writes a number to the decimals that three digits of another take.
-func toPrecisionOf(v, scale float64) string {
-	if !(1e-4 < scale && scale < 1e7) {
-		return significant(v, 2)
-	}
-	return fixed(v, max(0, 2-int(math.Floor(math.Log10(scale)))))
 }

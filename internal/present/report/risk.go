@@ -12,8 +12,8 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
-	"github.com/tailfield/tailfield/internal/product/risk"
 )
 
 // A longer list of regions and events is folded away behind its titles.
@@ -51,7 +51,7 @@ func sideOf(e result.Event) string {
 }
 
 func witnesses(o *result.Observed) string {
-	stations := count(len(o.Stations)) + " stations"
+	stations := words.Whole(len(o.Stations)) + " stations"
 	if len(o.Stations) == 1 {
 		stations = "station"
 	}
@@ -65,33 +65,33 @@ func (in *Input) riskTable(c result.RiskCase) Block {
 	o, steps := c.Observed, in.stepsName()
 	heading := markup("%s", strings.ToUpper(steps[:1])+steps[1:])
 	t := Table{
-		Groups: []Group{{"", 1}, {"The region, in " + count(c.Cells) + " cells", 5}, {"At " + witnesses(o), 2}},
+		Groups: []Group{{"", 1}, {"The region, in " + words.Whole(c.Cells) + " cells", 5}, {"At " + witnesses(o), 2}},
 		Head:   []template.HTML{"Model", "Probability", heading, "Episodes", heading + " a year", "Episodes a year", heading, "Episodes"},
 	}
 	for _, a := range c.Answers {
 		r, s := a.Region, a.Stations
 		t.Rows = append(t.Rows, in.modelRow(a.Model,
-			Cell{Text: risk.Sign(a.Bound) + risk.Figure(a.Probability), Note: "± " + significant(a.MCError, 2)},
+			Cell{Text: words.Bounded(a.Probability, a.Bound), Note: "± " + words.Significant(a.MCError, 2)},
 			expectedCell(r.Bound, r.Steps), expectedCell(r.Bound, r.Episodes), perYearCell(r.Bound, r.Steps), perYearCell(r.Bound, r.Episodes),
 			rangeCell(s.Bound, s.Steps), rangeCell(s.Bound, s.Episodes)))
 	}
 	t.Rows = append(t.Rows, Row{
-		Name: "observed", Note: "of " + count(o.Of) + " " + steps, Colour: chart.Hex(chart.Ink),
-		Cells: append(make([]Cell, 5), Cell{Text: count(o.Steps)}, Cell{Text: count(o.Episodes)}),
+		Name: "observed", Note: "of " + words.Whole(o.Of) + " " + steps, Colour: chart.Hex(chart.Ink),
+		Cells: append(make([]Cell, 5), Cell{Text: words.Whole(o.Steps)}, Cell{Text: words.Whole(o.Episodes)}),
 	})
 	return Block{
 		Title: c.Region + ": " + c.Event.Name, Table: t.trimmed(),
 		Caption: markup("The event: more than %s%% of the region lies %s %s %s. The probability is for one of the record's %s taken at random, with its Monte Carlo error. "+
 			"Counts are those expected over the whole record, and an episode is an unbroken run. Under the region's is a 90%% interval that allows for the uncertain parameters. "+
 			"Under the stations' is the range of 90%% of the simulated records, which should hold the observed count. A figure after ≤ or ≥ is a 95%% bound.",
-			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event), chart.Minus(fmt.Sprint(c.Event.Level)), in.Data.Units, steps),
+			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event), words.Minus(fmt.Sprint(c.Event.Level)), in.Data.Units, steps),
 	}
 }
 
 func expectedCell(b result.Bound, c result.Count) Cell {
-	cell := Cell{Text: risk.Sign(b) + risk.Figure(c.Expected)}
+	cell := Cell{Text: words.Bounded(c.Expected, b)}
 	if c.Interval != nil {
-		cell.Note = risk.Figure(c.Interval[0]) + " to " + risk.Figure(c.Interval[1])
+		cell.Note = words.Figure(c.Interval[0]) + " to " + words.Figure(c.Interval[1])
 	}
 	return cell
 }
@@ -100,11 +100,11 @@ func perYearCell(b result.Bound, c result.Count) Cell {
 	if c.PerYear == nil {
 		return Cell{}
 	}
-	return Cell{Text: risk.Sign(b) + risk.Figure(*c.PerYear)}
+	return Cell{Text: words.Bounded(*c.PerYear, b)}
 }
 
 func rangeCell(b result.Bound, c result.Count) Cell {
-	return Cell{Text: risk.Sign(b) + risk.Figure(c.Expected), Note: count(c.Range[0]) + " to " + count(c.Range[1])}
+	return Cell{Text: words.Bounded(c.Expected, b), Note: words.Whole(c.Range[0]) + " to " + words.Whole(c.Range[1])}
 }
 
 func (in *Input) riskCurves(c result.RiskCase) Block {
@@ -159,5 +159,5 @@ func jointCell(j *result.Joint) (Cell, float64) {
 	if j == nil {
 		return Cell{}, math.NaN()
 	}
-	return Cell{Text: fixed(j.PerReading, 3)}, -j.PerReading
+	return Cell{Text: words.Fixed(j.PerReading, 3)}, -j.PerReading
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -99,7 +100,7 @@ type colourScale struct {
 func newColourScale(r chart.Ramp, low, high float64) *colourScale {
 	return &colourScale{
 		Gradient: template.CSS("linear-gradient(to right," + strings.Join(r.Stops(), ",") + ")"),
-		Labels:   [3]string{significant(low, 3), significant((low+high)/2, 3), significant(high, 3)},
+		Labels:   [3]string{words.Significant(low, 3), words.Significant((low+high)/2, 3), words.Significant(high, 3)},
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // writeTables writes the comparison and the parameters for a spreadsheet, a note and a paper.
@@ -20,8 +21,8 @@ func (in *Input) writeTables(dir string) error {
 }
 
 func (in *Input) printedComparison() sheet.Table {
-	decimals := func(n int) func(float64) string { return func(v float64) string { return fixed(v, n) } }
-	four := func(v float64) string { return significant(v, 4) }
+	decimals := func(n int) func(float64) string { return func(v float64) string { return words.Fixed(v, n) } }
+	four := func(v float64) string { return words.Significant(v, 4) }
 	t := sheet.Table{Columns: []sheet.Column{
 		{Key: "model", Title: "Model"}, {Key: "status", Title: "Status"},
 		{Key: "free", Title: "Free", Format: decimals(0)}, {Key: "loglik", Title: "Log-lik.", Format: decimals(1)}, {Key: "bic", Title: "BIC", Format: decimals(1)},
@@ -64,8 +65,8 @@ func (in *Input) printedComparison() sheet.Table {
 func (in *Input) printedParameters() sheet.Table {
 	t := sheet.Table{Columns: []sheet.Column{
 		{Key: "model", Title: "Model"}, {Key: "fit", Title: "Fit"}, {Key: "parameter", Title: "Parameter"},
-		{Key: "estimate", Title: "Estimate", Format: func(v float64) string { return significant(v, 4) }},
-		{Key: "std_error", Title: "Standard error", Format: func(v float64) string { return significant(v, 2) }},
+		{Key: "estimate", Title: "Estimate", Format: func(v float64) string { return words.Significant(v, 4) }},
+		{Key: "std_error", Title: "Standard error", Format: func(v float64) string { return words.Significant(v, 2) }},
 		{Key: "note", Title: "Note"},
 	}}
 	add := func(model, fit string, list []parameter) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -53,7 +54,7 @@ func (in *Input) lambdas() Block {
 			row.Note = "approximate"
 		}
 		for _, tails := range m.Tails {
-			row.Cells = append(row.Cells, Cell{Text: fixed(value(tails.Lower.Lambda), 3)}, Cell{Text: fixed(value(tails.Upper.Lambda), 3)})
+			row.Cells = append(row.Cells, Cell{Text: words.Fixed(value(tails.Lower.Lambda), 3)}, Cell{Text: words.Fixed(value(tails.Upper.Lambda), 3)})
 		}
 		t.Rows = append(t.Rows, row)
 	}

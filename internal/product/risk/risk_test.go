@@ -240,14 +240,6 @@ func TestIntervalFollowsTheLawOfTheParameter(t *testing.T) {
 	}
 }
 
-func TestFigure(t *testing.T) {
-	for v, want := range map[float64]string{0: "0", 0.00012345: "0.000123", 12.34: "12.3", 1234.4: "1234", 0.99982: "0.9998", 1: "1.00"} {
-		if got := Figure(v); got != want {
-			t.Errorf("%v is written %s, want %s", v, got, want)
-		}
-	}
-}
-
 // Φ(Z) is uniform, with the variance 1/12.
 func TestProbitSDOfAUniformProbability(t *testing.T) {
 	near(t, "σ", probitSD(0.5, 1.0/12), 1, 1e-6)
