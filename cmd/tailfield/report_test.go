@@ -8,19 +8,10 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"sync"
 	"testing"
 
-	"github.com/chromedp/cdproto/log"
-	"github.com/chromedp/cdproto/network"
-	"github.com/chromedp/cdproto/runtime"
-	"github.com/chromedp/chromedp"
-
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/testkit/browser"
-	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
 const (
@@ -119,119 +110,5 @@ func TestTheReportNamesAFailedModelAndRepeatsItsBytes(t *testing.T) {
 	}
 	if !strings.Contains(pages[0], "broken failed") || pages[0] != pages[1] {
 		t.Errorf("the failure is named: %v; the pages are the same: %v", strings.Contains(pages[0], "broken failed"), pages[0] == pages[1])
-	}
-}
-
-// A page is the report in a browser, with all that it did and should not have.
-type page struct {
-	t *testing.T
-	// do runs some actions, and evaluate a script that gives text.
-	do       func(...chromedp.Action[chromedp.Void])
-	evaluate func(script string) string
-
-	mu     sync.Mutex
-	faults []string
-}
-
-func openReport(t *testing.T, chromium, dir string) *page {
-	tab, stop := browser.Start(t.Context(), chromium)
-	t.Cleanup(stop)
-	p, address := &page{t: t}, browser.Address(filepath.Join(dir, "report.html"))
-	must := func(err error) {
-		if err != nil {
-			t.Fatal(err)
-		}
-	}
-	p.do = func(actions ...chromedp.Action[chromedp.Void]) { must(chromedp.Do(tab, actions...)) }
-	p.evaluate = func(script string) string {
-		text, err := chromedp.Run(tab, chromedp.Evaluate[string](script))
-		must(err)
-		return text
-	}
-	must(chromedp.Listen(tab, func(event any) {
-		p.mu.Lock()
-		defer p.mu.Unlock()
-		switch e := event.(type) {
-		case *network.EventRequestWillBeSent:
-			if url := e.Request.URL; url != address && !strings.HasPrefix(url, "data:") {
-				p.faults = append(p.faults, "a request for "+url)
-			}
-		case *runtime.EventExceptionThrown:
-			p.faults = append(p.faults, fmt.Sprintf("an exception: %v", e.ExceptionDetails))
-		case *runtime.EventConsoleAPICalled:
-			p.faults = append(p.faults, fmt.Sprintf("console.%s", e.Type))
-		case *log.EventEntryAdded: // also what the page's own policy blocked
-			p.faults = append(p.faults, e.Entry.Text)
-		}
-	}))
-	p.do(chromedp.EmulateViewport(1200, 900), chromedp.Navigate(address))
-	return p
-}
-
-func (p *page) faultsSoFar() []string {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return slices.Clone(p.faults)
-}
-
-func (p *page) choose(menu string, option int) {
-	p.evaluate(fmt.Sprintf(`{const m = document.getElementById(%q); m.selectedIndex = %d; m.dispatchEvent(new Event("change")); ""}`, menu, option))
-}
-
-// pointAtCell moves the mouse to the middle of the map's third cell from the west in its second row, and returns the cell's place and the value shown.
-func (p *page) pointAtCell() (lon, lat float64, shown string) {
-	var x, y float64
-	_, err := fmt.Sscan(p.evaluate(`{
-		const image = document.querySelector("#map-view image"), m = JSON.parse(document.getElementById("map-data").textContent);
-		image.scrollIntoView({block: "center"});
-		const box = image.getBoundingClientRect(), across = 2.5 / m.cols, down = 1.5 / m.rows;
-		[box.left + across * box.width, box.top + down * box.height, m.box[0] + across * m.box[2], m.box[1] - down * m.box[3]].join(" ")}`), &x, &y, &lon, &lat)
-	if err != nil {
-		p.t.Fatal(err)
-	}
-	p.do(chromedp.MouseClickXY(x, y))
-	return lon, lat, p.evaluate(`document.querySelector("#map-readout b").textContent`)
-}
-
-func TestTheReportInABrowser(t *testing.T) {
-	chromium := needs.Program(t, "chromium")
-	const name = `</script><b id=x>&\"`
-	dir, _ := runReport(t, "  holdout: 0.25\n  units: °C\nmap: {resolution: 0.25, dates: [2001-01-20, 2001-02-10]}\ncovariance: {vertical: none}\nmargin: {covariates: []}\n"+
-		"models: [{name: '"+name+"', family: gaussian}]\n")
-	p := openReport(t, chromium, dir)
-	if got := p.evaluate(`document.querySelector("h1").textContent + document.getElementById("x")`); got != name+" is the only candidatenull" {
-		t.Errorf("a model's name did not stay text: %s", got)
-	}
-	pictures := map[string]bool{}
-	for _, view := range []struct {
-		date, layer          int
-		day, column, heading string
-	}{{0, 0, "2001-01-20", "estimate", "Estimate (°C)"}, {1, 0, "2001-02-10", "estimate", "Estimate (°C)"}, {1, 1, "2001-02-10", "sd", "Standard deviation (°C)"}} {
-		p.choose("map-date", view.date)
-		p.choose("map-layer", view.layer)
-		pictures[p.evaluate(`document.querySelector("#map-view image").getAttribute("href")`)] = true
-		if got := p.evaluate(`document.querySelector("#map-legend h4").textContent`); got != view.heading {
-			t.Errorf("the legend is headed %q, want %q", got, view.heading)
-		}
-		lon, lat, shown := p.pointAtCell()
-		rows := parseCSV(t, succeed(t, "predict", dir, "--at", writeFile(t, t.TempDir(), "site.csv", fmt.Sprintf("station,lon,lat\nhere,%v,%v\n", lon, lat))))
-		want := rows[slices.IndexFunc(rows, func(r record) bool { return r["date"] == view.day })].number(t, view.column)
-		if got, err := strconv.ParseFloat(strings.NewReplacer("−", "-", " °C", "").Replace(shown), 64); err != nil || math.Abs(got-want) > 0.06 {
-			t.Errorf("%s on %s under the pointer is %q, and predict gives %v", view.column, view.day, shown, want)
-		}
-	}
-	if len(pictures) != 3 {
-		t.Errorf("3 views gave %d pictures", len(pictures))
-	}
-	p.do(chromedp.EmulateViewport(360, 700))
-	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
-		t.Errorf("on a phone of 360 pixels the page takes %s", width)
-	}
-	if faults := p.faultsSoFar(); len(faults) > 0 {
-		t.Errorf("the page caused %q", faults)
-	}
-	p.evaluate(`console.error("on purpose"); ""`)
-	if len(p.faultsSoFar()) == 0 {
-		t.Error("the test does not hear the console")
 	}
 }

@@ -1,4 +1,6 @@
 // Package browser opens a local page in headless Chromium, for the report's test and for the manual's pictures.
+//
+// It is a module of its own, so that programs that use Tailfield do not depend on a browser's driver.
 package browser
 
 import (

@@ -1,6 +1,6 @@
 // Command pictures takes the manual's two pictures of a report: its first screen, and its map.
 //
-//	go run ./internal/testkit/browser/pictures results/report.html docs/images
+//	go run -C internal/testkit/browser ./pictures "$PWD/results/report.html" "$PWD/docs/images"
 package main
 
 import (
@@ -11,7 +11,6 @@ import (
 
 	"github.com/chromedp/chromedp"
 
-	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/testkit/browser"
 )
 
@@ -52,7 +51,7 @@ func takePictures(report, dir string) error {
 		if err != nil {
 			return err
 		}
-		if err := files.WriteBytes(filepath.Join(dir, p.file), png); err != nil {
+		if err := os.WriteFile(filepath.Join(dir, p.file), png, 0o644); err != nil {
 			return err
 		}
 	}

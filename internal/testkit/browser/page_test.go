@@ -1,0 +1,82 @@
+package browser
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/network"
+	"github.com/chromedp/cdproto/runtime"
+	"github.com/chromedp/chromedp"
+)
+
+// A page is the report in a browser, with all that it did and should not have.
+type page struct {
+	t *testing.T
+	// do runs some actions, and evaluate a script that gives text.
+	do       func(...chromedp.Action[chromedp.Void])
+	evaluate func(script string) string
+
+	mu     sync.Mutex
+	faults []string
+}
+
+func openReport(t *testing.T, chromium, dir string) *page {
+	tab, stop := Start(t.Context(), chromium)
+	t.Cleanup(stop)
+	p, address := &page{t: t}, Address(filepath.Join(dir, "report.html"))
+	p.do = func(actions ...chromedp.Action[chromedp.Void]) { must(t, chromedp.Do(tab, actions...)) }
+	p.evaluate = func(script string) string {
+		text, err := chromedp.Run(tab, chromedp.Evaluate[string](script))
+		must(t, err)
+		return text
+	}
+	must(t, chromedp.Listen(tab, func(event any) {
+		p.mu.Lock()
+		defer p.mu.Unlock()
+		switch e := event.(type) {
+		case *network.EventRequestWillBeSent:
+			if url := e.Request.URL; url != address && !strings.HasPrefix(url, "data:") {
+				p.faults = append(p.faults, "a request for "+url)
+			}
+		case *runtime.EventExceptionThrown:
+			p.faults = append(p.faults, fmt.Sprintf("an exception: %v", e.ExceptionDetails))
+		case *runtime.EventConsoleAPICalled:
+			p.faults = append(p.faults, fmt.Sprintf("console.%s", e.Type))
+		case *log.EventEntryAdded: // also what the page's own policy blocked
+			p.faults = append(p.faults, e.Entry.Text)
+		}
+	}))
+	p.do(chromedp.EmulateViewport(1200, 900), chromedp.Navigate(address))
+	return p
+}
+
+func (p *page) faultsSoFar() []string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return slices.Clone(p.faults)
+}
+
+func (p *page) choose(menu string, option int) {
+	p.evaluate(fmt.Sprintf(`{const m = document.getElementById(%q); m.selectedIndex = %d; m.dispatchEvent(new Event("change")); ""}`, menu, option))
+}
+
+// pointAtCell moves the mouse to the middle of the map's third cell from the west in its second row, and returns the cell's place and the value shown.
+func (p *page) pointAtCell() (lon, lat float64, shown string) {
+	var x, y float64
+	_, err := fmt.Sscan(p.evaluate(`{
+		const image = document.querySelector("#map-view image"), m = JSON.parse(document.getElementById("map-data").textContent);
+		image.scrollIntoView({block: "center"});
+		const box = image.getBoundingClientRect(), across = 2.5 / m.cols, down = 1.5 / m.rows;
+		[box.left + across * box.width, box.top + down * box.height, m.box[0] + across * m.box[2], m.box[1] - down * m.box[3]].join(" ")}`), &x, &y, &lon, &lat)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	p.do(chromedp.MouseClickXY(x, y))
+	return lon, lat, p.evaluate(`document.querySelector("#map-readout b").textContent`)
+}
+

@@ -1,0 +1,130 @@
+package browser
+
+import (
+	"encoding/csv"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+)
+
+// config takes the checkout and a model's name.
+const config = `
+data:
+  stations: '%[1]s/cmd/tailfield/testdata/format-1/stations.csv'
+  observations: '%[1]s/cmd/tailfield/testdata/format-1/observations.csv'
+  holdout: 0.25
+  units: °C
+map: {resolution: 0.25, dates: [1985-12, 1987-07], max_distance: 1000}
+covariance: {vertical: none}
+margin: {covariates: []}
+models: [{name: '%[2]s', family: gaussian}]
+`
+
+func TestTheReportInABrowser(t *testing.T) {
+	chromium, tailfield := findChromium(t), build(t)
+	const name = `</script><b id=x>&\"`
+	dir := filepath.Join(t.TempDir(), "out")
+	run(t, tailfield, "run", writeFile(t, "config.yaml", fmt.Sprintf(config, checkout(t), name)), "--out", dir)
+	p := openReport(t, chromium, dir)
+	if got := p.evaluate(`document.querySelector("h1").textContent + document.getElementById("x")`); got != name+" is the only candidatenull" {
+		t.Errorf("a model's name did not stay text: %s", got)
+	}
+	pictures := map[string]bool{}
+	for _, view := range []struct {
+		date, layer          int
+		day, column, heading string
+	}{{0, 0, "1985-12", "estimate", "Estimate (°C)"}, {1, 0, "1987-07", "estimate", "Estimate (°C)"}, {1, 1, "1987-07", "sd", "Standard deviation (°C)"}} {
+		p.choose("map-date", view.date)
+		p.choose("map-layer", view.layer)
+		pictures[p.evaluate(`document.querySelector("#map-view image").getAttribute("href")`)] = true
+		if got := p.evaluate(`document.querySelector("#map-legend h4").textContent`); got != view.heading {
+			t.Errorf("the legend is headed %q, want %q", got, view.heading)
+		}
+		lon, lat, shown := p.pointAtCell()
+		site := writeFile(t, "site.csv", fmt.Sprintf("station,lon,lat\nhere,%v,%v\n", lon, lat))
+		want := firstValue(t, run(t, tailfield, "predict", dir, "--at", site, "--date", view.day), view.column)
+		got, err := strconv.ParseFloat(strings.NewReplacer("−", "-", " °C", "").Replace(shown), 64)
+		if err != nil || math.Abs(got-want) > 0.06 {
+			t.Errorf("%s on %s under the pointer is %q, and predict gives %v", view.column, view.day, shown, want)
+		}
+	}
+	if len(pictures) != 3 {
+		t.Errorf("3 views gave %d pictures", len(pictures))
+	}
+	p.do(chromedp.EmulateViewport(360, 700))
+	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
+		t.Errorf("on a phone of 360 pixels the page takes %s", width)
+	}
+	if faults := p.faultsSoFar(); len(faults) > 0 {
+		t.Errorf("the page caused %q", faults)
+	}
+	p.evaluate(`console.error("on purpose"); ""`)
+	if len(p.faultsSoFar()) == 0 {
+		t.Error("the test does not hear the console")
+	}
+}
+
+// findChromium skips the test without a browser, but never in CI.
+func findChromium(t *testing.T) string {
+	path, err := exec.LookPath("chromium")
+	if err != nil && os.Getenv("CI") == "" {
+		t.Skip("needs chromium")
+	}
+	must(t, err)
+	return path
+}
+
+func checkout(t *testing.T) string {
+	dir, err := filepath.Abs("../../..")
+	must(t, err)
+	return dir
+}
+
+// build returns the program of this checkout.
+func build(t *testing.T) string {
+	dir := t.TempDir()
+	run(t, "go", "build", "-C", checkout(t), "-o", dir, "./cmd/tailfield")
+	return filepath.Join(dir, "tailfield")
+}
+
+func run(t *testing.T, program string, args ...string) string {
+	t.Helper()
+	var stderr strings.Builder
+	cmd := exec.CommandContext(t.Context(), program, args...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s %v: %v\n%s", program, args, err, &stderr)
+	}
+	return string(out)
+}
+
+func writeFile(t *testing.T, name, text string) string {
+	path := filepath.Join(t.TempDir(), name)
+	must(t, os.WriteFile(path, []byte(text), 0o644))
+	return path
+}
+
+// firstValue reads a column of a CSV table's first row.
+func firstValue(t *testing.T, table, column string) float64 {
+	rows, err := csv.NewReader(strings.NewReader(table)).ReadAll()
+	must(t, err)
+	value, err := strconv.ParseFloat(rows[1][slices.Index(rows[0], column)], 64)
+	must(t, err)
+	return value
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
