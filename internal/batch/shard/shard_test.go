@@ -6,19 +6,14 @@ import (
 	"slices"
 	"strings"
 	"testing"
-)
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+	"github.com/tailfield/tailfield/internal/testkit/must"
+)
 
 func begin(t testing.TB, units, shards int) *Job {
 	t.Helper()
 	j := &Job{Kind: "study", Digest: "abc", Units: units, Spec: []byte("{}"), Dir: t.TempDir()}
-	must(t, j.Begin(shards, 1))
+	must.Do(t, j.Begin(shards, 1))
 	return j
 }
 
@@ -29,11 +24,11 @@ func resultOf(unit int) string { return fmt.Sprintf("\x00\n%d 3 0\n", unit) }
 func finish(t testing.TB, j *Job, shard int, machine string) []int {
 	t.Helper()
 	journal, err := j.Open(shard, machine)
-	must(t, err)
+	must.Do(t, err)
 	for _, unit := range slices.Backward(journal.Todo) {
-		must(t, journal.Add(unit, []byte(resultOf(unit))))
+		must.Do(t, journal.Add(unit, []byte(resultOf(unit))))
 	}
-	must(t, journal.Close())
+	must.Do(t, journal.Close())
 	return journal.Todo
 }
 
@@ -72,15 +67,15 @@ func TestAJournalCutOrChangedAnywhereIsRefusedAndThenMended(t *testing.T) {
 	j := begin(t, 3, 1)
 	finish(t, j, 1, "cpu")
 	sound, err := os.ReadFile(j.path(1))
-	must(t, err)
+	must.Do(t, err)
 	for at := range sound {
 		changed := slices.Clone(sound)
 		changed[at] ^= 1
 		// Results come last unit first, and those before the fault must be kept.
 		lost := 1 + (len(sound)-at-1)/len(record(0, []byte(resultOf(0))))
 		for _, text := range [][]byte{sound[:at], changed} {
-			must(t, j.Begin(1, 1))
-			must(t, os.WriteFile(j.path(1), text, 0o644))
+			must.Do(t, j.Begin(1, 1))
+			must.Do(t, os.WriteFile(j.path(1), text, 0o644))
 			if _, err := merge(t, j); err == nil || !strings.Contains(err.Error(), "--shard 1/1") {
 				t.Fatalf("the merge of %q gave %v", text, err)
 			}
@@ -88,7 +83,7 @@ func TestAJournalCutOrChangedAnywhereIsRefusedAndThenMended(t *testing.T) {
 				t.Fatalf("after %q it did %v again", text, redone)
 			}
 			_, err := merge(t, j)
-			must(t, err)
+			must.Do(t, err)
 		}
 	}
 }
@@ -108,13 +103,13 @@ func TestMergeWarnsOfDifferentMachines(t *testing.T) {
 func TestAJournalHasOneWriterAndOneOwner(t *testing.T) {
 	j := begin(t, 4, 2)
 	journal, err := j.Open(1, "cpu")
-	must(t, err)
+	must.Do(t, err)
 	if _, err := j.Open(1, "cpu"); err == nil || !strings.Contains(err.Error(), "another process") {
 		t.Errorf("a second writer got %v", err)
 	}
-	must(t, journal.Close())
+	must.Do(t, journal.Close())
 	finish(t, j, 1, "cpu")
-	must(t, os.Rename(j.path(1), j.path(2)))
+	must.Do(t, os.Rename(j.path(1), j.path(2)))
 	if _, err := j.Open(2, "cpu"); err == nil || !strings.Contains(err.Error(), "move it away") {
 		t.Errorf("the journal of shard 1 was taken for that of 2: %v", err)
 	}
@@ -122,9 +117,9 @@ func TestAJournalHasOneWriterAndOneOwner(t *testing.T) {
 
 func BenchmarkAdd(b *testing.B) {
 	journal, err := begin(b, 1, 1).Open(1, "cpu")
-	must(b, err)
+	must.Do(b, err)
 	for payload := make([]byte, 500); b.Loop(); {
-		must(b, journal.Add(0, payload))
+		must.Do(b, journal.Add(0, payload))
 	}
-	must(b, journal.Close())
+	must.Do(b, journal.Close())
 }

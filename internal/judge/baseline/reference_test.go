@@ -1,52 +1,37 @@
 package baseline
 
 import (
-	"encoding/json"
-	"flag"
 	"math"
-	"os"
 	"path/filepath"
 	"slices"
 	"testing"
 
 	"github.com/tailfield/tailfield/config"
-	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
 
-var reference = flag.String("reference", "", `a JSON file of {NAME: {"data": FOLDER, "holdout": FILE, "reml": {"n": …, "crps": …}}}`)
-
+// The references are the scores of kriging by REML, written apart from this package with NumPy and SciPy.
 func TestKrigingMatchesAnotherImplementation(t *testing.T) {
-	if *reference == "" {
-		t.Skip("needs -reference FILE, with another implementation's scores")
-	}
-	var cases map[string]struct {
-		Data, Holdout string
-		REML          result.Scores
-	}
-	text, err := os.ReadFile(*reference)
-	if err != nil || json.Unmarshal(text, &cases) != nil {
-		t.Fatalf("cannot read %s: %v", *reference, err)
-	}
-	for name, c := range cases {
-		t.Run(name, func(t *testing.T) {
-			d, err := dataset.Read(config.Config{Dir: filepath.Dir(*reference), Data: config.Data{
-				Stations: c.Data + "/stations.csv", Observations: []string{c.Data + "/observations.csv"}, Holdout: c.Holdout,
-			}})
-			if err != nil {
-				t.Fatal(err)
-			}
+	for example, want := range map[string]struct {
+		readings   int
+		crps, rmse float64
+	}{
+		"colorado": {2913, 0.6500, 1.1543},
+		"ozone":    {3069, 4.9725, 9.6205},
+	} {
+		t.Run(example, func(t *testing.T) {
+			data := config.Data{Stations: "stations.csv", Observations: []string{"observations.csv"}, Holdout: "holdout.txt"}
+			d := must.Get(dataset.Read(config.Config{Dir: filepath.Join("../../../examples", example), Data: data}))
 			all := evenly(len(d.Panel.Stations), len(d.Panel.Stations))
-			training, held := d.Panel.Select(slices.DeleteFunc(all, func(j int) bool { return slices.Contains(d.Holdout, j) })), d.Panel.Select(d.Holdout)
-			predictions, err := Kriging(t.Context(), training, held.Stations)
-			if err != nil {
-				t.Fatal(err)
-			}
+			training := d.Panel.Select(slices.DeleteFunc(all, func(j int) bool { return slices.Contains(d.Holdout, j) }))
+			held := d.Panel.Select(d.Holdout)
+			predictions := must.Get(Kriging(t.Context(), training, held.Stations))
 			got := score.Summarise(score.Records(training, held, predictions), score.Days{})
-			t.Logf("CRPS %.4f against %.4f, RMSE %.4f against %.4f", *got.CRPS, *c.REML.CRPS, got.RMSE, c.REML.RMSE)
-			if got.N != c.REML.N || math.Abs(*got.CRPS / *c.REML.CRPS - 1) > 0.02 {
-				t.Errorf("%d readings against %d, or a CRPS over 2%% away", got.N, c.REML.N)
+			off := max(math.Abs(*got.CRPS/want.crps-1), math.Abs(got.RMSE/want.rmse-1))
+			if got.N != want.readings || !(off <= 0.02) {
+				t.Errorf("%d readings have a CRPS of %.4f and an RMSE of %.4f, want %+v", got.N, *got.CRPS, got.RMSE, want)
 			}
 		})
 	}

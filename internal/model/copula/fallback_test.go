@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/model/space"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 	"github.com/tailfield/tailfield/plugins/m2"
 )
 
@@ -24,13 +25,6 @@ type (
 	bareKernel struct{ framework.Kernel }
 )
 
-func ok[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
-
 // twins returns the likelihood of a reflected M2 with all its abilities, and with none.
 func twins(t *testing.T) (able, bare *Likelihood, x []float64) {
 	rng := rand.New(rand.NewPCG(1, 1))
@@ -38,24 +32,24 @@ func twins(t *testing.T) (able, bare *Likelihood, x []float64) {
 	for range 6 {
 		stations = append(stations, framework.NewSite(geo.Frame{Planar: true}, "", orb.Point{rng.Float64(), rng.Float64()}, nil))
 	}
-	kernel := ok(ok(covariance.New(config.Covariance{})).For(stations))
-	family := ok(Open(t.Context(), driver.Local(m2.Family), nil, true))
-	able = ok(NewLikelihood(t.Context(), family, kernel, stations, framework.Matrix{}, space.Choices{}))
+	kernel := must.Get(must.Get(covariance.New(config.Covariance{})).For(stations))
+	family := must.Get(Open(t.Context(), driver.Local(m2.Family), nil, true))
+	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, framework.Matrix{}, space.Choices{}))
 	x = able.Space.Start(map[string]float64{"range": 0.5, "beta_0": 0.2, "beta_1": 0.4})
-	z := ok(able.Model(x).Sample(t.Context(), stations, driver.Draws{Count: 5, Seed: 1}))
+	z := must.Get(able.Model(x).Sample(t.Context(), stations, driver.Draws{Count: 5, Seed: 1}))
 	z.Set(1, 2, math.NaN())
-	able = ok(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{}))
-	family = ok(Open(t.Context(), driver.Local(bareFamily{m2.Family}), nil, true))
-	return able, ok(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{})), x
+	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{}))
+	family = must.Get(Open(t.Context(), driver.Local(bareFamily{m2.Family}), nil, true))
+	return able, must.Get(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{})), x
 }
 
 func TestDifferencesMatchTheGradient(t *testing.T) {
 	able, bare, x := twins(t)
 	halfway := *able
 	halfway.kernel = bareKernel{able.kernel}
-	want := ok(able.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
+	want := must.Get(able.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
 	for _, l := range []*Likelihood{bare, &halfway} {
-		got := ok(l.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
+		got := must.Get(l.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
 		if !floats.EqualApprox(got.Gradient, want.Gradient, 1e-3) || !floats.EqualApprox(got.ByScores.Data, want.ByScores.Data, 1e-3) {
 			t.Errorf("got %v, want %v", got, want)
 		}
@@ -68,7 +62,7 @@ func TestQuadratureMatchesPrediction(t *testing.T) {
 	sites := []framework.Site{framework.NewSite(frame, "", orb.Point{0.5, 0.5}, nil), framework.NewSite(frame, "", orb.Point{1.5, 0}, nil), able.Stations[2]}
 	var quantiles [2][]float64
 	for k, l := range []*Likelihood{able, bare} {
-		c := ok(l.Model(x).Given(t.Context(), l.Stations, l.Scores))
+		c := must.Get(l.Model(x).Given(t.Context(), l.Stations, l.Scores))
 		err := c.Laws(t.Context(), sites, []int{0, 1, 4}, func(site int, laws []framework.Law) error {
 			for _, law := range laws {
 				for _, z := range []float64{-2.3, 0.1, 1.6} {
@@ -91,7 +85,7 @@ func TestQuadratureMatchesPrediction(t *testing.T) {
 
 func TestJointDrawsAreRefusedWithoutTheAbility(t *testing.T) {
 	_, bare, x := twins(t)
-	c := ok(bare.Model(x).Given(t.Context(), bare.Stations, bare.Scores))
+	c := must.Get(bare.Model(x).Given(t.Context(), bare.Stations, bare.Scores))
 	if err := c.Simulate(t.Context(), 0, bare.Stations, driver.Draws{Count: 1}, nil); !fault.IsInput(err) {
 		t.Errorf("got %v", err)
 	}
@@ -101,8 +95,8 @@ func TestSimulatedTailIsNearTheLimit(t *testing.T) {
 	able, bare, _ := twins(t)
 	x := able.Space.Start(map[string]float64{"range": 0.5, "alpha_0": 3})
 	weights := framework.Matrix{Rows: 2, Cols: 2, Data: []float64{1, 1, 0.2, 0.8}}
-	got := ok(bare.Model(x).Tail(t.Context(), bare.Stations[:2], framework.Lower, weights, 1))
-	if want := ok(able.Model(x).Tail(t.Context(), able.Stations[:2], framework.Lower, weights, 1)); !floats.EqualApprox(got, want, 0.03) {
+	got := must.Get(bare.Model(x).Tail(t.Context(), bare.Stations[:2], framework.Lower, weights, 1))
+	if want := must.Get(able.Model(x).Tail(t.Context(), able.Stations[:2], framework.Lower, weights, 1)); !floats.EqualApprox(got, want, 0.03) {
 		t.Errorf("got %v, want %v", got, want)
 	}
 }

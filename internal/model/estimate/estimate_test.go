@@ -13,16 +13,10 @@ import (
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/space"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 	"github.com/tailfield/tailfield/plugins/m1"
 	"github.com/tailfield/tailfield/plugins/m2"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 // The seeds give small networks on which most starts end at a lower maximum.
 func TestTheStartsDoAsWellAsTheTruth(t *testing.T) {
@@ -40,15 +34,15 @@ func TestTheStartsDoAsWellAsTheTruth(t *testing.T) {
 				stations[i] = framework.NewSite(geo.Frame{Planar: true}, "", orb.Point{rng.Float64(), rng.Float64()}, nil)
 			}
 			m := copula.Model{
-				Family: must(copula.Open(t.Context(), driver.Local(c.family), nil, false)),
-				Kernel: must(must(covariance.New(config.Covariance{})).For(stations)),
+				Family: must.Get(copula.Open(t.Context(), driver.Local(c.family), nil, false)),
+				Kernel: must.Get(must.Get(covariance.New(config.Covariance{})).For(stations)),
 			}
 			for _, p := range m.Parameters() {
 				m.Values = append(m.Values, c.truth[p.Name])
 			}
-			z := must(m.Sample(t.Context(), stations, driver.Draws{Count: 100, Seed: seed}))
-			l := must(copula.NewLikelihood(t.Context(), m.Family, m.Kernel, stations, z, space.Choices{}))
-			got, want := must(IFM(t.Context(), l)), must(From(t.Context(), l, c.truth))
+			z := must.Get(m.Sample(t.Context(), stations, driver.Draws{Count: 100, Seed: seed}))
+			l := must.Get(copula.NewLikelihood(t.Context(), m.Family, m.Kernel, stations, z, space.Choices{}))
+			got, want := must.Get(IFM(t.Context(), l)), must.Get(From(t.Context(), l, c.truth))
 			if !got.Converged || got.LogLikelihood() < want.LogLikelihood()-0.01 {
 				t.Errorf("%s, seed %d: the starts reach %v, and the truth %v", m.Family.Name, seed, got.Starts, want.LogLikelihood())
 			}

@@ -1,7 +1,6 @@
 package sandwich
 
 import (
-	"flag"
 	"maps"
 	"math"
 	"slices"
@@ -13,15 +12,13 @@ import (
 	"github.com/tailfield/tailfield/plugins/m2"
 )
 
-var replicates = flag.Int("replicates", 0, "run TestCoverage with this many replicates")
-
 // A tally says how one parameter's standard errors did. An interval that is withheld counts as a miss.
 type tally struct {
 	coverage float64
 	ratio    float64 // of the median standard error to the estimates' own standard deviation
 }
 
-func (w *world) replicate(t *testing.T, n int) map[string]tally {
+func (w *world) replicate(t testing.TB, n int) map[string]tally {
 	truth := w.law.Summary().Parameters
 	maps.Copy(truth, w.truth)
 	outcomes := make([]outcome, n)
@@ -54,6 +51,9 @@ func TestErrorsMatchTheSpreadOfTheEstimates(t *testing.T) {
 		e := plain
 		change(&e)
 		for parameter, tally := range e.prepare(t).replicate(t, 60) {
+			if tally.coverage < 0.8 { // five standard errors under 95%
+				t.Errorf("%s: the interval of %s covers %.2f", name, parameter, tally.coverage)
+			}
 			if !(tally.ratio > 0.7 && tally.ratio < 1.35) {
 				t.Errorf("%s: the standard error of %s is %.2f of its spread", name, parameter, tally.ratio)
 			}
@@ -61,10 +61,8 @@ func TestErrorsMatchTheSpreadOfTheEstimates(t *testing.T) {
 	}
 }
 
-func TestCoverage(t *testing.T) {
-	if *replicates == 0 {
-		t.Skip("takes minutes; give -replicates 200")
-	}
+// BenchmarkCoverage gives the manual's table. An iteration is a replicate, so run it with -benchtime 200x.
+func BenchmarkCoverage(b *testing.B) {
 	paper := map[string]float64{"range": 0.5, "power": 1.5, "alpha_0": 2, "beta_0": 1.5, "beta_1": -2.5, "beta_2": -2.5}
 	for _, e := range []experiment{
 		{name: "gaussian", family: gaussian.Family, truth: plain.truth, margin: "skew-t", lags: 1},
@@ -75,17 +73,14 @@ func TestCoverage(t *testing.T) {
 		{name: "full", family: gaussian.Family, truth: plain.truth, margin: "normal", lags: 1, full: true},
 		{name: "serial", family: gaussian.Family, truth: plain.truth, margin: "normal", persistence: 0.6},
 	} {
-		t.Run(e.name, func(t *testing.T) {
-			if e.stations, e.dates = 12, 500; e.grid {
-				e.stations = 16
-			}
-			tallies := e.prepare(t).replicate(t, *replicates)
-			for _, name := range slices.Sorted(maps.Keys(tallies)) {
-				c := tallies[name]
-				t.Logf("%-9s covers %.1f%%, standard error / spread %.2f", name, 100*c.coverage, c.ratio)
-				if _, copula := e.truth[name]; copula && (e.name == "gaussian" || e.name == "m2") && (c.coverage < 0.90 || c.coverage > 0.98) {
-					t.Errorf("%s is outside 90 to 98%%", name)
-				}
+		e.stations, e.dates = 12, 500
+		if e.grid {
+			e.stations = 16
+		}
+		b.Run(e.name, func(b *testing.B) {
+			for name, c := range e.prepare(b).replicate(b, b.N) {
+				b.ReportMetric(100*c.coverage, name+"-%covered")
+				b.ReportMetric(c.ratio, name+"-se/spread")
 			}
 		})
 	}

@@ -21,6 +21,7 @@ import (
 	"github.com/tailfield/tailfield/internal/model/space"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 )
 
@@ -42,13 +43,6 @@ type experiment struct {
 var plain = experiment{
 	family: gaussian.Family, truth: map[string]float64{"range": 0.5, "power": 1.5},
 	stations: 6, dates: 200, margin: "normal",
-}
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
 }
 
 // A world is an experiment that is ready to give data.
@@ -73,8 +67,8 @@ func (e experiment) prepare(t testing.TB) *world {
 	for time := range e.dates {
 		w.empty.Calendar.Times = append(w.empty.Calendar.Times, time)
 	}
-	w.model.Family = must(copula.Open(t.Context(), driver.Local(e.family), nil, false))
-	w.model.Kernel = must(must(kernels.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(w.empty.Stations))
+	w.model.Family = must.Get(copula.Open(t.Context(), driver.Local(e.family), nil, false))
+	w.model.Kernel = must.Get(must.Get(kernels.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(w.empty.Stations))
 	for _, p := range w.model.Parameters() {
 		w.model.Values = append(w.model.Values, e.truth[p.Name])
 	}
@@ -82,7 +76,7 @@ func (e experiment) prepare(t testing.TB) *world {
 	if e.margin == "normal" || e.margin == "skew-t" {
 		c.Transform, c.AR, c.Trend, c.Harmonics = "none", &e.lags, new(0), new(0)
 	}
-	w.margins = must(margin.New(c))
+	w.margins = must.Get(margin.New(c))
 	// The true margin is the one fitted to skewed, heavy-tailed series.
 	pilot, series := w.empty, autoregress.Series{Lags: []float64{0.5}}
 	pilot.Values = framework.NewMatrix(e.dates, e.stations)
@@ -96,7 +90,7 @@ func (e experiment) prepare(t testing.TB) *world {
 			series.Push(pilot.Values.Row(0))
 		}
 	}
-	w.law = must(w.margins.Fit(&pilot))
+	w.law = must.Get(w.margins.Fit(&pilot))
 	return w
 }
 
@@ -106,7 +100,7 @@ func (w *world) data(ctx context.Context, seed int) *framework.Panel {
 	if m, ok := w.law.(framework.Lagged); ok {
 		series.Lags = m.Lags()
 	}
-	z := must(w.model.Sample(ctx, p.Stations, driver.Draws{Count: warmUp + w.dates, Seed: uint64(seed)}))
+	z := must.Get(w.model.Sample(ctx, p.Stations, driver.Draws{Count: warmUp + w.dates, Seed: uint64(seed)}))
 	anomalies := autoregress.Series{Lags: []float64{w.persistence}}
 	for row := range z.Rows {
 		x := z.Row(row)
@@ -122,7 +116,7 @@ func (w *world) data(ctx context.Context, seed int) *framework.Panel {
 }
 
 func (w *world) likelihood(ctx context.Context, m framework.FittedMargin, p *framework.Panel) *copula.Likelihood {
-	return must(copula.NewLikelihood(ctx, w.model.Family, w.model.Kernel, p.Stations, margin.Scores(m, p), space.Choices{}))
+	return must.Get(copula.NewLikelihood(ctx, w.model.Family, w.model.Kernel, p.Stations, margin.Scores(m, p), space.Choices{}))
 }
 
 // An outcome holds the estimates of copula and margin by name, and their standard errors.
@@ -132,10 +126,10 @@ type outcome struct {
 }
 
 func (w *world) fit(ctx context.Context, p *framework.Panel) outcome {
-	m := must(w.margins.Fit(p))
+	m := must.Get(w.margins.Fit(p))
 	l := w.likelihood(ctx, m, p)
 	defer l.Close()
-	e := must(estimate.IFM(ctx, l))
+	e := must.Get(estimate.IFM(ctx, l))
 	var c *Covariance
 	if w.full {
 		var err error
@@ -144,9 +138,9 @@ func (w *world) fit(ctx context.Context, p *framework.Panel) outcome {
 		}
 		l = w.likelihood(ctx, m, p)
 		defer l.Close()
-		c = must(Full(ctx, l, e.X, m, p))
+		c = must.Get(Full(ctx, l, e.X, m, p))
 	} else {
-		c = must(IFM(ctx, l, e.X, NewMargin(m, p)))
+		c = must.Get(IFM(ctx, l, e.X, NewMargin(m, p)))
 	}
 	out := outcome{m.Summary().Parameters, CopulaErrors(l.Space, c), c}
 	for j, name := range l.Space.Names {

@@ -12,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/latent"
 	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
 
 func TestTheMarginsOwnInformationMatchesDifferences(t *testing.T) {
@@ -19,7 +20,7 @@ func TestTheMarginsOwnInformationMatchesDifferences(t *testing.T) {
 	e.margin, e.lags = "skew-t", 1
 	w := e.prepare(t)
 	p := w.data(t.Context(), 1)
-	fitted := must(w.margins.Fit(p))
+	fitted := must.Get(w.margins.Fit(p))
 	got, want := fitted.(informed).Information(), differentiate(fitted, p).information(framework.Matrix{})
 	for i := range got.Rows {
 		for k := range got.Cols {
@@ -57,7 +58,7 @@ func TestLagsFollowTheCalendar(t *testing.T) {
 	}
 	inBlocks := (3 + 4*rho + 2*rho*rho) / 3 / (1 - rho*rho)
 	for want, times := range map[float64][]int{1 / ((1 - rho) * (1 - rho)): daily, inBlocks: blocks} {
-		c := must(covariance(h, h, framework.Calendar{Times: times}, []float64{0}, []State{Free}))
+		c := must.Get(covariance(h, h, framework.Calendar{Times: times}, []float64{0}, []State{Free}))
 		if got := c.At(0, 0) / n; math.Abs(got/want-1) > 0.1 {
 			t.Errorf("the long-run variance is %v, want %v", got, want)
 		}

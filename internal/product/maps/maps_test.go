@@ -23,14 +23,8 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/grid"
 	"github.com/tailfield/tailfield/internal/product/layer"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func waves(p orb.Point, row int) float64 {
 	return float64(row) + math.Sin(p[0]*math.Pi)*math.Cos(3*p[1])
@@ -59,8 +53,8 @@ func pacific(resolution float64, dates int) *Map {
 	for row := range dates {
 		p.Calendar.Times = append(p.Calendar.Times, row)
 	}
-	g := must(grid.New(grid.Spec{Stations: p, Resolution: resolution, MaxDistance: 200}))
-	return &Map{Grid: g, Stations: p, HeldOut: []int{1}, Rows: p.Calendar.Times, Layers: must(layer.New([]float64{}, nil, nil))}
+	g := must.Get(grid.New(grid.Spec{Stations: p, Resolution: resolution, MaxDistance: 200}))
+	return &Map{Grid: g, Stations: p, HeldOut: []int{1}, Rows: p.Calendar.Times, Layers: must.Get(layer.New([]float64{}, nil, nil))}
 }
 
 type memory []byte
@@ -86,14 +80,14 @@ func TestSharesOfTheDatesJoinToTheWhole(t *testing.T) {
 // features also validates the geometries.
 func features(t *testing.T, path string) (all geom.GeoJSONFeatureCollection) {
 	t.Helper()
-	if err := json.Unmarshal(must(os.ReadFile(path)), &all); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile(path)), &all); err != nil {
 		t.Fatal(err)
 	}
 	return all
 }
 
 func polygonsOf(f geom.GeoJSONFeature) orb.MultiPolygon {
-	g := must(wkb.Unmarshal(f.Geometry.AsBinary()))
+	g := must.Get(wkb.Unmarshal(f.Geometry.AsBinary()))
 	if p, ok := g.(orb.Polygon); ok {
 		return orb.MultiPolygon{p}
 	}
@@ -102,7 +96,7 @@ func polygonsOf(f geom.GeoJSONFeature) orb.MultiPolygon {
 
 func TestGeoJSONIsCutAtTheAntimeridianAndWoundRight(t *testing.T) {
 	m, dir := pacific(0.07, 1), t.TempDir()
-	must(m.Write(t.Context(), dir, bytes.NewReader(compute(t, m, m.Rows, 1))))
+	must.Get(m.Write(t.Context(), dir, bytes.NewReader(compute(t, m, m.Rows, 1))))
 	for name, mean := range map[string][2]string{"cells": {"estimate", "estimate"}, "estimate_contours": {"lower", "upper"}} {
 		area := 0.0
 		for _, f := range features(t, filepath.Join(dir, name+".geojson")) {
@@ -125,7 +119,7 @@ func TestGeoJSONIsCutAtTheAntimeridianAndWoundRight(t *testing.T) {
 
 func TestPreviewKeepsValuesInPlace(t *testing.T) {
 	m := pacific(0.015, 5)
-	p := must(m.Preview(bytes.NewReader(compute(t, m, m.Rows, 1)), 2000, 2))
+	p := must.Get(m.Preview(bytes.NewReader(compute(t, m, m.Rows, 1)), 2000, 2))
 	if p.Size() > 2000 || p.Size() < 1800 || !slices.Equal(p.Dates, []string{"1970-01-01", "1970-01-05"}) {
 		t.Fatalf("%d cells on %v", p.Size(), p.Dates)
 	}
@@ -142,13 +136,13 @@ func TestPreviewKeepsValuesInPlace(t *testing.T) {
 func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 	m, dir := pacific(0.5, 1), t.TempDir()
 	listing := func() (names string) {
-		for _, e := range must(os.ReadDir(dir)) {
+		for _, e := range must.Get(os.ReadDir(dir)) {
 			names += e.Name() + " "
 		}
 		return names
 	}
 	raw := compute(t, m, m.Rows, 1)
-	must(m.Write(t.Context(), dir, bytes.NewReader(raw)))
+	must.Get(m.Write(t.Context(), dir, bytes.NewReader(raw)))
 	if err := os.WriteFile(filepath.Join(dir, "mine.tif"), nil, 0o644); err != nil {
 		t.Fatal(err)
 	}
@@ -157,7 +151,7 @@ func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 	if _, err := m.Write(t.Context(), dir, bytes.NewReader(raw[:len(raw)-1])); !errors.Is(err, io.EOF) || listing() != before {
 		t.Errorf("a failed map (%v) left %s", err, listing())
 	}
-	must(m.Write(t.Context(), dir, bytes.NewReader(raw)))
+	must.Get(m.Write(t.Context(), dir, bytes.NewReader(raw)))
 	if got := listing(); got != "estimate.tif index.json mine.tif sd.tif stations.geojson support.tif " {
 		t.Errorf("the folder has %s", got)
 	}
@@ -166,7 +160,7 @@ func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 func TestHugeCellFilesAreLeftOutWithANotice(t *testing.T) {
 	m := pacific(0.02, 20)
 	m.Layers = layer.Point()
-	index := must(m.Write(t.Context(), t.TempDir(), bytes.NewReader(compute(t, m, m.Rows, 1))))
+	index := must.Get(m.Write(t.Context(), t.TempDir(), bytes.NewReader(compute(t, m, m.Rows, 1))))
 	if slices.Contains(index.Files, "cells.geojson") || !strings.Contains(strings.Join(index.Warnings, ""), "--formats") {
 		t.Errorf("%+v", index)
 	}

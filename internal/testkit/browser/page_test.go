@@ -79,4 +79,3 @@ func (p *page) pointAtCell() (lon, lat float64, shown string) {
 	p.do(chromedp.MouseClickXY(x, y))
 	return lon, lat, p.evaluate(`document.querySelector("#map-readout b").textContent`)
 }
-
