@@ -99,7 +99,7 @@ func parse(path string, contents []byte, overrides []string) (Config, error) {
 			return Config{}, err
 		}
 	}
-	c.nameModels()
+	c.Models = c.NamedModels()
 	var bad *invalid
 	if err := c.Validate(); errors.As(err, &bad) {
 		return Config{}, fmt.Errorf("%s: %w", d.placeOf(bad.key, path), err)
@@ -145,29 +145,4 @@ func (f fileCodec) Decode(contents []byte, into map[string]any) error {
 		return fault.Input("%s, %w", f.path, err)
 	}
 	return new(decoder).from(f.path, true).sections(reflect.TypeFor[Config](), "", root, into)
-}
-
-// nameModels names each model without a name after its family or plugin.
-func (c *Config) nameModels() {
-	taken := map[string]bool{}
-	for _, m := range c.Models {
-		taken[m.Name] = true
-	}
-	for i, m := range c.Models {
-		if m.Name != "" {
-			continue
-		}
-		base := m.Family
-		if base == "" {
-			base = strings.TrimSuffix(filepath.Base(m.Plugin), filepath.Ext(m.Plugin))
-		}
-		if m.Reflect {
-			base += "-reflected"
-		}
-		name := base
-		for n := 2; taken[name]; n++ {
-			name = fmt.Sprintf("%s-%d", base, n)
-		}
-		c.Models[i].Name, taken[name] = name, true
-	}
 }

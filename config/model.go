@@ -1,5 +1,12 @@
 package config
 
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
 // Margin describes the model of the readings at one site.
 type Margin struct {
 	Family    string `json:"family,omitempty"`    // skew-t, normal, ranks or uniform
@@ -65,4 +72,32 @@ type Period struct {
 	Name string `json:"name"`
 	From string `json:"from"`
 	To   string `json:"to"`
+}
+
+// NamedModels returns the models, where each without a name is called after its
+// family or plugin: m2, m2-reflected, and m2-2 for a second of the same kind.
+func (c Config) NamedModels() []Model {
+	models := slices.Clone(c.Models)
+	taken := map[string]bool{}
+	for _, m := range c.Models {
+		taken[m.Name] = true
+	}
+	for i, m := range c.Models {
+		if m.Name != "" {
+			continue
+		}
+		base := m.Family
+		if base == "" {
+			base = strings.TrimSuffix(filepath.Base(m.Plugin), filepath.Ext(m.Plugin))
+		}
+		if m.Reflect {
+			base += "-reflected"
+		}
+		name := base
+		for n := 2; taken[name]; n++ {
+			name = fmt.Sprintf("%s-%d", base, n)
+		}
+		models[i].Name, taken[name] = name, true
+	}
+	return models
 }

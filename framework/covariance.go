@@ -23,3 +23,9 @@ type DifferentiableKernel interface {
 	// function that turns ∂/∂Ω into the derivatives by the parameters.
 	Within(p Values) (omega Matrix, chain func(byOmega Matrix) []float64)
 }
+
+// A CovariateKernel says which of the sites' covariates it reads. The host finds
+// that out for any other Kernel, by leaving out one covariate after another.
+type CovariateKernel interface {
+	Covariates() []string
+}

@@ -1,5 +1,7 @@
 package framework
 
+import "encoding/json"
+
 // A Law is a continuous distribution, written as an increasing map from a
 // standard normal variable.
 type Law interface {
@@ -59,4 +61,39 @@ type Parametric interface {
 	Move(x []float64) FittedMargin
 	// Evaluate returns the panel's normal scores and each row's log-likelihood.
 	Evaluate(p *Panel) (scores Matrix, logLikelihood []float64)
+}
+
+// Unlaggable is a FittedMargin with lags that can do without them. A site's own
+// past is unknown, so the families predict better when fitted again on such a margin.
+type Unlaggable interface {
+	// WithoutLags returns the margin of the same stations that takes each date alone.
+	WithoutLags() (FittedMargin, error)
+}
+
+// Generalisable is a FittedMargin whose slopes in space can allow for correlated stations.
+type Generalisable interface {
+	// Generalise fits it again, given the correlations of its training stations.
+	Generalise(omega Matrix) (FittedMargin, error)
+}
+
+// Ranked is a FittedMargin that gives each station's readings their ranks.
+// Standard errors then allow for that.
+type Ranked interface {
+	// Ranked does nothing.
+	Ranked()
+}
+
+// Uniform is a FittedMargin of readings that are probabilities already. Nothing
+// in it is estimated, its density is 1, and its draws are written with every digit.
+type Uniform interface {
+	// Uniform does nothing.
+	Uniform()
+}
+
+// A Restorer is a Margin whose fits a result folder can keep, as encoding/json
+// marshals them. Any other is fitted again when the folder is opened, and
+// refused if its parameters then differ.
+type Restorer interface {
+	// Restore reads back a fit to the training stations.
+	Restore(state json.RawMessage, training *Panel) (FittedMargin, error)
 }

@@ -1,12 +1,12 @@
 package main
 
 import (
-	"fmt"
+	"cmp"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
-	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
 // withAnalysis makes the body of a command whose argument is a result folder.
@@ -29,10 +29,12 @@ func modelFlag(cmd *cobra.Command, name *string) {
 
 // warnOfModel says so if a model's numbers come from a fit that did not converge. No name means the selected model.
 func warnOfModel(cmd *cobra.Command, a *analysis.Analysis, name string) {
-	if name == "" {
-		name = a.Result.Selected
+	if m := a.Result.Model(cmp.Or(name, a.Result.Selected)); m != nil {
+		printWarnings(cmd.ErrOrStderr(), fit.Doubts(m))
 	}
-	if m := a.Result.Model(name); m != nil && (m.Status == result.Unconverged || m.Prediction != nil && m.Prediction.Status == result.Unconverged) {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: the fit of %s did not converge, so these numbers are doubtful\n", name)
-	}
+}
+
+// warner prints each doubt of a query as a warning.
+func warner(cmd *cobra.Command) func(doubt string) {
+	return func(doubt string) { printWarnings(cmd.ErrOrStderr(), []string{doubt}) }
 }

@@ -21,10 +21,10 @@ func predictCommand() *cobra.Command {
 	layers := layerFlags(cmd)
 	_ = cmd.MarkFlagRequired("at") // it was just defined
 	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
-		if query.Sites, err = readSites(cmd, a, *at); err != nil {
+		if query.Sites, err = a.ReadSites(*at); err != nil {
 			return err
 		}
-		warnOfModel(cmd, a, query.Model)
+		query.Warn = warner(cmd)
 		notes, err := a.WritePredictions(cmd.Context(), cmd.OutOrStdout(), query, *layers)
 		for _, note := range notes {
 			fmt.Fprintln(cmd.ErrOrStderr(), note)

@@ -30,11 +30,11 @@ func simulateCommand() *cobra.Command {
 			s.Seed = seed
 		}
 		if *at != "" {
-			if s.Sites, err = readSites(cmd, a, *at); err != nil {
+			if s.Sites, err = a.ReadSites(*at); err != nil {
 				return err
 			}
 		}
-		warnOfModel(cmd, a, s.Model)
+		s.Warn = warner(cmd)
 		return a.WriteSimulation(cmd.Context(), cmd.OutOrStdout(), s)
 	})
 	return cmd

@@ -5,15 +5,19 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
-	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/assess"
+	"github.com/tailfield/tailfield/internal/product/maps"
+	"github.com/tailfield/tailfield/internal/product/risk"
+	"github.com/tailfield/tailfield/internal/product/store"
 )
 
 // Options are what a program may give beside the config. The zero value uses the built-in parts.
@@ -26,27 +30,24 @@ type Options struct {
 	Jobs int
 }
 
+func (o Options) parts() fit.Parts {
+	return fit.Parts{Margin: o.Margin, Covariance: o.Covariance, Interpolator: o.Interpolator}
+}
+
 // An Analysis is a set of fitted models with their data. It keeps the models'
 // plugins running, so Close it when done. Its methods must not be called concurrently.
 type Analysis struct {
 	Result *result.Result
 
-	options Options
-	config  config.Config // with the defaults filled in
-	data    *dataset.Dataset
-	// The stations that fitting and choosing may see, and the others.
-	training, held *framework.Panel
-	// The families are compared on one margin, and may be fitted again on another to predict.
-	comparison, prediction *fittedMargin
-	models                 []*model
-	// dir is the folder that the analysis was opened from, and empty for a fresh fit.
-	dir string
-	// assessment is nil unless Assess has run.
-	assessment *assessment
+	set    *fit.Set
+	origin origin
+	jobs   int
+	// outputs are what Save writes beside the fits.
+	outputs []store.Output
 }
 
 // ErrAllFailed comes with an Analysis whose result gives each model's reason.
-var ErrAllFailed = errors.New("no model could be fitted")
+var ErrAllFailed = fit.ErrAllFailed
 
 // Run is the main job: it fits, assesses and saves to a folder. It returns the
 // result also with ErrAllFailed, and then leaves the folder as it was.
@@ -57,7 +58,7 @@ func Run(ctx context.Context, cfg config.Config, dir string, o Options) (*result
 	}
 	defer a.Close()
 	if err == nil {
-		err = a.Assess(ctx)
+		err = a.assess(ctx, dir)
 	}
 	if err == nil {
 		err = a.Save(ctx, dir)
@@ -67,57 +68,57 @@ func Run(ctx context.Context, cfg config.Config, dir string, o Options) (*result
 
 // Fit reads the data and fits every model. A model that fails is marked so in the result.
 func Fit(ctx context.Context, cfg config.Config, o Options) (*Analysis, error) {
-	if err := cfg.Validate(); err != nil {
-		return nil, err
-	}
-	data, err := dataset.Read(cfg)
+	set, err := fit.Read(cfg, o.parts())
 	if err != nil {
 		return nil, err
 	}
-	if err := data.Modellable(); err != nil {
+	set.Result.Version = Version()
+	// Bad settings are refused before any time is spent on fits.
+	if err := cmp.Or(assess.Check(set), maps.Check(set), risk.Check(set)); err != nil {
 		return nil, err
 	}
-	a := newAnalysis(data, o)
-	a.Result = &result.Result{Format: result.Format, Version: Version(), Data: data.Summary}
-	if err := a.resolve(cfg); err != nil {
-		return nil, err
-	}
-	if err := a.checkMap(); err != nil {
-		return nil, err
-	}
-	if err := a.checkRisk(); err != nil {
-		return nil, err
-	}
-	if err := a.fit(a.context(ctx)); errors.Is(err, ErrAllFailed) {
-		a.Close()
-		return a, err
-	} else if err != nil {
-		a.Close()
-		return nil, err
-	}
-	return a, nil
-}
-
-func newAnalysis(data *dataset.Dataset, o Options) *Analysis {
-	var training []int
-	for j := range data.Panel.Stations {
-		if _, held := slices.BinarySearch(data.Holdout, j); !held {
-			training = append(training, j)
+	fitting, err := fit.All(work.WithDefaultJobs(ctx, o.Jobs), set)
+	if err != nil {
+		set.Close()
+		if !errors.Is(err, ErrAllFailed) {
+			return nil, err
 		}
 	}
-	return &Analysis{options: o, data: data, training: data.Panel.Select(training), held: data.Panel.Select(data.Holdout)}
+	assess.Diagnose(fitting)
+	set.Result.Config = store.Portable(set.Config)
+	return &Analysis{Result: set.Result, set: set, origin: fresh{fitting}, jobs: o.Jobs}, err
+}
+
+// Open reads a result folder, to predict, map or simulate from its fits. A folder
+// that was fitted with a program's own parts needs the same options again. Using
+// a model of an outside plugin runs that plugin.
+func Open(dir string, o Options) (*Analysis, error) {
+	set, err := store.Open(dir, o.parts())
+	if err != nil {
+		return nil, err
+	}
+	return &Analysis{Result: set.Result, set: set, origin: folder(dir), jobs: o.Jobs}, nil
+}
+
+// Save writes the result to a folder, with all that Open needs and, after Assess,
+// the tables, maps and report. It replaces an earlier result whole or not at all,
+// and leaves other files alone.
+func (a *Analysis) Save(ctx context.Context, dir string) error {
+	if _, err := a.origin.fitting("saved; copy the folder instead"); err != nil {
+		return err
+	}
+	return store.Save(a.context(ctx), a.set, dir, a.outputs)
 }
 
 func (a *Analysis) context(ctx context.Context) context.Context {
-	return work.WithDefaultJobs(ctx, a.options.Jobs)
+	return work.WithDefaultJobs(ctx, a.jobs)
 }
 
 // Panel returns the readings of all stations, held-out ones included. It must not be changed.
-func (a *Analysis) Panel() *framework.Panel { return a.data.Panel }
+func (a *Analysis) Panel() *framework.Panel { return a.set.Data.Panel }
 
 // Close ends the plugins. Only Result and Panel may be used after it.
 func (a *Analysis) Close() {
-	for _, m := range a.models {
-		m.stop()
-	}
+	a.set.Close()
+	a.dropOutputs()
 }

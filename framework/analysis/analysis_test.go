@@ -1,24 +1,34 @@
 package analysis
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
+	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/paulmach/orb"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/store"
+	"github.com/tailfield/tailfield/internal/testkit/networks"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 )
 
 // quickConfig fits one Gaussian copula to the dates 1 to 100, and maps it coarsely.
 func quickConfig(t *testing.T) config.Config {
 	return config.Config{
-		Data:   config.Data{Observations: []string{studyData(t, gaussian.Family, framework.Values{}, 1)}},
+		Data:   config.Data{Observations: []string{networks.Square(t, gaussian.Family, framework.Values{}, 1)}},
 		Margin: config.Margin{Family: "normal", AR: new(0)}, Models: []config.Model{{Family: "gaussian"}}, Map: config.Map{Resolution: 0.2},
 	}
 }
@@ -38,7 +48,7 @@ func saved(t *testing.T, cfg config.Config, dir string) *Analysis {
 
 func TestANewResultTakesTheOldOnesMapsAway(t *testing.T) {
 	cfg, dir := quickConfig(t), t.TempDir()
-	maps := filepath.Join(dir, mapsFolder)
+	maps := filepath.Join(dir, store.MapsFolder)
 	if _, err := saved(t, cfg, dir).Map(t.Context(), maps, "", cfg.Map); err != nil {
 		t.Fatal(err)
 	}
@@ -76,17 +86,9 @@ func TestAFitIsNotOpenedWithAnotherMargin(t *testing.T) {
 	}
 }
 
-func TestModelsOfOneNameAreRefused(t *testing.T) {
-	cfg := quickConfig(t)
-	cfg.Models = []config.Model{{Family: "m2"}, {Family: "m2", Reflect: true}}
-	if _, err := Fit(t.Context(), cfg, Options{}); !fault.IsInput(err) {
-		t.Errorf("the error is %v", err)
-	}
-}
-
 func TestThereIsNothingToAssessIfAllFailed(t *testing.T) {
 	a := saved(t, quickConfig(t), t.TempDir())
-	a.models[0].fail(errors.New("out of order"))
+	_ = a.set.EachModel(t.Context(), "failing", func(*fit.Model) error { return errors.New("out of order") })
 	if err := a.Assess(t.Context()); !errors.Is(err, ErrAllFailed) {
 		t.Errorf("the error is %v", err)
 	}
@@ -104,5 +106,58 @@ func TestPredictTakesTheDatesThatMapsDo(t *testing.T) {
 	var out strings.Builder
 	if err := a.WriteSimulation(t.Context(), &out, SimulationQuery{Date: "3..5", Draws: 1}); !fault.IsInput(err) {
 		t.Errorf("a range of dates was simulated: %v", err)
+	}
+}
+
+func TestModelsGetTheNamesThatAConfigFileGivesThem(t *testing.T) {
+	cfg := quickConfig(t)
+	cfg.Models = []config.Model{{Family: "factor"}, {Family: "factor", Reflect: true}, {Family: "factor"}}
+	var names []string
+	for _, m := range saved(t, cfg, t.TempDir()).Result.Models {
+		names = append(names, m.Name)
+	}
+	if want := []string{"factor", "factor-reflected", "factor-2"}; !slices.Equal(names, want) {
+		t.Errorf("the names are %q, want %q", names, want)
+	}
+}
+
+func TestGoCallersAreWarnedOfExtrapolation(t *testing.T) {
+	a := saved(t, quickConfig(t), t.TempDir())
+	sites := []framework.Site{a.Panel().Stations[0], framework.NewSite(a.Panel().Frame, "afar", orb.Point{40, 40}, nil)}
+	var doubts []string
+	warn := func(doubt string) { doubts = append(doubts, doubt) }
+	notes, errTable := a.WritePredictions(t.Context(), io.Discard, PredictionQuery{Sites: sites}, Layers{})
+	err := cmp.Or(errTable,
+		a.Predict(t.Context(), PredictionQuery{Sites: sites, Warn: warn}, func(int, []framework.Prediction) error { return nil }),
+		a.WriteSimulation(t.Context(), io.Discard, SimulationQuery{Sites: sites, Warn: warn}))
+	doubts = append(doubts, notes...)
+	if err != nil || len(doubts) != 3 {
+		t.Fatalf("got %q and %v, want one doubt from each call", doubts, err)
+	}
+	for _, doubt := range doubts {
+		if !strings.Contains(doubt, "1 site (afar)") {
+			t.Errorf("%q does not name the far site alone", doubt)
+		}
+	}
+}
+
+func TestSaveChangesNothingAndCanBeRepeated(t *testing.T) {
+	a := saved(t, quickConfig(t), t.TempDir())
+	if err := a.Assess(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	before, _ := json.Marshal(a.Result)
+	a.set.Close() // saving needs no plugin
+	for range 2 {
+		dir := t.TempDir()
+		if err := a.Save(t.Context(), dir); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := os.Stat(filepath.Join(dir, store.MapsFolder, "estimate.tif")); err != nil {
+			t.Error(err)
+		}
+	}
+	if after, _ := json.Marshal(a.Result); !bytes.Equal(before, after) {
+		t.Error("saving changed the result")
 	}
 }

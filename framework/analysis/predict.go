@@ -2,57 +2,17 @@ package analysis
 
 import (
 	"context"
+	"io"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/framework/interpolate"
-	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/input/dataset"
-	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/product/layer"
+	"github.com/tailfield/tailfield/internal/product/predict"
 )
 
-// A predictor is a fit, conditioned on the readings of some stations. Close it when done.
-type predictor struct {
-	*copula.Conditional
-	field        framework.Field
-	interpolator framework.Interpolator
-}
-
-func (a *Analysis) newPredictor(ctx context.Context, f *fit, given *framework.Panel) (p *predictor, err error) {
-	p = &predictor{interpolator: a.options.Interpolator}
-	if p.interpolator == nil {
-		if p.interpolator = (interpolate.Distribution{}); a.config.Interpolator == "paper" {
-			p.interpolator = interpolate.Paper{}
-		}
-	}
-	p.field = framework.Field{Panel: given, Margin: f.margin, Scores: margin.Scores(f.margin, given)}
-	if p.Conditional, err = f.Given(ctx, given.Stations, p.field.Scores); err != nil {
-		return nil, err
-	}
-	if isOn(a.config.Prediction.Calibrate) && !f.fixed {
-		if err := p.Calibrate(); err != nil {
-			p.Close()
-			return nil, err
-		}
-	}
-	p.field.Conditional = p.Laws
-	return p, nil
-}
-
-// predict calls emit for each site in turn. It may be called from several goroutines at once.
-func (p *predictor) predict(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
-	return p.interpolator.Interpolate(ctx, p.field, sites, rows, emit)
-}
-
-// predictorAt returns a model's predictor given every station, for sites that it has checked.
-func (a *Analysis) predictorAt(ctx context.Context, name string, sites []framework.Site) (*predictor, error) {
-	m, err := a.model(ctx, name)
-	if err != nil {
-		return nil, err
-	}
-	if err := m.checkSites(sites); err != nil {
-		return nil, err
-	}
-	return a.newPredictor(ctx, m.prediction, a.data.Panel)
+// ReadSites reads a table of places in the coordinates of the stations. Its other numbers are covariates.
+func (a *Analysis) ReadSites(path string) ([]framework.Site, error) {
+	return dataset.ReadSites(path, a.Panel().Frame)
 }
 
 // A PredictionQuery says what to predict.
@@ -62,40 +22,59 @@ type PredictionQuery struct {
 	Sites []framework.Site
 	// Dates are as in config.Map, and are predicted in this order. None means all.
 	Dates []string
+	// Warn, if set, is first told why the numbers are doubtful: of sites to
+	// which the model extrapolates, and of a fit that did not converge.
+	Warn func(doubt string)
 }
 
 // Predict calls emit for each site in turn, with a prediction per date given
 // every station. The predictions are valid until emit returns.
 func (a *Analysis) Predict(ctx context.Context, q PredictionQuery, emit func(site int, p []framework.Prediction) error) error {
-	ctx = a.context(ctx)
-	rows, err := a.rowsOf(q.Dates)
-	if err != nil {
-		return err
-	}
-	p, err := a.predictorAt(ctx, q.Model, q.Sites)
-	if err != nil {
-		return err
-	}
-	defer p.Close()
-	size := a.blockSize(len(rows))
-	for first := 0; first < len(q.Sites) && err == nil; first += size {
-		err = p.predict(ctx, q.Sites[first:min(first+size, len(q.Sites))], rows, func(site int, p []framework.Prediction) error {
-			return emit(first+site, p)
-		})
-	}
-	return err
+	return predict.Each(a.context(ctx), a.set, predict.Query(q), emit)
 }
 
-// blockSize is the number of sites to predict in one call: enough to outweigh
-// factorising Ω again, and few enough that their output is a few megabytes.
-func (a *Analysis) blockSize(rows int) int {
-	return max(16, len(a.data.Panel.Stations)/2, min(1000, 40_000/max(1, rows)))
+// Layers are what to give of each prediction, beside its estimate and sd.
+type Layers struct {
+	// Quantiles are probabilities. Nil stands for 0.05 and 0.95.
+	Quantiles []float64
+	// Above and Below are levels in the data's units, to give the chance of lying beyond.
+	Above, Below []float64
 }
 
-// rowsOf returns the rows of some dates, or all rows for none.
-func (a *Analysis) rowsOf(texts []string) ([]int, error) {
-	if len(texts) == 0 {
-		texts = []string{"all"}
+// WritePredictions writes CSV with a row per site and date, using every core. The notes
+// say what share of the readings lies beyond each level, after the doubts if q has no Warn.
+func (a *Analysis) WritePredictions(ctx context.Context, w io.Writer, q PredictionQuery, l Layers) (notes []string, err error) {
+	layers, err := layer.New(l.Quantiles, l.Above, l.Below)
+	if err != nil {
+		return nil, err
 	}
-	return dataset.Rows(a.data.Panel, texts)
+	if q.Warn == nil {
+		q.Warn = func(doubt string) { notes = append(notes, doubt) }
+	}
+	if err := predict.WriteTable(a.context(ctx), w, a.set, predict.Query(q), layers); err != nil {
+		return nil, err
+	}
+	return append(notes, layers.Thresholds(a.Panel().Values.Data)...), nil
+}
+
+// A SimulationQuery says what to draw.
+type SimulationQuery struct {
+	// Model is a model's name. Empty means the selected one.
+	Model string
+	// Sites are where to draw. None means the stations.
+	Sites []framework.Site
+	// Date is the one whose readings are given, and Draws the number of joint draws
+	// on it. Without a date, nothing is given and one whole record is drawn.
+	Date  string
+	Draws int
+	// Seed replaces the config's, unless it is nil.
+	Seed *uint64
+	// Warn is as in a PredictionQuery.
+	Warn func(doubt string)
+}
+
+// WriteSimulation writes CSV in the data's units. Given a date it has the columns
+// station, date, draw and value. A whole record has the form in which the readings came.
+func (a *Analysis) WriteSimulation(ctx context.Context, w io.Writer, s SimulationQuery) error {
+	return predict.WriteSimulation(a.context(ctx), w, a.set, predict.Simulation(s))
 }

@@ -35,6 +35,14 @@ func (k *kernel) setting(p framework.Values) setting {
 // Parameters implements framework.Kernel.
 func (k *kernel) Parameters() []framework.Parameter { return slices.Clone(k.parameters) }
 
+// Covariates implements framework.CovariateKernel.
+func (k *kernel) Covariates() []string {
+	if k.vertical == "" || k.vertical == "x" || k.vertical == "y" {
+		return nil
+	}
+	return []string{k.vertical}
+}
+
 // Between implements framework.Kernel. A site that lacks the vertical covariate gets NaN.
 func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Matrix {
 	s := k.setting(p)

@@ -31,6 +31,9 @@ type structure struct {
 	design
 	// Notes are warnings about the data and the terms.
 	Notes []string `json:"notes,omitempty"`
+
+	// asked is the regression that was fitted. A restored one does not know it.
+	asked *regression
 }
 
 // A fittedRegression is a regression at one point of its parameter space.

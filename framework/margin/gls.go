@@ -11,14 +11,21 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
-// Generalise fits a built-in regression again, given the correlations omega of
-// its training stations. The slopes in space come from generalised least squares,
-// so that a cluster of stations no longer counts as many. The rest then maximises
-// the likelihood as before. Any other margin is returned as it is.
+// Generalise fits a margin again, given the correlations omega of its training
+// stations. One that is not framework.Generalisable is returned as it is.
 func Generalise(fitted framework.FittedMargin, omega framework.Matrix) (framework.FittedMargin, error) {
-	m, ok := fitted.(*fittedRegression)
-	if !ok || len(m.Axes) == 0 {
-		return fitted, nil
+	if m, ok := fitted.(framework.Generalisable); ok {
+		return m.Generalise(omega)
+	}
+	return fitted, nil
+}
+
+// Generalise implements framework.Generalisable. The slopes in space come from
+// generalised least squares, so that a cluster of stations no longer counts as
+// many. The rest then maximises the likelihood as before.
+func (m *fittedRegression) Generalise(omega framework.Matrix) (framework.FittedMargin, error) {
+	if len(m.Axes) == 0 {
+		return m, nil
 	}
 	step, err := m.generalisedStep(omega)
 	if err != nil {

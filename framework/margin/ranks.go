@@ -17,7 +17,7 @@ import (
 const rankNeighbours = 5
 
 // ranks gives each station the empirical law of its own readings.
-type ranks struct{}
+type ranks struct{ restorer }
 
 func (ranks) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 	m := &fittedRanks{index: map[string]int{}}
@@ -57,6 +57,9 @@ func (m *fittedRanks) At(s framework.Site, _ int) framework.Law {
 	m.recent.Store(b)
 	return b
 }
+
+// Ranked implements framework.Ranked.
+func (*fittedRanks) Ranked() {}
 
 // blendAt weights the nearest stations by (1/d − 1/D)², D being the distance of
 // the first one left out, so that the law does not jump where the neighbours change.

@@ -1,6 +1,7 @@
 package margin
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -15,6 +16,7 @@ import (
 
 // A regression is a margin with a location, a scale, and skew-t or normal errors.
 type regression struct {
+	restorer
 	family, transform       string
 	lags, degree, harmonics int
 	// The axes of the location, those whose slope changes with the season, and what the log scale depends on.
@@ -47,6 +49,16 @@ func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, erro
 	return m, nil
 }
 
+// WithoutLags implements framework.Unlaggable.
+func (m *fittedRegression) WithoutLags() (framework.FittedMargin, error) {
+	if m.asked == nil {
+		return nil, errors.New("a restored margin cannot be fitted again")
+	}
+	plain := *m.asked
+	plain.lags = 0
+	return plain.Fit(m.training)
+}
+
 // prepare lays out the terms, and transforms and standardises the readings.
 func (r regression) prepare(p *framework.Panel) (s *structure, standardised framework.Matrix, err error) {
 	readings := present(p.Values.Data)
@@ -56,7 +68,7 @@ func (r regression) prepare(p *framework.Panel) (s *structure, standardised fram
 	if i := slices.IndexFunc(p.Values.Data, func(v float64) bool { return math.Abs(v) > 1e100 }); i >= 0 {
 		return nil, standardised, fault.Input("%s: %g is too large to be a reading; remove it", describeReading(p, i), p.Values.Data[i])
 	}
-	s = &structure{header: header{stateFormat, r.family}}
+	s = &structure{header: header{stateFormat, r.family}, asked: &r}
 	if s.design, err = r.design(p); err != nil {
 		return nil, standardised, err
 	}

@@ -12,9 +12,9 @@ const farthestScore = 37
 // Scores returns the normal scores of a panel under any fitted margin. They are
 // NaN where a reading or one of its lags is missing, and otherwise finite.
 func Scores(m framework.FittedMargin, p *framework.Panel) framework.Matrix {
-	if r, ok := m.(*fittedRegression); ok {
+	if r, ok := m.(framework.Parametric); ok {
 		scores, _ := r.Evaluate(p)
-		return scores
+		return mapValues(scores, finiteScore)
 	}
 	values := p.Values
 	if t, ok := m.(framework.Transformed); ok {

@@ -48,6 +48,13 @@ func Restore(state json.RawMessage, training *framework.Panel) (framework.Fitted
 	return m, nil
 }
 
+// A restorer makes the margin that embeds it a framework.Restorer.
+type restorer struct{}
+
+func (restorer) Restore(state json.RawMessage, training *framework.Panel) (framework.FittedMargin, error) {
+	return Restore(state, training)
+}
+
 func restore(state json.RawMessage, training *framework.Panel) (framework.FittedMargin, error) {
 	var h header
 	if err := json.Unmarshal(state, &h); err != nil {

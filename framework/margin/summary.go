@@ -47,6 +47,9 @@ func (m *fittedRegression) parameters() map[string]float64 {
 	return named
 }
 
+// leastStationsForPlane is the number below which a plane's three terms take up the stations' own levels.
+const leastStationsForPlane = 8
+
 func (m *fittedRegression) warnings() []string {
 	warnings := slices.Clone(m.Notes)
 	warnIf := func(doubtful bool, format string, args ...any) {
@@ -59,6 +62,8 @@ func (m *fittedRegression) warnings() []string {
 	warnIf(m.unconverged, "the margin's fit did not converge; try fewer terms, or the family normal")
 	warnIf(math.Exp(logScale[0])*near <= leastScale, "the margin's scale is at its lower bound: the terms reproduce most readings exactly")
 	warnIf(floats.Sum(lags) >= 1, "the margin's AR coefficients sum to %.3f, so the series has no level to return to", floats.Sum(lags))
+	warnIf(len(m.Axes) > 0 && len(m.training.Stations) < leastStationsForPlane, "the margin's plane in space rests on only %d stations, "+
+		"and the intervals do not allow for its error; away from the stations, predictions can be far off", len(m.training.Stations))
 	if len(shape) > 0 {
 		slant, nu := m.shape()
 		warnIf(math.Abs(slant) >= near*steepestSlant, "the margin's slant is at its bound of %.0f: the errors are one-sided", slant)

@@ -10,7 +10,7 @@ import (
 
 // uniform is the margin of readings that are probabilities already. With
 // nothing to fit, it is also its own fitted margin and law.
-type uniform struct{}
+type uniform struct{ restorer }
 
 func (u uniform) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 	for i, v := range training.Values.Data {
@@ -23,6 +23,9 @@ func (u uniform) Fit(training *framework.Panel) (framework.FittedMargin, error) 
 }
 
 func (u uniform) At(framework.Site, int) framework.Law { return u }
+
+// Uniform implements framework.Uniform.
+func (uniform) Uniform() {}
 
 func (uniform) Summary() framework.MarginSummary {
 	return framework.MarginSummary{Family: familyUniform, LogLikelihood: new(0.0), Parameters: map[string]float64{}}

@@ -44,7 +44,8 @@ func NewMargin(fitted framework.FittedMargin, p *framework.Panel) *Margin {
 }
 
 func differentiate(fitted framework.FittedMargin, p *framework.Panel) *Margin {
-	m := &Margin{fitted: fitted, panel: p, ranks: fitted.Summary().Family == "ranks"}
+	_, ranks := fitted.(framework.Ranked)
+	m := &Margin{fitted: fitted, panel: p, ranks: ranks}
 	if parametric, ok := fitted.(framework.Parametric); ok {
 		var lower, upper []float64
 		m.x, lower, upper = parametric.Coordinates()

@@ -36,7 +36,7 @@ func (in *Input) marginChecks() Block {
 	slices.Sort(scores)
 	caption := template.HTML("Points on the diagonal and bars that meet the curve mean that the margin has the right shape; ends that bend away are tails that it misses. " +
 		"Autocorrelations near zero mean that it has taken up the memory from one date to the next.")
-	if in.Margin.Family == "ranks" {
+	if in.Ranked {
 		caption += " Ranks have the right shape by construction, so only the last panel tests anything."
 	}
 	d := in.Margin.Diagnostics

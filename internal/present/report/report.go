@@ -8,6 +8,7 @@ package report
 
 import (
 	"bytes"
+	"context"
 	"embed"
 	"html/template"
 	"path/filepath"
@@ -31,6 +32,7 @@ type Input struct {
 	Held          []int
 	// Scores are the training stations' normal scores, and Empirical their measures for the Pairs.
 	Scores    framework.Matrix
+	Ranked    bool // whether those are ranks
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
 	// Examples are a near pair, a middling one and a far one, if there are so many.
@@ -71,7 +73,7 @@ var assets embed.FS
 var templates = template.Must(template.ParseFS(assets, "page/*.html"))
 
 // Write writes report.html and the folder tables.
-func Write(dir string, in *Input) error {
+func (in *Input) Write(_ context.Context, dir string) error {
 	style, _ := assets.ReadFile("page/style.css") // both are embedded
 	script, _ := assets.ReadFile("page/map.js")
 	var page bytes.Buffer

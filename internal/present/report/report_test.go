@@ -56,7 +56,7 @@ func network(stations, dates int) *Input {
 
 func written(t *testing.T, in *Input) func(file string) string {
 	dir := t.TempDir()
-	if err := Write(dir, in); err != nil {
+	if err := in.Write(t.Context(), dir); err != nil {
 		t.Fatal(err)
 	}
 	return func(file string) string {

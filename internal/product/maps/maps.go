@@ -34,6 +34,9 @@ type Map struct {
 	Formats []string
 	// Model and Units label the outputs.
 	Model, Units string
+
+	// notes say which of the settings cannot be honoured.
+	notes []string
 }
 
 // A Predictor calls emit for each site in turn, with a prediction per row. It is

@@ -9,46 +9,24 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
+	"github.com/tailfield/tailfield/internal/model/field"
 )
 
 // A survey says, by cell, how far the stations can be trusted to speak for it.
 type survey struct {
+	reach    *field.Reach
 	distance []float32 // to the nearest station
 	outside  []bool    // a covariate lies outside the stations' range
 }
 
-// A span is the range of a covariate at the stations, at the precision of the cells.
-type span struct {
-	name      string
-	low, high float32
-}
-
-func (m *Map) spans() []span {
-	var spans []span
-	for _, name := range m.Covariates {
-		if m.Grid.Has(name) {
-			s := span{name, math.MaxFloat32, -math.MaxFloat32}
-			for _, station := range m.Stations.Stations {
-				v := float32(station.Covariates[name])
-				s.low, s.high = min(s.low, v), max(s.high, v)
-			}
-			spans = append(spans, s)
-		}
-	}
-	return spans
-}
-
 func (m *Map) survey(ctx context.Context) (survey, error) {
-	s := survey{make([]float32, len(m.Grid.Cells)), make([]bool, len(m.Grid.Cells))}
-	stations, spans := m.Stations.Index(), m.spans()
+	known := slices.DeleteFunc(slices.Clone(m.Covariates), func(name string) bool { return !m.Grid.Has(name) })
+	s := survey{field.NewReach(m.Stations, known), make([]float32, len(m.Grid.Cells)), make([]bool, len(m.Grid.Cells))}
 	return s, work.Each(ctx, m.blocks(), func(b int) error {
 		from, to := m.block(b)
 		for i, site := range m.Grid.Sites(from, to) {
-			s.distance[from+i] = float32(stations.Nearest(site.Position, 1, nil)[0].Distance)
-			s.outside[from+i] = slices.ContainsFunc(spans, func(c span) bool {
-				v := float32(site.Covariates[c.name])
-				return v < c.low || v > c.high
-			})
+			s.distance[from+i] = float32(s.reach.Distance(site))
+			s.outside[from+i] = s.reach.Outside(site)
 		}
 		return nil
 	})
@@ -63,15 +41,10 @@ func (m *Map) doubts(s survey) []string {
 			"Give the real values with map.grid or --grid: a table of cells with that column, or an ESRI ASCII raster of elevation", strings.Join(lacking, " and ")))
 	}
 	if n := count(s.outside, func(outside bool) bool { return outside }); n > 0 {
-		var ranges []string
-		for _, c := range m.spans() {
-			ranges = append(ranges, fmt.Sprintf("%s (%v to %v)", c.name, c.low, c.high))
-		}
-		notes = append(notes, fmt.Sprintf("%d of %d cells lie outside the stations' range of %s, where the model extrapolates; they are flagged as outside_range",
-			n, len(s.outside), strings.Join(ranges, " or ")))
+		notes = append(notes, s.reach.OutsideDoubt(fmt.Sprintf("%d of %d cells lie", n, len(s.outside)))+"; they are flagged as outside_range")
 	}
-	if nearest := float64(slices.Min(s.distance)); nearest > m.networkSize() {
-		notes = append(notes, fmt.Sprintf("every cell is at least %.4g from the nearest station, farther than the network is wide; are the boundary and the grid in the stations' coordinates?", nearest))
+	if n := count(s.distance, func(d float32) bool { return s.reach.TooFar(float64(d)) }); n > 0 {
+		notes = append(notes, s.reach.FarDoubt(fmt.Sprintf("%d of %d cells lie", n, len(s.distance))))
 	}
 	switch frame := m.Grid.Frame; {
 	case frame.Planar && frame.EPSG == 0:
@@ -80,14 +53,6 @@ func (m *Map) doubts(s survey) []string {
 		notes = append(notes, fmt.Sprintf("GeoTIFF cannot hold the code %d, so only the GeoJSON names it; add it with: gdal_edit.py -a_srs EPSG:%[1]d FILE", frame.EPSG))
 	}
 	return append(notes, m.thinDates()...)
-}
-
-func (m *Map) networkSize() float64 {
-	size := 0.0
-	for _, s := range m.Stations.Stations {
-		size = max(size, 2*s.Distance(m.Stations.Stations[0]))
-	}
-	return size
 }
 
 func (m *Map) thinDates() []string {

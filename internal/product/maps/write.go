@@ -48,9 +48,17 @@ type output struct {
 	write func(w io.Writer) error
 }
 
-// Write makes the outputs from the raw file of m.Rows. They replace the earlier
-// map in the folder only once all are complete, and other files there stay.
+// Write makes the outputs from the raw file of m.Rows, as a Drawing's Write does.
 func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*result.Map, error) {
+	d, err := m.drawing(ctx, raw)
+	if err != nil {
+		return nil, err
+	}
+	return d.Index, d.Write(ctx, dir)
+}
+
+// drawing describes the map whose values are in a raw file.
+func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 	if err := m.Check(); err != nil {
 		return nil, err
 	}
@@ -60,21 +68,26 @@ func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*result.M
 	}
 	index := &result.Map{
 		Model: m.Model, Units: m.Units, Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
-		Thresholds: m.Layers.Thresholds(m.Stations.Values.Data), Warnings: m.doubts(s),
+		Thresholds: m.Layers.Thresholds(m.Stations.Values.Data), Warnings: append(m.doubts(s), m.notes...),
 	}
 	if len(m.Formats) == 0 && !m.wants("cells") {
 		index.Warnings = append(index.Warnings, fmt.Sprintf("cells.geojson was left out, as it would have %d features; "+
 			"ask for it with map.formats or --formats cells,contours,geotiff", len(m.Grid.Cells)*len(m.Rows)))
 	}
-	outputs := m.outputs(ctx, raw, s)
-	for _, o := range outputs {
+	for _, o := range m.outputs(ctx, raw, s) {
 		index.Files = append(index.Files, o.name)
 	}
-	return index, publish(ctx, dir, append(outputs, output{indexName, func(w io.Writer) error {
+	return &Drawing{Index: index, plan: m, survey: s, raw: raw}, nil
+}
+
+// Write replaces the earlier map in a folder only once all outputs are complete. Other files there stay.
+func (d *Drawing) Write(ctx context.Context, dir string) error {
+	index := output{indexName, func(w io.Writer) error {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")
-		return encoder.Encode(index)
-	}}))
+		return encoder.Encode(d.Index)
+	}}
+	return publish(ctx, dir, append(d.plan.outputs(ctx, d.raw, d.survey), index))
 }
 
 func (m *Map) outputs(ctx context.Context, raw io.ReaderAt, s survey) []output {

@@ -2,7 +2,6 @@ package risk
 
 import (
 	"context"
-	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,14 +9,12 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // chunkDraws is enough to outweigh factorising Ω again for each chunk.
 const chunkDraws = 10_000
-
-// ErrUndefined means that the model gave a site no value.
-var ErrUndefined = errors.New("the model gives no value at some of the sites")
 
 // Given answers each event from independent draws of the readings at sites whose weights sum to 1.
 func Given(ctx context.Context, source Source, weights []float64, events []result.Event, d driver.Draws) ([]result.RiskAnswer, error) {
@@ -62,7 +59,7 @@ func draw(ctx context.Context, source Source, weights []float64, events []result
 		for i := range block.Rows {
 			mean := floats.Dot(block.Row(i), weights)
 			if math.IsNaN(mean) || math.IsInf(mean, 0) {
-				return ErrUndefined
+				return field.ErrUndefined
 			}
 			o.means = append(o.means, mean)
 			for k, e := range events {

@@ -9,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -21,7 +22,7 @@ var ErrTooUncertain = errors.New("the parameters are too uncertain")
 
 // Widen gives expectations their intervals, and ranges that allow for the
 // parameters too. For a seed, vary returns the process at a draw of its parameters.
-func (r *Record) Widen(ctx context.Context, expected []Expectation, vary func(seed uint64) (Process, error), events []result.Event, d driver.Draws) error {
+func (r *Record) Widen(ctx context.Context, expected []Expectation, vary func(seed uint64) (field.Process, error), events []result.Event, d driver.Draws) error {
 	variants := max(leastVariants, min(mostVariants, r.records(d.Count)/recordsPerVariant))
 	records := max(recordsPerVariant, r.records(d.Count)/variants)
 	steps, episodes := make([]ensemble, len(events)), make([]ensemble, len(events))
@@ -30,11 +31,11 @@ func (r *Record) Widen(ctx context.Context, expected []Expectation, vary func(se
 		if err != nil {
 			return nil, err
 		}
-		p, err := newPath(process, r.sites, r.calendar)
+		p, err := field.NewRecorder(process, r.sites, r.calendar)
 		if err == nil {
 			tallies, err = r.simulate(ctx, p, events, make([][]float64, len(events)), records, work.Seed(d.Seed, "variant", i))
 		}
-		if errors.Is(err, ErrNoLongRun) || errors.Is(err, ErrUndefined) || errors.Is(err, framework.ErrDomain) {
+		if errors.Is(err, field.ErrNoLongRun) || errors.Is(err, field.ErrUndefined) || errors.Is(err, framework.ErrDomain) {
 			return nil, nil
 		}
 		return tallies, err

@@ -8,6 +8,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -62,8 +63,8 @@ type Expectation struct {
 }
 
 // Expect simulates the record until it has drawn d.Count time steps. Each event has its levels.
-func (r *Record) Expect(ctx context.Context, process Process, events []result.Event, levels [][]float64, d driver.Draws) ([]Expectation, error) {
-	p, err := newPath(process, r.sites, r.calendar)
+func (r *Record) Expect(ctx context.Context, process field.Process, events []result.Event, levels [][]float64, d driver.Draws) ([]Expectation, error) {
+	p, err := field.NewRecorder(process, r.sites, r.calendar)
 	if err != nil {
 		return nil, err
 	}
@@ -73,26 +74,27 @@ func (r *Record) Expect(ctx context.Context, process Process, events []result.Ev
 	}
 	out := make([]Expectation, len(events))
 	for k, t := range tallies {
-		out[k] = t.expectation(min(p.memory, float64(r.rows())))
+		out[k] = t.expectation(min(p.Memory, float64(r.rows())))
 	}
 	return out, nil
 }
 
-func (r *Record) simulate(ctx context.Context, p *path, events []result.Event, levels [][]float64, records int, seed uint64) ([]*tally, error) {
+func (r *Record) simulate(ctx context.Context, p *field.Recorder, events []result.Event, levels [][]float64, records int, seed uint64) ([]*tally, error) {
 	newTallies := func() (tallies []*tally) {
 		for k, e := range events {
 			tallies = append(tallies, r.newTally(e, levels[k]))
 		}
 		return tallies
 	}
-	sums, size := newTallies(), max(1, chunkDraws/len(p.steps))
+	sums, size := newTallies(), max(1, chunkDraws/p.Steps())
 	return sums, work.Ordered(ctx, (records+size-1)/size, func(i int) ([]*tally, error) {
 		tallies := newTallies()
-		return tallies, p.simulate(ctx, min(size, records-i*size), work.Seed(seed, "chunk", i), func(row int, values []float64) {
+		return tallies, p.Simulate(ctx, min(size, records-i*size), work.Seed(seed, "chunk", i), func(row int, values []float64) error {
 			r.leaveGaps(row, values)
 			for _, t := range tallies {
 				t.add(row, values)
 			}
+			return nil
 		})
 	}, func(_ int, tallies []*tally) error {
 		for k, t := range tallies {

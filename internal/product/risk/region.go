@@ -11,6 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/model/field"
 )
 
 // A Region is the sites that stand for an area, with weights that sum to 1.
@@ -75,7 +76,8 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 			far += r.Weights[i]
 		}
 	}
-	if slices.Sort(nearest); r.Stations == nil {
+	slices.Sort(nearest)
+	if r.Stations == nil {
 		r.Stations, r.Nearest = slices.Compact(nearest), apart
 	}
 	if far > mostFar {
@@ -86,10 +88,14 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 		r.warn("%.0f%% of it is far from all stations, over %.4g%s from the nearest (its closest point is %.4g%[3]s away), so the figures rest on the model more than on readings",
 			100*far, limit, unit, closest)
 	}
-	for _, name := range covariates {
-		if share, low, high := r.outside(p.Stations, name); share > mostOutside {
-			r.warn("%.0f%% of it lies outside the stations' range of %s (%g to %g), where the model extrapolates", 100*share, name, low, high)
+	reach, outside := field.NewReach(p, covariates), 0.0
+	for i, s := range r.Sites {
+		if reach.Outside(s) {
+			outside += r.Weights[i]
 		}
+	}
+	if outside > mostOutside {
+		r.warn("%s", reach.OutsideDoubt(fmt.Sprintf("%.0f%% of it lies", 100*outside)))
 	}
 }
 
@@ -102,18 +108,4 @@ func spacing(p *framework.Panel) float64 {
 	}
 	slices.Sort(distances)
 	return distances[9*len(distances)/10]
-}
-
-// outside returns the share of the region whose covariate lies outside the stations' range.
-func (r *Region) outside(stations []framework.Site, covariate string) (share, low, high float64) {
-	low, high = math.Inf(1), math.Inf(-1)
-	for _, s := range stations {
-		low, high = min(low, s.Covariates[covariate]), max(high, s.Covariates[covariate])
-	}
-	for i, s := range r.Sites {
-		if v, ok := s.Covariates[covariate]; ok && (v < low || v > high) {
-			share += r.Weights[i]
-		}
-	}
-	return share, low, high
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -114,7 +115,7 @@ func oneSite(c framework.Calendar) *Record {
 
 func expect(t *testing.T, r *Record, m series, e result.Event, d driver.Draws) Expectation {
 	t.Helper()
-	out, err := r.Expect(t.Context(), Process{m, independent}, []result.Event{e}, [][]float64{{e.Level - sign(e), e.Level}}, d)
+	out, err := r.Expect(t.Context(), field.Process{Margin: m, Simulate: independent}, []result.Event{e}, [][]float64{{e.Level - sign(e), e.Level}}, d)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -148,17 +149,18 @@ func TestMonteCarloErrorAllowsForPersistence(t *testing.T) {
 
 func TestSeriesRunOnThroughGaps(t *testing.T) {
 	// Two days apart the correlation is 0.64, and both lie below the mean with the orthant's probability.
-	p, err := newPath(Process{series{lags: []float64{0.8}, last: 2}, independent}, make([]framework.Site, 1), calendar(framework.Day, 0, 2, 2))
+	p, err := field.NewRecorder(field.Process{Margin: series{lags: []float64{0.8}, last: 2}, Simulate: independent}, make([]framework.Site, 1), calendar(framework.Day, 0, 2, 2))
 	if err != nil {
 		t.Fatal(err)
 	}
 	var first, both float64
-	err = p.simulate(t.Context(), 20_000, 1, func(row int, values []float64) {
+	err = p.Simulate(t.Context(), 20_000, 1, func(row int, values []float64) error {
 		if row == 0 {
 			first = values[0]
 		} else if first < 0 && values[0] < 0 {
 			both++
 		}
+		return nil
 	})
 	if err != nil {
 		t.Fatal(err)
@@ -168,7 +170,7 @@ func TestSeriesRunOnThroughGaps(t *testing.T) {
 
 func TestAUnitRootIsRefused(t *testing.T) {
 	for _, lags := range [][]float64{{1}, {0.6, 0.4}, {1.7}} {
-		if _, err := newPath(Process{Margin: series{lags: lags}}, nil, calendar(framework.Day, 0, 5, 1)); !errors.Is(err, ErrNoLongRun) {
+		if _, err := field.NewRecorder(field.Process{Margin: series{lags: lags}}, nil, calendar(framework.Day, 0, 5, 1)); !errors.Is(err, field.ErrNoLongRun) {
 			t.Errorf("the lags %v give %v", lags, err)
 		}
 	}
@@ -221,8 +223,8 @@ func TestIntervalFollowsTheLawOfTheParameter(t *testing.T) {
 	r, events, d := oneSite(calendar(framework.Integer, 0, steps, 1)), []result.Event{{Level: -1}}, driver.Draws{Count: 100_000, Seed: 1}
 	widened := func(vary func(z float64) series) (result.Count, error) {
 		e := []Expectation{expect(t, r, series{last: steps}, events[0], d)}
-		err := r.Widen(t.Context(), e, func(seed uint64) (Process, error) {
-			return Process{vary(rand.New(rand.NewPCG(seed, 0)).NormFloat64()), independent}, nil
+		err := r.Widen(t.Context(), e, func(seed uint64) (field.Process, error) {
+			return field.Process{vary(rand.New(rand.NewPCG(seed, 0)).NormFloat64()), independent}, nil
 		}, events, d)
 		return e[0].Steps, err
 	}

@@ -1,13 +1,23 @@
 package risk
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
+	"path/filepath"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/base/sheet"
 )
+
+// Table returns the function that writes risk.csv into a folder.
+func Table(r *result.Risk) func(_ context.Context, dir string) error {
+	return func(_ context.Context, dir string) error {
+		return files.Write(filepath.Join(dir, "risk.csv"), func(w io.Writer) error { return WriteCSV(w, r) })
+	}
+}
 
 // WriteCSV writes a row per region, event, date and model.
 func WriteCSV(w io.Writer, r *result.Risk) error {

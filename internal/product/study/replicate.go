@@ -18,11 +18,12 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
-// A fit is what one estimator made of one replicate.
-type fit struct {
+// An outcome is what one estimator made of one replicate.
+type outcome struct {
 	Status        result.Status `json:"status"`
 	Reason        string        `json:"reason,omitempty"`
 	LogLikelihood *float64      `json:"loglik,omitempty"`
@@ -33,9 +34,9 @@ type fit struct {
 }
 
 // failed keeps the first line of an error: the rest is a plugin's output, which differs from run to run.
-func failed(err error) fit {
+func failed(err error) outcome {
 	reason, _, _ := strings.Cut(err.Error(), "\n")
-	return fit{Status: result.Failed, Reason: reason}
+	return outcome{Status: result.Failed, Reason: reason}
 }
 
 // A sample is the data of one replicate.
@@ -47,13 +48,13 @@ type sample struct {
 }
 
 // replicate returns a fit per estimator, all to the same data.
-func (s *Study) replicate(ctx context.Context, p *plugin, at place) ([]fit, error) {
+func (s *Study) replicate(ctx context.Context, p *plugin, at place) ([]outcome, error) {
 	var data sample
 	failure, err := s.attempt(ctx, p, func(family *copula.Family) (err error) {
 		data, err = s.simulate(ctx, family, at)
 		return err
 	})
-	fits := make([]fit, len(s.Design.Study.Estimators))
+	fits := make([]outcome, len(s.Design.Study.Estimators))
 	for i := 0; i < len(fits) && err == nil; i++ {
 		if failure != nil {
 			fits[i] = failed(fmt.Errorf("simulating: %w", failure))
@@ -106,7 +107,7 @@ func (s *Study) simulate(ctx context.Context, family *copula.Family, at place) (
 }
 
 // fit estimates the margin, and then the copula on its scores.
-func (s *Study) fit(ctx context.Context, p *plugin, data sample, estimator string) (out fit, err error) {
+func (s *Study) fit(ctx context.Context, p *plugin, data sample, estimator string) (out outcome, err error) {
 	var joint framework.Parametric
 	if estimator != known {
 		fitted, err := s.margins[estimator].Fit(data.panel)
@@ -130,7 +131,7 @@ func (s *Study) fit(ctx context.Context, p *plugin, data sample, estimator strin
 }
 
 // fitCopula climbs from the ordinary starts, and then together with the margin if there is one.
-func (s *Study) fitCopula(ctx context.Context, family *copula.Family, data sample, joint framework.Parametric) (out fit, err error) {
+func (s *Study) fitCopula(ctx context.Context, family *copula.Family, data sample, joint framework.Parametric) (out outcome, err error) {
 	l, err := copula.NewLikelihood(ctx, family, data.kernel, data.panel.Stations, data.scores, s.choices)
 	if err != nil {
 		return out, err
@@ -152,11 +153,9 @@ func (s *Study) fitCopula(ctx context.Context, family *copula.Family, data sampl
 			return out, err
 		}
 	}
-	out.Status, out.Reason, out.LogLikelihood = result.Converged, e.Reason, new(e.LogLikelihood())
-	if !e.Converged {
-		out.Status = result.Unconverged
-	} else if len(e.AtBound) > 0 {
-		out.Status, out.Reason = result.Boundary, "on a bound: "+strings.Join(e.AtBound, " ")
+	out.Status, out.Reason, out.LogLikelihood = fit.Status(e, len(s.Design.Estimated)), e.Reason, new(e.LogLikelihood())
+	if out.Status == result.Boundary {
+		out.Reason = "on a bound: " + strings.Join(e.AtBound, " ")
 	}
 	for _, name := range s.Design.Estimated {
 		out.Estimates = append(out.Estimates, e.Model.Values[slices.Index(l.Space.Names, name)])

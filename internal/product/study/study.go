@@ -13,7 +13,6 @@ import (
 	"reflect"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -22,6 +21,7 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/space"
 	"github.com/tailfield/tailfield/internal/plugin/host"
 )
@@ -56,7 +56,7 @@ func New(ctx context.Context, cfg config.Config, m framework.Margin, c framework
 	}
 	s = &Study{
 		Design: result.StudyDesign{Study: withDefaults(*cfg.Study), Covariance: cfg.Covariance, Margin: cfg.Margin, Seed: cfg.Seed},
-		source: sourceOf(cfg), covariance: c,
+		source: fit.SourceOf(cfg, config.Model{Family: cfg.Study.Family, Plugin: cfg.Study.Plugin, SHA256: cfg.Study.SHA256}), covariance: c,
 	}
 	if err := checkSizes(s.Design.Study); err != nil {
 		return nil, err
@@ -89,17 +89,6 @@ func withDefaults(s config.Study) config.Study {
 		s.Estimators = []string{ifm}
 	}
 	s.Replicates = cmp.Or(s.Replicates, 200)
-	return s
-}
-
-func sourceOf(cfg config.Config) host.Source {
-	s := host.Source{
-		Family: cfg.Study.Family, Path: cfg.Path(cfg.Study.Plugin), SHA256: cfg.Study.SHA256,
-		Timeout: time.Duration(cfg.Plugins.Timeout * float64(time.Second)),
-	}
-	for _, folder := range cfg.Plugins.Folders {
-		s.Folders = append(s.Folders, cfg.Path(folder))
-	}
 	return s
 }
 

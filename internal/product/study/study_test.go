@@ -140,7 +140,7 @@ func TestAPluginThatIsKilledOnceFailsNoFit(t *testing.T) {
 
 func TestAnUnconvergedFitIsKeptAndCountsAsFailed(t *testing.T) {
 	tally := NewTally(result.StudyDesign{Study: *gaussianStudy(3, ifm).Study, Estimated: []string{"power"}})
-	tally.fits = [][]fit{
+	tally.fits = [][]outcome{
 		{{Status: result.Converged, Estimates: []float64{0}, TruthGain: new(2.0)}},
 		{{Status: result.Unconverged, Estimates: []float64{99}, Reason: "stuck"}},
 		{{Status: result.Boundary, Estimates: []float64{8}}},

@@ -16,11 +16,11 @@ const missedGain = 0.01
 // A Tally collects the results of a design's units.
 type Tally struct {
 	design result.StudyDesign
-	fits   [][]fit // by unit, then estimator
+	fits   [][]outcome // by unit, then estimator
 }
 
 // NewTally returns an empty tally.
-func NewTally(d result.StudyDesign) *Tally { return &Tally{d, make([][]fit, Units(d))} }
+func NewTally(d result.StudyDesign) *Tally { return &Tally{d, make([][]outcome, Units(d))} }
 
 // Add takes a result as Run gave it.
 func (t *Tally) Add(unit int, payload []byte) error {
@@ -42,7 +42,7 @@ func (t *Tally) tables() (cells []result.StudyCell, replicates *sheet.Sheet) {
 		for size := range sizes(d) {
 			at := placeOf(d, size)
 			cell := result.StudyCell{Estimator: estimator, Stations: at.stations, Times: at.times}
-			var fits []fit
+			var fits []outcome
 			for unit := size; unit < len(t.fits); unit += sizes(d) {
 				fits = append(fits, t.fits[unit][k])
 				t.addRow(label(replicates, d, cell).Int(len(fits)), t.fits[unit][k])
@@ -60,7 +60,7 @@ func label(s *sheet.Sheet, d result.StudyDesign, c result.StudyCell) *sheet.Shee
 
 var noNumber = new(math.NaN())
 
-func (t *Tally) addRow(s *sheet.Sheet, f fit) {
+func (t *Tally) addRow(s *sheet.Sheet, f outcome) {
 	s.Text(string(f.Status)).Exact(*cmp.Or(f.LogLikelihood, noNumber))
 	for j := range t.design.Estimated {
 		s.Exact(entry(f.Estimates, j))
@@ -79,7 +79,7 @@ func entry(numbers []float64, j int) float64 {
 	return numbers[j]
 }
 
-func (t *Tally) summarise(c *result.StudyCell, fits []fit) {
+func (t *Tally) summarise(c *result.StudyCell, fits []outcome) {
 	sums, squares := make([]float64, len(t.design.Estimated)), make([]float64, len(t.design.Estimated))
 	for _, f := range fits {
 		if f.TruthGain != nil && *f.TruthGain > missedGain {

@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/space"
 )
 
@@ -92,13 +93,14 @@ func namesOf(parameters []framework.Parameter) (names []string) {
 
 // checkIdentified refuses the sizes that a fit to real data would be refused for.
 func checkIdentified(s config.Study, free int) error {
+	leastStations, leastTimes := fit.Least(free)
 	switch d, n := slices.Min(s.Stations), slices.Min(s.Times); {
 	case free == 0:
 		return fault.Input("study.fixed leaves nothing to estimate; remove a parameter from it")
-	case d*(d-1)/2 < free:
+	case d < leastStations:
 		return fault.Input("study.stations has %d, too few for %d free parameters; give more, or list some in study.fixed", d, free)
-	case n < 2*free:
-		return fault.Input("study.times has %d, too few for %d free parameters; give at least %d, or list some in study.fixed", n, free, 2*free)
+	case n < leastTimes:
+		return fault.Input("study.times has %d, too few for %d free parameters; give at least %d, or list some in study.fixed", n, free, leastTimes)
 	}
 	return nil
 }

@@ -1,0 +1,108 @@
+package field
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/base/words"
+)
+
+// A Reach is where a network can speak for the field. Beyond it a model extrapolates.
+type Reach struct {
+	stations *geo.Index
+	unit     string
+	// width is the greatest distance between two stations.
+	width float64
+	spans []span
+}
+
+// A span is the range of a covariate at the stations, at the precision of a map's cells.
+type span struct {
+	name      string
+	low, high float32
+}
+
+// NewReach returns the reach of some stations, for a model that uses the covariates.
+func NewReach(p *framework.Panel, covariates []string) *Reach {
+	r := &Reach{stations: p.Index(), unit: " km"}
+	if p.Frame.Planar {
+		r.unit = ""
+	}
+	for j, a := range p.Stations {
+		for _, b := range p.Stations[:j] {
+			r.width = max(r.width, a.Distance(b))
+		}
+	}
+	for _, name := range covariates {
+		s := span{name, math.MaxFloat32, -math.MaxFloat32}
+		for _, station := range p.Stations {
+			v := float32(station.Covariates[name])
+			s.low, s.high = min(s.low, v), max(s.high, v)
+		}
+		r.spans = append(r.spans, s)
+	}
+	return r
+}
+
+// Distance is that from a site to the nearest station.
+func (r *Reach) Distance(s framework.Site) float64 {
+	return r.stations.Nearest(s.Position, 1, nil)[0].Distance
+}
+
+// TooFar reports whether a distance from the stations is more than the network is wide.
+func (r *Reach) TooFar(distance float64) bool { return distance > r.width }
+
+// Outside reports whether one of a site's covariates lies outside the stations' range.
+func (r *Reach) Outside(s framework.Site) bool {
+	return slices.ContainsFunc(r.spans, func(c span) bool {
+		v, ok := s.Covariates[c.name]
+		return ok && (float32(v) < c.low || float32(v) > c.high)
+	})
+}
+
+// OutsideDoubt words the warning for places that are Outside. The subject ends in its verb: "3 cells lie".
+func (r *Reach) OutsideDoubt(subject string) string {
+	var ranges []string
+	for _, c := range r.spans {
+		ranges = append(ranges, fmt.Sprintf("%s (%v to %v)", c.name, c.low, c.high))
+	}
+	return fmt.Sprintf("%s outside the stations' range of %s, where the model extrapolates", subject, strings.Join(ranges, " or "))
+}
+
+// FarDoubt is OutsideDoubt for places that are TooFar.
+func (r *Reach) FarDoubt(subject string) string {
+	return fmt.Sprintf("%s farther from every station than the network is wide (%.4g%s), where the model extrapolates; "+
+		"are the coordinates swapped, or in another system?", subject, r.width, r.unit)
+}
+
+// Doubts names the sites to which a model extrapolates.
+func (r *Reach) Doubts(sites []framework.Site) (doubts []string) {
+	var far, outside []string
+	for _, s := range sites {
+		if r.TooFar(r.Distance(s)) {
+			far = append(far, s.ID)
+		}
+		if r.Outside(s) {
+			outside = append(outside, s.ID)
+		}
+	}
+	if far != nil {
+		doubts = append(doubts, r.FarDoubt(sitesLie(far)))
+	}
+	if outside != nil {
+		doubts = append(doubts, r.OutsideDoubt(sitesLie(outside))+"; check that the unit is theirs")
+	}
+	return doubts
+}
+
+func sitesLie(ids []string) string {
+	verb := "lie"
+	if len(ids) == 1 {
+		verb = "lies"
+	}
+	return fmt.Sprintf("%s (%s) %s", words.Count(len(ids), "site"), words.List(ids, 5), verb)
+}

@@ -1,0 +1,99 @@
+package fit
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/margin"
+	"github.com/tailfield/tailfield/plugins"
+)
+
+// chooseMargin fills in the config's margin from the training data, unless the program has its own.
+func (f *Fitting) chooseMargin() (err error) {
+	if f.Own.Margin == nil {
+		f.Config.Margin, f.Result.Defaults = margin.Defaults(f.Config.Margin, f.usable())
+	}
+	f.family, err = f.MarginFamily()
+	return err
+}
+
+// chooseModels fills in the models, their covariance, and how they are fitted and used.
+func (f *Fitting) chooseModels() {
+	c := &f.Config
+	if f.Own.Covariance == nil {
+		c.Covariance = f.defaultCovariance(c.Covariance, f.usable().Stations)
+	}
+	c.Estimator = cmp.Or(c.Estimator, "ifm")
+	c.Interpolator = cmp.Or(c.Interpolator, "distribution")
+	c.Models = c.NamedModels()
+	if len(c.Models) == 0 {
+		c.Models = plugins.DefaultModels()
+	}
+}
+
+// chose records a default, with its reason.
+func (f *Fitting) chose(line string) { f.Result.Defaults = append(f.Result.Defaults, line) }
+
+// withPaper fills in the paper's choices, to the letter.
+func withPaper(cfg config.Config) config.Config {
+	m := &cfg.Margin
+	m.Family = cmp.Or(m.Family, "skew-t")
+	if m.Family == "skew-t" || m.Family == "normal" {
+		m.Transform = cmp.Or(m.Transform, "none")
+		m.AR, m.Trend, m.Harmonics = cmp.Or(m.AR, new(2)), cmp.Or(m.Trend, new(2)), cmp.Or(m.Harmonics, new(0))
+		for _, terms := range []*[]string{&m.Covariates, &m.Seasonal, &m.Scale} {
+			*terms = append([]string{}, *terms...)
+		}
+	}
+	cfg.Covariance = merged(cfg.Covariance, config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})
+	cfg.Interpolator = cmp.Or(cfg.Interpolator, "paper")
+	if len(cfg.Models) == 0 {
+		cfg.Models = plugins.PaperModels()
+	}
+	return cfg
+}
+
+// merged takes the keys that c leaves unset from base.
+func merged(c, base config.Covariance) config.Covariance {
+	c.Family, c.Nugget, c.Vertical = cmp.Or(c.Family, base.Family), cmp.Or(c.Nugget, base.Nugget), cmp.Or(c.Vertical, base.Vertical)
+	return c
+}
+
+func (f *Fitting) defaultCovariance(c config.Covariance, stations []framework.Site) config.Covariance {
+	const leastForVertical = 8
+	c.Family = cmp.Or(c.Family, "powered-exponential")
+	if c.Nugget == nil {
+		c.Nugget = new(true)
+		f.chose("covariance.nugget: true, as two instruments at one place seldom agree")
+	}
+	if c.Vertical == "" {
+		first, known := stations[0].Covariates["elevation"]
+		c.Vertical = "none"
+		if known && len(stations) >= leastForVertical && slices.ContainsFunc(stations, func(s framework.Site) bool { return s.Covariates["elevation"] != first }) {
+			c.Vertical = "elevation"
+			f.chose("covariance.vertical: elevation, as every station has one")
+		}
+	}
+	return c
+}
+
+// usable returns the training stations without the covariates that some station lacks, since a default must serve held-out stations too.
+func (f *Fitting) usable() *framework.Panel {
+	p, all := f.Training, f.Data.Panel.Stations
+	common := maps.Clone(all[0].Covariates)
+	for _, s := range all {
+		maps.DeleteFunc(common, func(name string, _ float64) bool { _, has := s.Covariates[name]; return !has })
+	}
+	out := *p
+	out.Stations = slices.Clone(p.Stations)
+	for j, s := range p.Stations {
+		out.Stations[j].Covariates = map[string]float64{}
+		for name := range common {
+			out.Stations[j].Covariates[name] = s.Covariates[name]
+		}
+	}
+	return &out
+}

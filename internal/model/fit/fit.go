@@ -1,0 +1,179 @@
+package fit
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
+)
+
+// A Fitting is a set that was fitted in this process, and so still has what it takes to be assessed.
+type Fitting struct {
+	*Set
+	// The families are compared on one margin, and may be fitted again on another to predict.
+	Comparison, Prediction *Margin
+
+	family framework.Margin
+	// dropsLags is true if the margin for prediction is the other without its lags.
+	dropsLags bool
+}
+
+// A Fit is a copula and a margin, fitted to some stations.
+type Fit struct {
+	copula.Model
+	Margin framework.FittedMargin
+	// Fixed is true if the user gave every parameter, and so wants just that law.
+	Fixed bool
+	// Estimate is where the search ended. A folder does not keep it.
+	Estimate *estimate.Estimate
+	// Uncertainty is nil unless the fit has standard errors.
+	Uncertainty *Uncertainty
+}
+
+// All fits every model of a set's config. One that fails is marked so in the result.
+func All(ctx context.Context, s *Set) (*Fitting, error) {
+	f := &Fitting{Set: s}
+	if err := f.prepare(ctx); err != nil {
+		return f, err
+	}
+	err := f.EachModel(ctx, "fitting", func(m *Model) error { return f.fitTwice(ctx, m) })
+	f.warnOfFits()
+	return f, err
+}
+
+// prepare fills in what the config leaves open, and fits the margins.
+func (f *Fitting) prepare(ctx context.Context) (err error) {
+	if len(f.Training.Stations) < 2 {
+		return fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
+	}
+	if f.Config.Preset == "paper" {
+		f.Config = withPaper(f.Config)
+	}
+	lagsGiven := f.Config.Margin.AR != nil
+	if err := f.chooseMargin(); err != nil {
+		return err
+	}
+	if f.Comparison, err = fitMargin(f.family, f.Training); err != nil {
+		return err
+	}
+	f.chooseLags(lagsGiven)
+	f.chooseModels()
+	if err := f.chooseSharpening(lagsGiven); err != nil {
+		return err
+	}
+	if err := f.addModels(); err != nil {
+		return err
+	}
+	if f.Prediction, err = f.forPrediction(ctx, f.Comparison); err != nil {
+		return err
+	}
+	f.Result.Margin = result.Margin{MarginSummary: f.Comparison.Summary()}
+	if f.Prediction != f.Comparison {
+		f.Result.PredictionMargin = &result.Margin{MarginSummary: f.Prediction.Summary()}
+	}
+	if _, ok := f.Comparison.FittedMargin.(framework.Parametric); !ok && f.Config.Estimator == "full" {
+		return fault.Input("estimator: full fits the margin's parameters too, and the %s margin has none; use estimator: ifm, or another margin", f.Result.Margin.Family)
+	}
+	return nil
+}
+
+// fitTwice fits a model for the comparison, and then for prediction.
+func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
+	if err := m.start(ctx); err != nil {
+		return err
+	}
+	// Maps and predictions are given every station, so the covariance must suit the held-out ones too.
+	if len(f.Held.Stations) > 0 {
+		if _, err := m.covariance.For(f.Data.Panel.Stations); err != nil {
+			return err
+		}
+	}
+	if m.Comparison, m.Row.Fit, err = f.Fit(ctx, m, f.Comparison, nil); err != nil {
+		return err
+	}
+	m.Prediction = m.Comparison
+	if f.Prediction != f.Comparison {
+		m.Row.Prediction = new(result.Fit)
+		if m.Prediction, *m.Row.Prediction, err = f.Fit(ctx, m, f.Prediction, nil); err != nil {
+			return fmt.Errorf("fitting it again to predict: %w", err)
+		}
+	}
+	m.findCovariates(f.Training.Stations)
+	return m.CheckSites(f.Data.Panel.Stations)
+}
+
+// Fit fits a model on a margin, from all its starts or else from the values near.
+func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string]float64) (*Fit, result.Fit, error) {
+	l, err := m.Likelihood(ctx, on.Panel.Stations, on.Scores)
+	if err != nil {
+		return nil, result.Fit{}, err
+	}
+	defer l.Close()
+	if err := checkNetwork(l); err != nil {
+		return nil, result.Fit{}, err
+	}
+	fitted := &Fit{Margin: on.FittedMargin}
+	if near == nil {
+		fitted.Estimate, err = m.climb(ctx, l, on)
+	} else {
+		fitted.Estimate, err = estimate.From(ctx, l, near)
+	}
+	if err == nil && f.Config.Estimator == "full" {
+		joint := estimate.Joint{Copula: l, Margin: on.FittedMargin.(framework.Parametric), Panel: on.Panel}
+		fitted.Estimate, fitted.Margin, err = joint.Full(ctx, fitted.Estimate)
+	}
+	if err != nil {
+		return nil, result.Fit{}, err
+	}
+	fitted.Model = fitted.Estimate.Model
+	row := f.describe(fitted, l, on.Panel)
+	fitted.Fixed = row.Status == result.Fixed
+	return fitted, row, nil
+}
+
+// describe writes a fit as the result gives it.
+func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.Panel) result.Fit {
+	e := fitted.Estimate
+	row := result.Fit{
+		Reason: e.Reason, LogLikelihood: new(e.LogLikelihood()),
+		Parameters: map[string]float64{}, AtBound: e.AtBound, Starts: e.Starts, Notes: l.Space.Notes,
+	}
+	for j, name := range l.Space.Names {
+		row.Parameters[name] = fitted.Values[j]
+		if slices.Contains(l.Space.Free, j) {
+			row.Free = append(row.Free, name)
+		}
+	}
+	total, count := e.LogLikelihood(), len(row.Free)
+	if f.Config.Estimator == "full" {
+		parametric := fitted.Margin.(framework.Parametric)
+		x, _, _ := parametric.Coordinates()
+		_, rows := parametric.Evaluate(panel)
+		total += floats.Sum(rows)
+		count += len(x)
+		row.TotalLogLikelihood, row.Margin = &total, &result.Margin{MarginSummary: fitted.Margin.Summary()}
+	}
+	row.BIC = new(-2*total + float64(count)*math.Log(float64(max(1, len(UsedRows(l.Scores))))))
+	row.Status = Status(e, count)
+	return row
+}
+
+// UsedRows lists the rows in which some station has a score.
+func UsedRows(z framework.Matrix) (rows []int) {
+	for t := range z.Rows {
+		if slices.ContainsFunc(z.Row(t), isNumber) {
+			rows = append(rows, t)
+		}
+	}
+	return rows
+}
+
+func isNumber(v float64) bool { return !math.IsNaN(v) }

@@ -1,0 +1,67 @@
+package fit
+
+import (
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/margin"
+)
+
+// A Margin is a margin on some stations, with their normal scores.
+type Margin struct {
+	framework.FittedMargin
+	Panel  *framework.Panel
+	Scores framework.Matrix
+
+	// plainSlopes says why generalised least squares failed, if it did.
+	plainSlopes error
+}
+
+func fitMargin(family framework.Margin, p *framework.Panel) (*Margin, error) {
+	fitted, err := family.Fit(p)
+	if err != nil {
+		return nil, err
+	}
+	return marginOn(fitted, p), nil
+}
+
+func marginOn(fitted framework.FittedMargin, p *framework.Panel) *Margin {
+	return &Margin{FittedMargin: fitted, Panel: p, Scores: margin.Scores(fitted, p)}
+}
+
+// MarginFamily returns the program's own margin, or else the one that the config names.
+func (s *Set) MarginFamily() (framework.Margin, error) {
+	if s.Own.Margin != nil {
+		return s.Own.Margin, nil
+	}
+	return margin.New(s.Config.Margin)
+}
+
+// IsUniform reports whether a margin takes the readings to be probabilities already.
+func IsUniform(m framework.FittedMargin) bool {
+	_, ok := m.(framework.Uniform)
+	return ok
+}
+
+// IsRanked reports whether a margin gives each station's readings their ranks.
+func IsRanked(m framework.FittedMargin) bool {
+	_, ok := m.(framework.Ranked)
+	return ok
+}
+
+// Lags returns a margin's autoregressive coefficients, if it has any.
+func Lags(m framework.FittedMargin) []float64 {
+	if lagged, ok := m.(framework.Lagged); ok {
+		return lagged.Lags()
+	}
+	return nil
+}
+
+// Densities returns a panel's normal scores and each row's log density, or nil for a margin that does not tell it.
+func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.Matrix, rows []float64) {
+	if parametric, ok := m.(framework.Parametric); ok {
+		return parametric.Evaluate(p)
+	}
+	if IsUniform(m) {
+		return margin.Scores(m, p), make([]float64, p.Values.Rows)
+	}
+	return scores, nil
+}

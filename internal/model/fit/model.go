@@ -1,0 +1,158 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/covariance"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/space"
+	"github.com/tailfield/tailfield/internal/plugin/host"
+)
+
+// A Model is one row of the comparison, with its plugin and its fits.
+type Model struct {
+	config.Model
+	Row    *result.Model
+	Source host.Source
+	// Program is the path of an outside plugin that was started, and empty for a built-in family.
+	Program string
+	// Prediction is Comparison itself, unless the model was fitted again to predict.
+	Comparison, Prediction *Fit
+	// Covariates are those that a site must have for the model to predict there.
+	Covariates []string
+
+	covariance framework.Covariance
+	process    *host.Process
+	family     *copula.Family
+	// wake makes the fields above ready. A model from a folder starts its plugin only when it is used.
+	wake func(ctx context.Context) error
+}
+
+// addModels makes a model, and a row of the result, for each model of the config.
+func (s *Set) addModels() error {
+	s.Result.Models = make([]result.Model, len(s.Config.Models))
+	for i, c := range s.Config.Models {
+		s.Result.Models[i] = result.Model{Name: c.Name, Family: c.Family, Reflect: c.Reflect}
+		m, err := s.newModel(i)
+		if err == nil {
+			err = host.Find(m.Source)
+		}
+		if err != nil {
+			return fmt.Errorf("model %s: %w", c.Name, err)
+		}
+		s.Models = append(s.Models, m)
+	}
+	return nil
+}
+
+func (s *Set) newModel(i int) (m *Model, err error) {
+	m = &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], wake: func(context.Context) error { return nil }}
+	m.Source = SourceOf(s.Config, m.Model)
+	m.covariance, err = s.covariance(m.Covariance)
+	return m, err
+}
+
+// SourceOf says where to find the family of a config's model.
+func SourceOf(cfg config.Config, m config.Model) host.Source {
+	source := host.Source{
+		Family: m.Family, Path: cfg.Path(m.Plugin), SHA256: m.SHA256,
+		Timeout: time.Duration(cfg.Plugins.Timeout * float64(time.Second)),
+	}
+	for _, folder := range cfg.Plugins.Folders {
+		source.Folders = append(source.Folders, cfg.Path(folder))
+	}
+	return source
+}
+
+// covariance returns the program's own, or else the config's with some keys overridden.
+func (s *Set) covariance(keys config.Covariance) (framework.Covariance, error) {
+	if s.Own.Covariance != nil {
+		return s.Own.Covariance, nil
+	}
+	return covariance.New(merged(keys, s.Config.Covariance))
+}
+
+// Wake makes the model ready for use, if it is not.
+func (m *Model) Wake(ctx context.Context) error { return m.wake(ctx) }
+
+// start runs the model's plugin, unless it is running.
+func (m *Model) start(ctx context.Context) (err error) {
+	if m.family != nil {
+		return nil
+	}
+	if m.process, err = host.Start(ctx, m.Source); err != nil {
+		// A plugin that will not start costs its own model, whoever is at fault.
+		return errors.New(err.Error())
+	}
+	m.Program, m.Row.SHA256 = m.process.Path, m.process.SHA256
+	if m.family, err = copula.Open(ctx, m.process, m.Options, m.Reflect); err != nil {
+		m.stop()
+		return err
+	}
+	m.Row.Family = m.family.Name
+	return nil
+}
+
+func (m *Model) stop() {
+	if m.process != nil {
+		_ = m.process.Close() // it is gone either way
+	}
+	m.process, m.family = nil, nil
+}
+
+// fail marks the model as failed, and forgets all that it had given.
+func (m *Model) fail(err error) {
+	*m.Row = result.Model{
+		Name: m.Name, Family: m.Row.Family, Reflect: m.Reflect, SHA256: m.Row.SHA256,
+		Fit: result.Fit{Status: result.Failed, Reason: err.Error()},
+	}
+	m.Comparison, m.Prediction = nil, nil
+	m.stop()
+}
+
+func (m *Model) choices() space.Choices {
+	return space.Choices{Fixed: m.Fixed, Start: m.Start, Free: m.Free}
+}
+
+// Likelihood returns the model's copula likelihood on some stations' scores. Close it when done.
+func (m *Model) Likelihood(ctx context.Context, stations []framework.Site, scores framework.Matrix) (*copula.Likelihood, error) {
+	kernel, err := m.covariance.For(stations)
+	if err != nil {
+		return nil, err
+	}
+	return copula.NewLikelihood(ctx, m.family, kernel, stations, scores, m.choices())
+}
+
+// PredictionRow returns the fit that the model predicts with, as the result gives it.
+func (m *Model) PredictionRow() *result.Fit {
+	if m.Row.Prediction != nil {
+		return m.Row.Prediction
+	}
+	return &m.Row.Fit
+}
+
+func (m *Model) findCovariates(stations []framework.Site) {
+	names := slices.Concat(m.Prediction.Margin.Summary().Covariates, m.Prediction.Covariates(stations))
+	slices.Sort(names)
+	m.Covariates = slices.Compact(names)
+}
+
+// CheckSites refuses sites that lack a covariate of the model.
+func (m *Model) CheckSites(sites []framework.Site) error {
+	for _, name := range m.Covariates {
+		for _, s := range sites {
+			if _, ok := s.Covariates[name]; !ok {
+				return fault.Input("the model %s uses %s, which the site %q lacks; give every site a value in a column of that name, or fit without it", m.Name, name, s.ID)
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,109 @@
+package fit
+
+import (
+	"context"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/margin"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/plugins/gaussian"
+)
+
+// A network smaller than this says too little about its own errors to sharpen a prediction.
+const (
+	leastStationsToSharpen = 10
+	leastDatesToSharpen    = 30
+)
+
+// chooseLags decides whether the models are fitted again, to predict without the margin's lags.
+func (f *Fitting) chooseLags(lagsGiven bool) {
+	_, able := f.Comparison.FittedMargin.(framework.Unlaggable)
+	f.dropsLags = able && !lagsGiven && len(Lags(f.Comparison.FittedMargin)) > 0
+	if f.dropsLags {
+		f.chose("prediction: each family is fitted again without lags, which predicts better; set margin.ar to use one margin for both")
+	}
+}
+
+// chooseSharpening decides on the two steps that serve prediction alone. The rest of the config is resolved.
+func (f *Fitting) chooseSharpening(lagsGiven bool) error {
+	c, fitted := &f.Config, f.Comparison.FittedMargin
+	_, hasSlopes := fitted.(framework.Generalisable)
+	large := len(f.Training.Stations) >= leastStationsToSharpen && len(f.Training.Calendar.Times) >= leastDatesToSharpen
+	suits := large && c.Preset == "" && c.Interpolator == "distribution"
+	if c.Prediction.GLS == nil {
+		c.Prediction.GLS = new(suits && hasSlopes && !lagsGiven && c.Estimator == "ifm")
+		if *c.Prediction.GLS {
+			f.chose("prediction.gls: true, as correlated stations should not count as independent in the margin's slopes")
+		}
+	}
+	if c.Prediction.Calibrate == nil {
+		c.Prediction.Calibrate = new(suits && !IsUniform(fitted))
+		if *c.Prediction.Calibrate {
+			f.chose("prediction.calibrate: true, as the stations are enough to show where and when the field is rough")
+		}
+	}
+	if *c.Prediction.GLS && !hasSlopes {
+		return fault.Input("prediction.gls fits a margin's slopes in space again, and the %s margin cannot do that; set it to false", fitted.Summary().Family)
+	}
+	return nil
+}
+
+// PredictionMargin fits the margin that the models predict with to other stations, such as a fold's.
+func (f *Fitting) PredictionMargin(ctx context.Context, p *framework.Panel) (*Margin, error) {
+	m, err := fitMargin(f.family, p)
+	if err != nil {
+		return nil, err
+	}
+	return f.forPrediction(ctx, m)
+}
+
+// forPrediction returns the margin to predict with, which may be m itself.
+func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error) {
+	if f.dropsLags {
+		plain, err := m.FittedMargin.(framework.Unlaggable).WithoutLags()
+		if err != nil {
+			return nil, err
+		}
+		m = marginOn(plain, m.Panel)
+	}
+	if !*f.Config.Prediction.GLS {
+		return m, nil
+	}
+	general, err := f.generalise(ctx, m)
+	if err != nil {
+		// The first fit is sound. If the data are at fault, the models will say how.
+		kept := *m
+		kept.plainSlopes = err
+		return &kept, ctx.Err()
+	}
+	return marginOn(general, m.Panel), nil
+}
+
+// generalise takes the stations' correlations from a Gaussian copula, so that one margin serves every family.
+func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.FittedMargin, err error) {
+	var working Model
+	// A nugget keeps Ω regular, whatever the models have.
+	if working.covariance, err = f.covariance(config.Covariance{Nugget: new(true)}); err != nil {
+		return nil, err
+	}
+	if working.family, err = copula.Open(ctx, driver.Local(gaussian.Family), nil, false); err != nil {
+		return nil, err
+	}
+	l, err := working.Likelihood(ctx, m.Panel.Stations, m.Scores)
+	if err != nil {
+		return nil, err
+	}
+	defer l.Close()
+	if err := checkNetwork(l); err != nil {
+		return nil, err
+	}
+	e, err := estimate.IFM(ctx, l)
+	if err != nil {
+		return nil, err
+	}
+	return margin.Generalise(m.FittedMargin, e.Model.Omega(m.Panel.Stations))
+}

@@ -1,0 +1,52 @@
+package assess
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework/margin"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/fit"
+)
+
+// scoreJointly sums over the scored dates the log density of the held-out readings given the others:
+//
+//	log c(all stations) − log c(training stations) + Σ log f(held-out reading)
+//
+// The last term, the margin's density, puts it in the data's units, so models with different margins compare.
+func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
+	f := m.Prediction
+	if len(a.Held.Stations) == 0 {
+		return nil
+	}
+	held, margins := fit.Densities(f.Margin, a.Held)
+	if margins == nil {
+		return nil
+	}
+	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, margin.Scores(f.Margin, a.Data.Panel))
+	var given []float64
+	if err == nil {
+		given, err = f.LogDensity(ctx, a.Training.Stations, margin.Scores(f.Margin, a.Training))
+	}
+	if err != nil && !copula.Refused(err) {
+		return err
+	}
+	var joint result.Joint
+	for row := score.Skipped; row < held.Rows && err == nil; row++ {
+		if n := len(slices.DeleteFunc(held.Row(row), math.IsNaN)); n > 0 {
+			joint.N += n
+			joint.LogDensity += all[row] - given[row] + margins[row]
+		}
+	}
+	switch {
+	case err != nil || math.IsNaN(joint.LogDensity) || math.IsInf(joint.LogDensity, 0):
+		m.Row.Notes = append(m.Row.Notes, "no joint score: the model gives the held-out readings no density, as when two stations share a place and there is no nugget")
+	case joint.N > 0:
+		joint.PerReading = joint.LogDensity / float64(joint.N)
+		m.Row.Joint = &joint
+	}
+	return nil
+}

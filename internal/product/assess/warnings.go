@@ -1,0 +1,43 @@
+package assess
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/tailfield/tailfield/internal/judge/diagnose"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/model/fit"
+)
+
+// warnOfScores says what the assessment found doubtful.
+func (a *Findings) warnOfScores() {
+	const leastCoverage = 0.85
+	a.WarnOfFailures() // Assessing can fail a model too.
+	if times := len(a.Training.Calendar.Times); times <= score.Skipped && (len(a.Held.Stations) > 0 || a.Config.Scores.Folds > 0) {
+		a.Warn("nothing is scored, as the first %d dates never are and the record has %d; use a longer record, or fit to every station by removing data.holdout and scores.folds",
+			score.Skipped, times)
+	}
+	var held, folded []string
+	for _, m := range a.Result.Models {
+		if h := m.Holdout; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
+			held = append(held, fmt.Sprintf("%.0f%% for %s", 100**h.Coverage90, m.Name))
+		}
+		if h := m.CrossValidation; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {
+			folded = append(folded, fmt.Sprintf("%.0f%% for %s", 100**h.Coverage90, m.Name))
+		}
+	}
+	if held != nil {
+		a.Warn("at the held-out stations, 90%% intervals cover only %s", strings.Join(held, ", "))
+	}
+	if folded != nil {
+		a.Warn("in cross-validation, 90%% intervals cover only %s", strings.Join(folded, ", "))
+	}
+}
+
+// Diagnose checks the scores of a fitting's margin, and warns of what it finds after the margin's own warnings.
+func Diagnose(f *fit.Fitting) {
+	r := f.Result
+	r.Margin.Diagnostics = new(diagnose.Margin(f.Training, f.Comparison.Scores))
+	r.Warnings = slices.Insert(r.Warnings, min(len(r.Warnings), len(r.Margin.Warnings)), r.Margin.Diagnostics.Warnings...)
+}

@@ -1,0 +1,78 @@
+// Package predict answers for sites that the user lists: with their predictive
+// laws, with joint draws given a date, or with a whole simulated record.
+package predict
+
+import (
+	"context"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/field"
+	"github.com/tailfield/tailfield/internal/model/fit"
+)
+
+// A Query is an analysis.PredictionQuery.
+type Query struct {
+	Model string
+	Sites []framework.Site
+	Dates []string
+	Warn  func(doubt string)
+}
+
+// model returns the running model of a query, once it has checked the sites and said what is doubtful.
+func (q Query) model(ctx context.Context, s *fit.Set) (*fit.Model, error) {
+	m, err := s.Model(ctx, q.Model)
+	if err != nil {
+		return nil, err
+	}
+	if err := m.CheckSites(q.Sites); err != nil {
+		return nil, err
+	}
+	if q.Warn != nil {
+		for _, doubt := range slices.Concat(field.NewReach(s.Data.Panel, m.Covariates).Doubts(q.Sites), fit.Doubts(m.Row)) {
+			q.Warn(doubt)
+		}
+	}
+	return m, nil
+}
+
+// open returns the predictor given every station, and the rows of the query's dates.
+func (q Query) open(ctx context.Context, s *fit.Set) (p *field.Predictor, rows []int, err error) {
+	if len(q.Dates) == 0 {
+		q.Dates = []string{"all"}
+	}
+	if rows, err = dataset.Rows(s.Data.Panel, q.Dates); err != nil {
+		return nil, nil, err
+	}
+	m, err := q.model(ctx, s)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err = field.NewPredictor(ctx, s, m.Prediction, s.Data.Panel)
+	return p, rows, err
+}
+
+// Each calls emit for each site in turn, with a prediction per date.
+func Each(ctx context.Context, s *fit.Set, q Query, emit func(site int, p []framework.Prediction) error) error {
+	p, rows, err := q.open(ctx, s)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	first := 0
+	for sites := range slices.Chunk(q.Sites, blockSize(s, len(rows))) {
+		err := p.Predict(ctx, sites, rows, func(site int, p []framework.Prediction) error { return emit(first+site, p) })
+		if err != nil {
+			return err
+		}
+		first += len(sites)
+	}
+	return nil
+}
+
+// blockSize is the number of sites to predict in one call: enough to outweigh
+// factorising Ω again, and few enough that their output is a few megabytes.
+func blockSize(s *fit.Set, rows int) int {
+	return max(16, len(s.Data.Panel.Stations)/2, min(1000, 40_000/max(1, rows)))
+}

@@ -1,0 +1,94 @@
+package predict
+
+import (
+	"context"
+	"io"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+)
+
+// A Simulation is an analysis.SimulationQuery.
+type Simulation struct {
+	Model string
+	Sites []framework.Site
+	Date  string
+	Draws int
+	Seed  *uint64
+	Warn  func(doubt string)
+}
+
+func (s Simulation) query() Query {
+	return Query{Model: s.Model, Sites: s.Sites, Dates: []string{s.Date}, Warn: s.Warn}
+}
+
+// mostSimulatedSites keeps the sites' correlation matrix under a gigabyte.
+const mostSimulatedSites = 10_000
+
+// WriteSimulation writes CSV in the data's units. Given a date it has the columns
+// station, date, draw and value. A whole record has the form in which the readings came.
+func WriteSimulation(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) error {
+	if len(s.Sites) == 0 {
+		s.Sites = set.Data.Panel.Stations
+	}
+	if len(s.Sites) > mostSimulatedSites {
+		return fault.Input("%d sites are too many to draw jointly; give at most %d", len(s.Sites), mostSimulatedSites)
+	}
+	if s.Seed == nil {
+		s.Seed = &set.Config.Seed
+	}
+	if s.Date == "" {
+		return writeRecord(ctx, w, set, s)
+	}
+	return writeDraws(ctx, w, set, s)
+}
+
+func writeDraws(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) error {
+	if s.Draws < 1 {
+		return fault.Input("%d draws are none; ask for at least 1", s.Draws)
+	}
+	p, rows, err := s.query().open(ctx, set)
+	if err != nil {
+		return err
+	}
+	defer p.Close()
+	if len(rows) > 1 {
+		return fault.Input("%s stands for %d dates; give one to draw on", s.Date, len(rows))
+	}
+	addReading := readingAdder(p.Margin())
+	var out sheet.Sheet
+	out.Text("station", "date", "draw", "value").End()
+	calendar, draw := set.Data.Panel.Calendar, 0
+	date, seed := calendar.Label(rows[0]), work.Seed(*s.Seed, "simulate", calendar.Times[rows[0]])
+	return p.Draws(ctx, rows[0], s.Sites, driver.Draws{Count: s.Draws, Seed: seed}, func(values framework.Matrix) error {
+		for n := range values.Rows {
+			draw++
+			for j, v := range values.Row(n) {
+				addReading(out.Text(s.Sites[j].ID, date).Int(draw), v).End()
+			}
+			if err := flushIfFull(&out, w, n == values.Rows-1); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func flushIfFull(out *sheet.Sheet, w io.Writer, last bool) error {
+	if last || len(out.Bytes()) > 1<<16 {
+		return out.Flush(w)
+	}
+	return nil
+}
+
+// readingAdder keeps all the digits of a probability, which must not round to 1.
+func readingAdder(m framework.FittedMargin) func(out *sheet.Sheet, v float64) *sheet.Sheet {
+	if fit.IsUniform(m) {
+		return (*sheet.Sheet).Exact
+	}
+	return (*sheet.Sheet).Number
+}

@@ -1,0 +1,172 @@
+package risk
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/judge/score"
+	"github.com/tailfield/tailfield/internal/model/field"
+	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
+)
+
+var (
+	riskData = flag.String("risk.data", "", "a folder of data sets, each with stations.csv, observations.csv and holdout.txt")
+	riskSets = flag.String("risk.sets", "victoria,us-central,colorado,pm10,ozone", "the data sets to score regional risk on")
+)
+
+// TestRiskAtHeldOutStations prints the rows of the manual's two tables. The held-out stations are the region.
+func TestRiskAtHeldOutStations(t *testing.T) {
+	if *riskData == "" {
+		t.Skip("needs real data: give their folder with -risk.data")
+	}
+	for name := range strings.SplitSeq(*riskSets, ",") {
+		t.Run(name, func(t *testing.T) {
+			data := config.Data{Stations: "stations.csv", Observations: []string{"observations.csv"}, Holdout: "holdout.txt"}
+			a, err := fit.Read(config.Config{Data: data, Dir: filepath.Join(*riskData, name), Seed: 1}, fit.Parts{})
+			if err != nil {
+				t.Fatal(err)
+			}
+			defer a.Close()
+			if _, err := fit.All(work.WithJobs(t.Context(), 0), a); err != nil {
+				t.Fatal(err)
+			}
+			selected := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Name == a.Result.Selected })]
+			gaussian := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Family == "gaussian" })]
+			t.Logf("dated | %s | %s | %s |", name, selected.Name, scoreRegion(t, a, selected, false))
+			t.Logf("dated | %s | Gaussian | %s |", name, scoreRegion(t, a, gaussian, false))
+			t.Logf("dated | %s | independent | %s |", name, scoreRegion(t, a, selected, true))
+			for _, e := range tailEvents(a.Held) {
+				t.Logf("undated | %s | %s | %s |", name, e.Name, countRegion(t, a, e, selected.Comparison, gaussian.Comparison, selected.Prediction))
+			}
+		})
+	}
+}
+
+func quantileOf(values []float64, p float64) float64 {
+	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
+	slices.Sort(sorted)
+	return sorted[int(p*float64(len(sorted)-1)+0.5)]
+}
+
+// mostBeyond reports whether more than half of the values lie below their low limits, and above their high ones.
+func mostBeyond(values []float64, limits [][2]float64) (most [2]float64) {
+	var below, above int
+	for i, v := range values {
+		if v < limits[i][0] {
+			below++
+		} else if v > limits[i][1] {
+			above++
+		}
+	}
+	for side, n := range [2]int{below, above} {
+		if 2*n > len(values) {
+			most[side] = 1
+		}
+	}
+	return most
+}
+
+// scoreRegion gives the dates, the coverage of the mean's 90% interval, and the two Brier scores in thousandths.
+func scoreRegion(t *testing.T, a *fit.Set, m *fit.Model, independent bool) string {
+	const draws = 2000
+	p, err := field.NewPredictor(t.Context(), a, m.Prediction, a.Training)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer p.Close()
+	var dates, covered float64
+	var brier [2]float64
+	for row := score.Skipped; row < a.Held.Values.Rows; row++ {
+		sites, truth, limits := reporting(a.Held, row)
+		if len(sites) == 0 {
+			continue
+		}
+		var chances [2]float64
+		source := func(ctx context.Context, d driver.Draws, emit func(framework.Matrix) error) error {
+			return p.Draws(ctx, row, sites, d, func(block framework.Matrix) error {
+				if independent {
+					shuffleColumns(block, d.Seed)
+				}
+				for i := range block.Rows {
+					most := mostBeyond(block.Row(i), limits)
+					chances[0], chances[1] = chances[0]+most[0]/draws, chances[1]+most[1]/draws
+				}
+				return emit(block)
+			})
+		}
+		weights := slices.Repeat([]float64{1 / float64(len(sites))}, len(sites))
+		answers, err := Given(t.Context(), source, weights, []result.Event{{}}, driver.Draws{Count: draws, Seed: uint64(row)})
+		if err != nil {
+			t.Fatal(err)
+		}
+		mean := 0.0
+		for i, v := range truth {
+			mean += weights[i] * v
+		}
+		if dates++; answers[0].Mean.Quantiles[0] <= mean && mean <= answers[0].Mean.Quantiles[4] {
+			covered++
+		}
+		for side, happened := range mostBeyond(truth, limits) {
+			brier[side] += (chances[side] - happened) * (chances[side] - happened)
+		}
+	}
+	if brier[0]/dates > 0.09 || brier[1]/dates > 0.09 {
+		t.Errorf("%s does no better than always saying 10%%", m.Name)
+	}
+	return fmt.Sprintf("%.0f | %.3f | %.2f | %.2f", dates, covered/dates, 1000*brier[0]/dates, 1000*brier[1]/dates)
+}
+
+// reporting returns the stations that have a reading on a row, with it and their own 10% and 90% quantiles.
+func reporting(p *framework.Panel, row int) (sites []framework.Site, values []float64, limits [][2]float64) {
+	for j, v := range p.Values.Row(row) {
+		if !math.IsNaN(v) {
+			series := p.Values.Select(nil, []int{j}).Data
+			sites, values, limits = append(sites, p.Stations[j]), append(values, v), append(limits, [2]float64{quantileOf(series, 0.1), quantileOf(series, 0.9)})
+		}
+	}
+	return sites, values, limits
+}
+
+// shuffleColumns keeps each site's law, and removes the dependence between them.
+func shuffleColumns(m framework.Matrix, seed uint64) {
+	rng := rand.New(rand.NewPCG(seed, 1))
+	for j := range m.Cols {
+		rng.Shuffle(m.Rows, func(i, k int) { m.Row(i)[j], m.Row(k)[j] = m.Row(k)[j], m.Row(i)[j] })
+	}
+}
+
+// tailEvents are that more than half lie beyond the 10% or the 90% quantile of all the readings.
+func tailEvents(p *framework.Panel) []result.Event {
+	return []result.Event{
+		{Name: "low", Level: quantileOf(p.Values.Data, 0.1), Share: 0.5},
+		{Name: "high", Level: quantileOf(p.Values.Data, 0.9), Share: 0.5, Above: true},
+	}
+}
+
+// countRegion gives the steps and episodes that the stations saw, and those that each fit expects, with their ranges.
+func countRegion(t *testing.T, a *fit.Set, e result.Event, fits ...*fit.Fit) string {
+	record := StationRecord(a.Held)
+	seen := record.Observe(e, nil)
+	cells := []string{fmt.Sprintf("%d in %d", seen.Steps, seen.Episodes)}
+	for _, f := range fits {
+		expected, err := record.Expect(t.Context(), field.ProcessOf(f), []result.Event{e}, [][]float64{nil}, driver.Draws{Count: 30_000, Seed: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		steps, episodes := expected[0].Steps, expected[0].Episodes
+		cells = append(cells, fmt.Sprintf("%.1f (%d to %d) in %.1f (%d to %d)", steps.Expected, steps.Range[0], steps.Range[1], episodes.Expected, episodes.Range[0], episodes.Range[1]))
+	}
+	return strings.Join(cells, " | ")
+}

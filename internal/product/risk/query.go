@@ -1,0 +1,142 @@
+package risk
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/field"
+	"github.com/tailfield/tailfield/internal/model/fit"
+)
+
+// A Query is an analysis.Query.
+type Query struct {
+	config.Risk
+	Sites []framework.Site
+	Grid  string
+	Model string
+	Dates []string
+}
+
+// A joint draw costs the square of the number of sites, in time and in memory.
+const usualRiskCells, mostRiskCells = 200, 5000
+
+// Fewer draws would say next to nothing of a probability.
+const leastRiskDraws = 100
+
+// newJob fills a query in from the config, and checks all but its regions.
+func newJob(s *fit.Set, q Query) (j *job, err error) {
+	c := s.Config.Risk
+	if q.Regions != "" && len(q.Sites) > 0 {
+		return nil, fault.Input("give either --regions or --at, not both")
+	}
+	if q.Regions == "" {
+		q.Regions, q.Name = s.Inputs.Regions, cmp.Or(q.Name, c.Name)
+	}
+	if len(q.Events) == 0 {
+		q.Events = c.Events
+	}
+	q.Grid, q.Draws, q.Cells = cmp.Or(q.Grid, s.Inputs.Grid), cmp.Or(q.Draws, c.Draws), cmp.Or(q.Cells, c.Cells, usualRiskCells)
+	if err := q.check(); err != nil {
+		return nil, err
+	}
+	j = &job{Set: s, query: q}
+	for _, given := range q.Events {
+		e, err := NewEvent(given)
+		if err != nil {
+			return nil, err
+		}
+		j.events = append(j.events, e)
+	}
+	if j.rows, err = dataset.Rows(s.Data.Panel, q.Dates); err != nil {
+		return nil, err
+	}
+	slices.Sort(j.rows)
+	j.rows = slices.Compact(j.rows)
+	return j, nil
+}
+
+func (q Query) check() error {
+	switch {
+	case q.Regions == "" && len(q.Sites) == 0:
+		return fault.Input("there is no region; name a GeoJSON file of polygons with --regions or risk.regions, or a table of sites with --at")
+	case len(q.Events) == 0:
+		return fault.Input("there is no event; give a level with --below or --above, or list events under risk.events")
+	case q.Draws != 0 && q.Draws < leastRiskDraws:
+		return fault.Input("%d draws are too few for a probability; give --draws or risk.draws at least %d", q.Draws, leastRiskDraws)
+	case q.Cells < 1 || q.Cells > mostRiskCells:
+		return fault.Input("a region cannot have %d cells; give --cells or risk.cells a number from 1 to %d", q.Cells, mostRiskCells)
+	case len(q.Sites) > mostRiskCells:
+		return fault.Input("%d sites are too many to draw jointly; give at most %d, as a random sample of them tells the share as well", len(q.Sites), mostRiskCells)
+	}
+	return nil
+}
+
+// layOut reads the regions, and gives their cells some covariates.
+func (j *job) layOut(covariates []string) (err error) {
+	q, panel := j.query, j.Data.Panel
+	if len(q.Sites) > 0 {
+		j.regions = []Region{OfSites("sites", q.Sites, panel, covariates)}
+		return nil
+	}
+	areas, err := grid.ReadRegions(q.Regions, panel.Frame, q.Name)
+	if err != nil {
+		return err
+	}
+	var terrain *grid.Grid
+	if q.Grid != "" && len(covariates) > 0 {
+		if terrain, err = grid.ReadTerrain(q.Grid, panel.Frame, covariates); err != nil {
+			return err
+		}
+	}
+	j.regions = make([]Region, len(areas))
+	for i := range areas {
+		if j.regions[i], err = OfPolygons(&areas[i], q.Cells, terrain, panel, covariates); err != nil {
+			return fmt.Errorf("%s: %w", q.Regions, err)
+		}
+	}
+	return nil
+}
+
+// Check refuses a config's bad regions and events. It needs no fit.
+func Check(s *fit.Set) error {
+	if len(s.Config.Risk.Events) == 0 {
+		if path := s.Inputs.Regions; path != "" {
+			_, err := grid.ReadRegions(path, s.Data.Panel.Frame, s.Config.Risk.Name)
+			return err
+		}
+		return nil
+	}
+	j, err := newJob(s, Query{})
+	if err != nil {
+		return err
+	}
+	return j.layOut(nil)
+}
+
+// AnswerConfig answers the config's events, if it has any, and enters that in the result.
+// If a model cannot answer, that is only a warning: the comparison is worth keeping.
+func AnswerConfig(ctx context.Context, s *fit.Set) (err error) {
+	if s.Inputs.Regions == "" || len(s.Config.Risk.Events) == 0 {
+		return nil
+	}
+	s.Result.Risk, err = Answer(ctx, s, Query{})
+	if errors.Is(err, field.ErrNoLongRun) || fit.IsFailure(fit.Blame(ctx, err)) {
+		s.Warn("there is no regional risk: %v", err)
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	for _, text := range s.Result.Risk.Warnings {
+		s.Warn("%s", text)
+	}
+	return nil
+}

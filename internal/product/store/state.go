@@ -1,0 +1,123 @@
+// Package store writes fitted models to a result folder, and reads them back.
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"hash/crc32"
+	"math"
+	"path/filepath"
+	"slices"
+
+	"github.com/paulmach/orb"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/fit"
+)
+
+// The files that later commands read.
+const (
+	resultFile = "result.json"
+	stateFile  = "fit/state.json"
+)
+
+// MapsFolder is where a result folder has its maps.
+const MapsFolder = "maps"
+
+// copiesIn says where a result folder keeps the files that its config names.
+func copiesIn(dir string, c config.Config) fit.Inputs {
+	copyOf := func(kind, path string) string {
+		if path == "" {
+			return ""
+		}
+		return filepath.Join(dir, "fit", kind, filepath.Base(path))
+	}
+	return fit.Inputs{Boundary: copyOf("boundary", c.Map.Boundary), Grid: copyOf("grid", c.Map.Grid), Regions: copyOf("regions", c.Risk.Regions)}
+}
+
+// state is what a folder must hold, beside its result, to predict from the fits.
+type state struct {
+	Format int `json:"format"`
+	// Files lists all that was written with the result, so that a later result can replace just those.
+	Files []string     `json:"files"`
+	Panel storedPanel  `json:"panel"`
+	Form  dataset.Form `json:"form"`
+	// Own names the parts that a program gave in its Options.
+	Own    []string      `json:"own,omitempty"`
+	Models []storedModel `json:"models"`
+}
+
+type storedPanel struct {
+	Frame    geo.Frame       `json:"frame"`
+	Stations []storedStation `json:"stations"`
+	Step     framework.Step  `json:"step"`
+	Times    []int           `json:"times"`
+	// Values are little-endian doubles, by time and then by station. CRC32 is their checksum.
+	Values []byte `json:"values"`
+	CRC32  uint32 `json:"crc32"`
+}
+
+type storedStation struct {
+	ID         string             `json:"id"`
+	Point      orb.Point          `json:"point"`
+	Covariates map[string]float64 `json:"covariates,omitempty"`
+	Held       bool               `json:"held,omitempty"`
+}
+
+// A storedModel follows the order of the result's models. That of a failed one is empty.
+type storedModel struct {
+	Comparison *fit.Stored `json:"comparison,omitempty"`
+	Prediction *fit.Stored `json:"prediction,omitempty"`
+	// Plugin is where an outside plugin was, and Copy where the folder keeps it. Both are relative to the folder.
+	Plugin string `json:"plugin,omitempty"`
+	Copy   string `json:"copy,omitempty"`
+}
+
+func storePanel(d *dataset.Dataset) storedPanel {
+	p := d.Panel
+	s := storedPanel{Frame: p.Frame, Step: p.Calendar.Step, Times: p.Calendar.Times}
+	for j, site := range p.Stations {
+		_, held := slices.BinarySearch(d.Holdout, j)
+		s.Stations = append(s.Stations, storedStation{site.ID, site.Point, site.Covariates, held})
+	}
+	for _, v := range p.Values.Data {
+		s.Values = binary.LittleEndian.AppendUint64(s.Values, math.Float64bits(v))
+	}
+	s.CRC32 = crc32.ChecksumIEEE(s.Values)
+	return s
+}
+
+func (s storedPanel) dataset() (*dataset.Dataset, error) {
+	if len(s.Values) == 0 || len(s.Values) != 8*len(s.Times)*len(s.Stations) || crc32.ChecksumIEEE(s.Values) != s.CRC32 || !slices.IsSorted(s.Times) {
+		return nil, errors.New("the readings are not those that were stored")
+	}
+	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: framework.NewMatrix(len(s.Times), len(s.Stations))}
+	d := &dataset.Dataset{Panel: p}
+	for j, station := range s.Stations {
+		p.Stations = append(p.Stations, framework.NewSite(s.Frame, station.ID, station.Point, station.Covariates))
+		if station.Held {
+			d.Holdout = append(d.Holdout, j)
+		}
+	}
+	for i := range p.Values.Data {
+		p.Values.Data[i] = math.Float64frombits(binary.LittleEndian.Uint64(s.Values[8*i:]))
+	}
+	return d, nil
+}
+
+// namesOf names a program's own parts.
+func namesOf(o fit.Parts) (names []string) {
+	if o.Margin != nil {
+		names = append(names, "margin")
+	}
+	if o.Covariance != nil {
+		names = append(names, "covariance")
+	}
+	if o.Interpolator != nil {
+		names = append(names, "interpolator")
+	}
+	return names
+}
