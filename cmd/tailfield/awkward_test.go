@@ -75,7 +75,7 @@ func TestSitesBeyondTheStationsAreNamed(t *testing.T) {
 	sites := writeFile(t, t.TempDir(), "sites.csv", "station,lon,lat,elevation\nsound,11,46,500\nswapped,46,11,500\nfeet,11,46,1640\n")
 	for _, command := range []string{"predict", "simulate"} {
 		_, stderr, code := call(t, command, dir, "--at", sites, "--date", "latest")
-		if code != 0 || !strings.Contains(stderr, "1 site (swapped) farther") || !strings.Contains(stderr, "1 site (feet) outside the stations' range of elevation") {
+		if code != 0 || !strings.Contains(stderr, "1 site (swapped) lies farther") || !strings.Contains(stderr, "1 site (feet) lies outside the stations' range of elevation") {
 			t.Errorf("%s exited with %d:\n%s", command, code, stderr)
 		}
 	}

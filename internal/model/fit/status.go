@@ -59,8 +59,8 @@ func checkNetwork(l *copula.Likelihood) error {
 	case z.Cols < leastStations:
 		return tooFew{fmt.Errorf("%d training stations are too few for %d free parameters; add stations, hold out fewer, or fix some parameters", z.Cols, free)}
 	case dates < leastDates:
-		return tooFew{fmt.Errorf("the record has %s that two stations share, too few for %d free parameters, which need %d; use a longer record, a smaller margin.ar, or fix some parameters",
-			words.Count(dates, "usable date"), free, leastDates)}
+		return tooFew{fmt.Errorf("two stations have usable readings on %s, too few for %d free parameters, which need %d; use a longer record, a smaller margin.ar, or fix some parameters",
+			words.Count(dates, "date"), free, leastDates)}
 	case free > 0 && !slices.ContainsFunc(l.Stations, elsewhere):
 		return tooFew{fmt.Errorf("all %d training stations are at one place, so nothing shows how dependence falls with distance; check the columns of their coordinates", z.Cols)}
 	}

@@ -224,7 +224,7 @@ func TestIntervalFollowsTheLawOfTheParameter(t *testing.T) {
 	widened := func(vary func(z float64) series) (result.Count, error) {
 		e := []Expectation{expect(t, r, series{last: steps}, events[0], d)}
 		err := r.Widen(t.Context(), e, func(seed uint64) (field.Process, error) {
-			return field.Process{vary(rand.New(rand.NewPCG(seed, 0)).NormFloat64()), independent}, nil
+			return field.Process{Margin: vary(rand.New(rand.NewPCG(seed, 0)).NormFloat64()), Simulate: independent}, nil
 		}, events, d)
 		return e[0].Steps, err
 	}

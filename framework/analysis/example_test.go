@@ -1,0 +1,71 @@
+package analysis_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+
+	"github.com/paulmach/orb"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/framework/analysis"
+)
+
+// A program must first call plugins.Init, in its main.
+func Example() {
+	ctx := context.Background()
+	cfg, err := config.Load("../../examples/colorado/config.yaml", []string{"models=[gaussian, student-t]"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	a, err := analysis.Fit(ctx, cfg, analysis.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer a.Close()
+	fmt.Println("selected:", a.Result.Selected)
+
+	boulder := framework.NewSite(a.Panel().Frame, "Boulder", orb.Point{-105.27, 40.01}, map[string]float64{"elevation": 1650})
+	query := analysis.PredictionQuery{Sites: []framework.Site{boulder}, Dates: []string{"1997-07"}, Warn: func(doubt string) { log.Print(doubt) }}
+	err = a.Predict(ctx, query, func(_ int, p []framework.Prediction) error {
+		fmt.Printf("July 1997: about %.0f °C\n", p[0].Estimate)
+		return nil
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	// Output:
+	// selected: student-t
+	// July 1997: about 31 °C
+}
+
+// Run is the command of that name, and Open reads the folder that it wrote.
+func ExampleOpen() {
+	ctx := context.Background()
+	dir, err := os.MkdirTemp("", "results")
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer func() { _ = os.RemoveAll(dir) }()
+	cfg, err := config.Load("../../examples/colorado/config.yaml", []string{"models=[gaussian]"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	if _, err := analysis.Run(ctx, cfg, dir, analysis.Options{}); err != nil {
+		log.Fatal(err)
+	}
+
+	a, err := analysis.Open(dir, analysis.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer a.Close()
+	tails, err := a.Tails(ctx, analysis.TailQuery{Stations: []string{"028468", "050454"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(tails[0].Model, "has the upper tail coefficient", *tails[0].Upper.Lambda)
+	// Output: gaussian has the upper tail coefficient 0
+}
