@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -74,9 +75,20 @@ func (c *cluster) submit(cmd *cobra.Command, job *analysis.Job, dir string, sett
 	if err != nil {
 		return err
 	}
-	var unfinished []int
-	if plan.Shards, unfinished, err = job.Split(plan.Shards, usualShards); err != nil {
+	limit := slurm.NoLimit
+	if !c.print {
+		limit = plan.ArrayLimit(cmd.Context())
+	}
+	// The folder remembers a number of shards, so one that cannot be submitted must not reach it.
+	if err := limit.Check(plan.Shards); err != nil {
 		return err
+	}
+	var unfinished []int
+	if plan.Shards, unfinished, err = job.Split(plan.Shards, min(usualShards, limit.Shards)); err != nil {
+		return err
+	}
+	if err := limit.Check(plan.Shards); err != nil {
+		return fmt.Errorf("%w, and first remove %s, which was begun with more", err, shard.Folder(dir))
 	}
 	stdout := cmd.OutOrStdout()
 	if plan.Shards == 0 {
@@ -84,10 +96,7 @@ func (c *cluster) submit(cmd *cobra.Command, job *analysis.Job, dir string, sett
 		return nil
 	}
 	if c.print {
-		if len(unfinished) > 0 {
-			fmt.Fprintln(stdout, plan.ArrayScript(unfinished))
-		}
-		fmt.Fprint(stdout, plan.MergeScript())
+		printScripts(cmd, plan, unfinished)
 		return nil
 	}
 	r, err := plan.Submit(cmd.Context(), func() ([]int, error) {
@@ -104,6 +113,16 @@ func (c *cluster) submit(cmd *cobra.Command, job *analysis.Job, dir string, sett
 		fmt.Fprintf(stdout, "Job %s: the merge, with its log in %s\n", r.Merge, r.MergeLog)
 	}
 	return err
+}
+
+func printScripts(cmd *cobra.Command, plan slurm.Plan, unfinished []int) {
+	if len(unfinished) > 0 {
+		fmt.Fprintln(cmd.OutOrStdout(), plan.ArrayScript(unfinished))
+	}
+	fmt.Fprint(cmd.OutOrStdout(), plan.MergeScript())
+	if rivals := plan.Rivals(); len(rivals) > 0 {
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: sbatch prefers its variables to a script's lines, so first run: unset %s\n", strings.Join(rivals, " "))
+	}
 }
 
 // plan makes the jobs repeat this command line, without the flags that are about the cluster.
@@ -123,6 +142,7 @@ func (c *cluster) plan(cmd *cobra.Command, dir string, s config.Slurm) (slurm.Pl
 		},
 		Name: fmt.Sprintf("tailfield-%x", mark[:4]), Dir: here, Logs: shard.Folder(out),
 		Shard: []string{program, cmd.Name(), notFlag(cmd.Flags().Arg(0))}, Merge: []string{program, "merge", notFlag(dir)},
+		Environment: os.Environ(),
 	}
 	// A flag's own String may round its numbers, so the values are taken as they were typed.
 	typed := pflag.NewFlagSet("typed", pflag.ContinueOnError)

@@ -128,3 +128,42 @@ func TestSlurmMapsASeries(t *testing.T) {
 	t.Log(await(t, jobs))
 	wantSameFolder(t, filepath.Join(series[1], "maps"), whole)
 }
+
+func TestSlurmRunsWhatWasAskedWhateverTheSiteSets(t *testing.T) {
+	needSlurm(t)
+	dir, whole := awkwardFolder(t), t.TempDir()
+	t.Setenv("TAILFIELD_SEED", "99")
+	t.Setenv("TAILFIELD_STUDY_PARAMETERS", "{range: 0.4, 'power': 1}")
+	study := []string{"study", smallStudy(t, dir)}
+	succeed(t, append(study, "--out", whole)...)
+	for name, value := range map[string]string{
+		"SBATCH_EXPORT": "NONE", "SBATCH_PARTITION": "none", "SBATCH_MEM_PER_CPU": "900G", "SBATCH_ARRAY_INX": "1",
+		"SBATCH_JOB_NAME": "other", "SBATCH_OUTPUT": "/dev/null", "SBATCH_TIMELIMIT": "7", "SBATCH_ACCOUNT": "site",
+	} {
+		t.Setenv(name, value)
+	}
+	study = append(study, "--shards", "2", "--partition", "test", "--memory", "500M", "--time", "10")
+	if _, stderr, _ := call(t, append(study, "--print")...); !strings.Contains(stderr, "SBATCH_PARTITION") || strings.Contains(stderr, "SBATCH_ACCOUNT") {
+		t.Errorf("--print must name the variables that would win, and no others: %s", stderr)
+	}
+	_, jobs := submit(t, study...)
+	if got := output(t, "squeue", "--noheader", "--states=all", "--format=%l %a", "--jobs", jobs[1]); got != "10:00 site" {
+		t.Errorf("the merge has the time and account %q, want the flag's and the site's", got)
+	}
+	t.Log(await(t, jobs))
+	wantSameFolder(t, "results", whole)
+}
+
+// The arrays of the test's cluster end at index 4.
+func TestSlurmKeepsToTheSizeOfAnArray(t *testing.T) {
+	needSlurm(t)
+	study := []string{"study", smallStudy(t, awkwardFolder(t)), "--memory", "500M"}
+	refuse(t, append(study, "--slurm", "--shards", "5"), "5 shards", "MaxArraySize is 5", "--shards 4")
+	said, jobs := submit(t, study...)
+	if !strings.Contains(said, "shards 1-4 of 4") {
+		t.Errorf("the default must be the most that fit:\n%s", said)
+	}
+	t.Log(await(t, jobs))
+	succeed(t, append(study[:2:2], "--out", "begun", "--shard", "1/6")...)
+	refuse(t, append(study, "--out", "begun", "--slurm"), "6 shards", "remove begun")
+}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -20,7 +21,8 @@ import (
 )
 
 // asProgram makes the test binary the command itself, for tests that need it as a process.
-const asProgram = "RUN_AS_TAILFIELD"
+// Its prefix takes it into a Slurm job's script.
+const asProgram = "TAILFIELD_TEST_AS_PROGRAM"
 
 func TestMain(m *testing.M) {
 	plugins.Init()
@@ -36,6 +38,13 @@ func call(t testing.TB, args ...string) (stdout, stderr string, code int) {
 	var out, errs bytes.Buffer
 	code = execute(t.Context(), args, &out, &errs)
 	return out.String(), errs.String(), code
+}
+
+// process returns a command line as a process of its own.
+func process(t testing.TB, args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(t.Context(), os.Args[0], args...)
+	cmd.Env = append(os.Environ(), asProgram+"=1")
+	return cmd
 }
 
 // succeed is call for a command that must exit with 0. It returns the standard output.

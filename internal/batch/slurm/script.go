@@ -24,6 +24,8 @@ type Plan struct {
 	Dir, Logs string
 	// Shard is the command that does a shard, given --shard i/n, and Merge the one that joins them.
 	Shard, Merge []string
+	// Environment is that of the user's command, as NAME=value.
+	Environment []string
 }
 
 var (
@@ -38,14 +40,16 @@ type setting struct {
 	key, option, value string
 	pattern            *regexp.Regexp
 	example            string
+	// rivals are the variables that sbatch would prefer to the option.
+	rivals []string
 }
 
 func (p Plan) settings() []setting {
 	return []setting{
-		{"partition", "partition", p.Partition, namesPattern, "a name such as batch"},
-		{"account", "account", p.Account, namesPattern, "a name such as climate"},
-		{"time", "time", p.Time, timePattern, "minutes, 2:30:00 or 1-12"},
-		{"memory", "mem", p.Memory, memoryPattern, "a size such as 500M or 4G"},
+		{"partition", "partition", p.Partition, namesPattern, "a name such as batch", []string{"SBATCH_PARTITION"}},
+		{"account", "account", p.Account, namesPattern, "a name such as climate", []string{"SBATCH_ACCOUNT"}},
+		{"time", "time", p.Time, timePattern, "minutes, 2:30:00 or 1-12", []string{"SBATCH_TIMELIMIT"}},
+		{"memory", "mem", p.Memory, memoryPattern, "a size such as 500M or 4G", memoryVariables},
 	}
 }
 
@@ -90,7 +94,11 @@ func (p Plan) script(name, log, more, command string) string {
 		}
 	}
 	fmt.Fprintf(&s, "#SBATCH --output=\"%s\"\n", strings.ReplaceAll(log, `"`, `\"`))
-	fmt.Fprintf(&s, "cd %s || exit\nexec %s --jobs %d\n", quoted(p.Dir), command, cpus)
+	fmt.Fprintf(&s, "cd %s || exit\n", quoted(p.Dir))
+	for _, override := range p.overrides() {
+		fmt.Fprintf(&s, "export %s\n", quoted(override))
+	}
+	fmt.Fprintf(&s, "exec %s --jobs %d\n", command, cpus)
 	return s.String()
 }
 
@@ -101,7 +109,8 @@ func literal(path string) string { return strings.ReplaceAll(path, "%", "%%") }
 func quoted(words ...string) string {
 	out := make([]string, len(words))
 	for i, word := range words {
-		if out[i] = word; !plainWord.MatchString(word) {
+		out[i] = word
+		if !plainWord.MatchString(word) {
 			out[i] = "'" + strings.ReplaceAll(word, "'", `'\''`) + "'"
 		}
 	}

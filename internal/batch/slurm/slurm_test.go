@@ -46,3 +46,28 @@ func TestSubmitWithoutSlurmSaysWhatToDo(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestTheLimitIsTheLowerOfTwoSettings(t *testing.T) {
+	for settings, want := range map[string]int{
+		"MaxArraySize            = 1001\nMaxJobCount = 9\n":                         1000,
+		"MaxArraySize = 1001\nSchedulerParameters = bf_continue,max_array_tasks=50": 50,
+		"MaxArraySize = 11\nSchedulerParameters = max_array_tasks=50":               10,
+		"MaxArraySize = 0\n": 0,
+		"":                   NoLimit.Shards,
+	} {
+		limit := parseLimit(settings)
+		if limit.Shards != want || limit.Check(want) != nil {
+			t.Errorf("%q gives %+v, want %d", settings, limit, want)
+		}
+	}
+}
+
+func TestSlurmsProgramsGetOnlyTheVariablesThatDoNoHarm(t *testing.T) {
+	p := Plan{
+		Slurm:       config.Slurm{Time: "5"},
+		Environment: []string{"SQUEUE_PARTITION=gpu", "SBATCH_QOS=low", "SBATCH_TIMELIMIT=1", "SBATCH_PARTITION=long", "SBATCH_WAIT=1"},
+	}
+	if got := strings.Join(p.slurmEnvironment(), " "); got != "SBATCH_QOS=low SBATCH_PARTITION=long" {
+		t.Errorf("they get %s", got)
+	}
+}

@@ -47,7 +47,7 @@ func (p Plan) Submit(ctx context.Context, unfinished func() ([]int, error)) (r R
 		}
 	}
 	if len(r.Submitted) > 0 {
-		if r.Array, err = sbatch(ctx, p.ArrayScript(r.Submitted)); err != nil {
+		if r.Array, err = p.sbatch(ctx, p.ArrayScript(r.Submitted)); err != nil {
 			return r, err
 		}
 		arrays = append(arrays, r.Array)
@@ -56,7 +56,7 @@ func (p Plan) Submit(ctx context.Context, unfinished func() ([]int, error)) (r R
 	if len(arrays) > 0 {
 		options = append(options, "--dependency=afterany:"+strings.Join(arrays, ":"))
 	}
-	if r.Merge, err = sbatch(ctx, p.MergeScript(), options...); err != nil {
+	if r.Merge, err = p.sbatch(ctx, p.MergeScript(), options...); err != nil {
 		return r, fmt.Errorf("the shards are queued, but their merge is not, so run 'tailfield merge' when they end: %w", err)
 	}
 	r.MergeLog = mergeLog(p.Dir, r.Merge)
@@ -65,7 +65,7 @@ func (p Plan) Submit(ctx context.Context, unfinished func() ([]int, error)) (r R
 
 // queued returns the plan's arrays that still have work to do, and the shards of that work.
 func (p Plan) queued(ctx context.Context) (arrays []string, shards []int, err error) {
-	out, err := run(ctx, "", "squeue", "--me", "--noheader", "--array", "--name="+p.Name,
+	out, err := p.run(ctx, "", "squeue", "--me", "--noheader", "--array", "--name="+p.Name,
 		"--states=PENDING,CONFIGURING,RUNNING,SUSPENDED", "--format=%F %K")
 	for line := range strings.Lines(out) {
 		array, task, _ := strings.Cut(strings.TrimSpace(line), " ")
@@ -78,8 +78,8 @@ func (p Plan) queued(ctx context.Context) (arrays []string, shards []int, err er
 }
 
 // sbatch submits a script, and returns the job's id.
-func sbatch(ctx context.Context, script string, options ...string) (string, error) {
-	out, err := run(ctx, script, "sbatch", append([]string{"--parsable"}, options...)...)
+func (p Plan) sbatch(ctx context.Context, script string, options ...string) (string, error) {
+	out, err := p.run(ctx, script, "sbatch", append([]string{"--parsable"}, options...)...)
 	if err != nil {
 		return "", err
 	}
@@ -91,9 +91,10 @@ func sbatch(ctx context.Context, script string, options ...string) (string, erro
 	return id, nil
 }
 
-func run(ctx context.Context, input, program string, args ...string) (string, error) {
+func (p Plan) run(ctx context.Context, input, program string, args ...string) (string, error) {
 	var stderr bytes.Buffer
 	cmd := exec.CommandContext(ctx, program, args...)
+	cmd.Env = p.slurmEnvironment()
 	cmd.Stdin, cmd.Stderr = strings.NewReader(input), &stderr
 	out, err := cmd.Output()
 	if errors.Is(err, exec.ErrNotFound) {
