@@ -23,6 +23,7 @@ import (
 func main() {
 	plugins.Init()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process
 	code := execute(ctx, os.Args[1:], os.Stdout, os.Stderr)
 	stop()
 	os.Exit(code)
@@ -55,17 +56,22 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 	}
 	root.PersistentFlags().IntVar(&jobs, "jobs", 0, "cores for host and plugins together (default all)")
 	root.AddCommand(commands()...)
+	limitTidying(root)
 	root.SetArgs(args)
-	root.SetOut(stdout)
+	out := &watchedWriter{Writer: stdout}
+	root.SetOut(out)
 	root.SetErr(stderr)
 
 	cmd, err := root.ExecuteContextC(context.WithValue(ctx, argsKey{}, args))
 	switch {
-	case err == nil:
-		return 0
-	case ctx.Err() != nil:
+	case err != nil && ctx.Err() != nil:
 		fmt.Fprintln(stderr, "tailfield: interrupted")
 		return 1
+	case out.err != nil:
+		fmt.Fprintln(stderr, "tailfield: the standard output is incomplete:", out.err)
+		return 1
+	case err == nil:
+		return 0
 	case !started:
 		fmt.Fprintf(stderr, "tailfield: %v\nSee '%s --help'.\n", err, cmd.CommandPath())
 		return 2
@@ -84,7 +90,7 @@ func commands() []*cobra.Command {
 		predictCommand(),
 		mapCommand(),
 		pluginCommand(),
-		checkCommand(),
+		readsOnly(checkCommand()),
 		initCommand(),
 		studyCommand(),
 		mergeCommand(),
@@ -92,4 +98,17 @@ func commands() []*cobra.Command {
 		simulateCommand(),
 		riskCommand(),
 	}
+}
+
+// A watchedWriter remembers its first failure, so that no printing has to be checked where it is done.
+type watchedWriter struct {
+	io.Writer
+	err error
+}
+
+func (w *watchedWriter) Write(p []byte) (n int, err error) {
+	if w.err == nil {
+		n, w.err = w.Writer.Write(p)
+	}
+	return n, w.err
 }
