@@ -46,6 +46,9 @@ func TestPrintedScriptsDoTheWork(t *testing.T) {
 			t.Errorf("no --%s in\n%s", option, array)
 		}
 	}
+	fresh := append(study[:len(study):len(study)], "--out", t.TempDir())
+	succeed(t, append(fresh, "--print", "--shards", "2")...)
+	refuse(t, append(fresh, "--shard", "1/2", "--set", "seed=8"), "another config")
 	t.Chdir(whole)
 	for _, task := range []string{"1", "3"} {
 		t.Setenv("SLURM_ARRAY_TASK_ID", task)

@@ -27,6 +27,7 @@ const asProgram = "TAILFIELD_TEST_AS_PROGRAM"
 func TestMain(m *testing.M) {
 	plugins.Init()
 	if os.Getenv(asProgram) != "" {
+		armKill()
 		main()
 	}
 	os.Exit(m.Run())

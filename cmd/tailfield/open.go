@@ -2,22 +2,35 @@ package main
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/store"
 )
 
 // withAnalysis makes the body of a command whose argument is a result folder.
 func withAnalysis(body func(cmd *cobra.Command, a *analysis.Analysis) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
-		a, err := analysis.Open(args[0], analysis.Options{})
-		if err != nil {
-			return err
+		attempt := func() error {
+			a, err := analysis.Open(args[0], analysis.Options{})
+			if err != nil {
+				return err
+			}
+			defer a.Close()
+			return body(cmd, a)
 		}
-		defer a.Close()
-		return body(cmd, a)
+		// A command learns of a new result before it has written anything, so it can start again.
+		const attempts = 3
+		for i := 1; ; i++ {
+			if err := attempt(); i == attempts || !errors.Is(err, store.ErrReplaced) {
+				return err
+			}
+			fmt.Fprintf(cmd.ErrOrStderr(), "Another run has replaced %s; starting again with the new result\n", args[0])
+		}
 	}
 }
 

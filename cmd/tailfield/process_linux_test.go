@@ -1,7 +1,9 @@
 package main
 
 import (
+	"maps"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
@@ -60,4 +62,40 @@ func TestCtrlCStopsACommandThatIsReading(t *testing.T) {
 		late.Stop()
 		must.Do(t, pipe.Close())
 	}
+}
+
+// readOnly returns a command line that cannot write to a folder. Root ignores modes, and so becomes another user.
+func readOnly(t *testing.T, dir string, args ...string) *exec.Cmd {
+	runIn(t, dir, "chmod", "-R", "a=rX", ".")
+	t.Cleanup(func() { _ = exec.Command("chmod", "-R", "u+w", dir).Run() })
+	cmd := process(t, args...)
+	if os.Geteuid() == 0 {
+		const nobody = 65534
+		cmd.Path = filepath.Join(filepath.Dir(dir), "program")
+		runIn(t, ".", "cp", os.Args[0], cmd.Path)
+		runIn(t, dir, "chmod", "a+rx", "..", "../..", cmd.Path)
+		cmd.Dir, cmd.SysProcAttr = dir, &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
+		cmd.Env = append(cmd.Env, "TMPDIR=/tmp")
+	}
+	return cmd
+}
+
+func TestAReadOnlyCopyOfAnUnfinishedMoveStillOpens(t *testing.T) {
+	v := twoVersions(t)
+	var clone string
+	out := copyOf(t, v[0].dir)
+	atEachStep(t, func(to string) error {
+		if to == filepath.Join(out, "result.json") {
+			clone = copyOf(t, out)
+		}
+		return nil
+	})
+	succeed(t, "run", v[1].config, "--out", out)
+	before, want := snapshot(t, clone), succeed(t, "tails", v[0].dir, "--pair", "s0,s1")
+	got, err := readOnly(t, clone, "tails", clone, "--pair", "s0,s1").CombinedOutput()
+	if err != nil || string(got) != want || !maps.Equal(before, snapshot(t, clone)) {
+		t.Errorf("it gave %v, or the folder changed:\n%s", err, got)
+	}
+	got, _ = readOnly(t, clone, "map", clone).CombinedOutput()
+	wantPhrases(t, string(got), "cannot write", "--out")
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/product/store"
 )
 
 func runCommand() *cobra.Command {
@@ -43,7 +43,7 @@ func jobCommand(name, short string, job func(context.Context, config.Config, str
 		if err != nil {
 			return err
 		}
-		if err := files.CheckWritable(*out); err != nil {
+		if err := store.CheckFit(cmd.Context(), *out, cfg); err != nil {
 			return err
 		}
 		began := time.Now()

@@ -52,7 +52,7 @@ var ErrAllFailed = fit.ErrAllFailed
 // Run is the main job: it fits, assesses and saves to a folder. It returns the
 // result also with ErrAllFailed, and then leaves the folder as it was.
 func Run(ctx context.Context, cfg config.Config, dir string, o Options) (*result.Result, error) {
-	a, err := Fit(ctx, cfg, o)
+	a, err := fitIf(ctx, cfg, o, func(m *maps.Map) error { return store.CheckRun(ctx, dir, cfg, m) })
 	if a == nil {
 		return nil, err
 	}
@@ -68,13 +68,22 @@ func Run(ctx context.Context, cfg config.Config, dir string, o Options) (*result
 
 // Fit reads the data and fits every model. A model that fails is marked so in the result.
 func Fit(ctx context.Context, cfg config.Config, o Options) (*Analysis, error) {
+	return fitIf(ctx, cfg, o, func(*maps.Map) error { return nil })
+}
+
+// fitIf is Fit with one more check, which is shown the outline of the config's map.
+func fitIf(ctx context.Context, cfg config.Config, o Options, check func(*maps.Map) error) (*Analysis, error) {
 	set, err := fit.Read(cfg, o.parts())
 	if err != nil {
 		return nil, err
 	}
 	set.Result.Version = Version()
 	// Bad settings are refused before any time is spent on fits.
-	if err := cmp.Or(assess.Check(set), maps.Check(set), risk.Check(set)); err != nil {
+	outline, err := maps.Outline(set)
+	if err := cmp.Or(assess.Check(set), err, risk.Check(set)); err != nil {
+		return nil, err
+	}
+	if err := check(outline); err != nil {
 		return nil, err
 	}
 	fitting, err := fit.All(work.WithDefaultJobs(ctx, o.Jobs), set)

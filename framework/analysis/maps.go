@@ -6,6 +6,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/product/maps"
+	"github.com/tailfield/tailfield/internal/product/store"
 )
 
 // MapSettings returns the config's map section, with paths that can be opened.
@@ -15,11 +16,5 @@ func (a *Analysis) MapSettings() config.Map { return maps.Settings(a.set) }
 // Map writes a model's maps into a folder, given every station. No name means
 // the selected model. It replaces an earlier map there, and leaves other files alone.
 func (a *Analysis) Map(ctx context.Context, dir, model string, s config.Map) (*result.Map, error) {
-	ctx = a.context(ctx)
-	drawing, err := maps.Draw(ctx, a.set, model, s, dir)
-	if err != nil {
-		return nil, err
-	}
-	defer drawing.Close()
-	return drawing.Index, drawing.Write(ctx, dir)
+	return maps.Make(a.context(ctx), a.set, model, s, store.MapDestination(a.set, dir))
 }

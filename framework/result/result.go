@@ -7,7 +7,7 @@ import (
 )
 
 // Format is the version of the result folders that this program writes.
-const Format = 1
+const Format = 2
 
 // A Result is the comparison of some models on one set of data.
 type Result struct {

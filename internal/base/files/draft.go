@@ -5,7 +5,6 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"slices"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 )
@@ -15,87 +14,82 @@ type Draft struct {
 	// Dir is where to write.
 	Dir    string
 	target string
+	owner  *owner
 	made   bool // whether the target was made for this draft
 }
 
-const draftPattern = ".tailfield-draft-*"
-
-// NewDraft makes the target if need be, and a draft in it.
-func NewDraft(target string) (d *Draft, err error) {
-	_, err = os.Stat(target)
-	d = &Draft{target: target, made: errors.Is(err, fs.ErrNotExist)}
-	if err = os.MkdirAll(target, 0o755); err == nil {
-		d.Dir, err = os.MkdirTemp(target, draftPattern)
+// NewDraft makes the target if need be, and a draft in it. Discard it when done.
+func NewDraft(target string) (*Draft, error) {
+	d := &Draft{target: target, made: !exists(target)}
+	err := d.create()
+	if errors.Is(err, fs.ErrNotExist) {
+		err = d.create() // another draft had made the target, and took it along
 	}
 	if err != nil {
+		d.Discard()
 		return nil, fault.Input("cannot write to %s: %w; name another folder with --out", target, err)
 	}
 	return d, nil
 }
 
-// CheckWritable says before long work whether its results could be written, and leaves nothing behind.
-func CheckWritable(target string) error {
-	d, err := NewDraft(target)
-	if err == nil {
-		d.Discard()
+func (d *Draft) create() (err error) {
+	if err := os.MkdirAll(d.target, 0o755); err != nil {
+		return err
 	}
-	return err
+	if d.owner, err = newOwner(d.target); err != nil {
+		return err
+	}
+	d.Dir = filepath.Join(d.workspace(), newTree)
+	return errors.Join(os.MkdirAll(d.Dir, 0o755), os.Mkdir(filepath.Join(d.workspace(), oldTree), 0o755))
 }
 
-// Discard removes the draft. After Commit it does nothing.
+// workspace is what becomes the folder of the draft's move.
+func (d *Draft) workspace() string {
+	return filepath.Join(draftFolder(d.target, d.owner.id), d.owner.id)
+}
+
+// Discard removes what is left of the draft.
 func (d *Draft) Discard() {
-	_ = os.RemoveAll(d.Dir) // what stays is hidden, and the next Commit clears it
+	if d.owner != nil {
+		_ = os.RemoveAll(draftFolder(d.target, d.owner.id)) // what stays is hidden, and the next Commit clears it
+		d.owner.end(d.target)
+	}
 	if d.made {
 		_ = os.Remove(d.target) // fails unless it is empty
 	}
 }
 
-// Files lists what the draft holds, as sorted paths with slashes.
-func (d *Draft) Files() (files []string, err error) {
-	err = fs.WalkDir(os.DirFS(d.Dir), ".", func(path string, entry fs.DirEntry, err error) error {
+// Names lists what the draft holds, as sorted paths with slashes.
+func (d *Draft) Names() ([]string, error) { return list(d.Dir) }
+
+// Claims is Names with the digests.
+func (d *Draft) Claims() ([]Claim, error) {
+	names, err := d.Names()
+	if err != nil {
+		return nil, err
+	}
+	claims := make([]Claim, len(names))
+	for i, name := range names {
+		claims[i].Name = name
+		if claims[i].SHA256, err = Digest(filepath.Join(d.Dir, name)); err != nil {
+			return nil, err
+		}
+	}
+	return claims, nil
+}
+
+// list returns the files below a folder, as paths with slashes.
+func list(dir string) (names []string, err error) {
+	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
 		if err == nil && !entry.IsDir() {
-			files = append(files, path)
+			names = append(names, name)
 		}
 		return err
 	})
-	return files, err
+	return names, err
 }
 
-// Commit moves the draft's files into the target, ending with the one named last.
-// The earlier files, those of the result that this one replaces, are overwritten
-// or removed. It refuses to overwrite any other file.
-func (d *Draft) Commit(earlier []string, last string) error {
-	files, err := d.Files()
-	if err != nil {
-		return err
-	}
-	for _, file := range files {
-		if _, err := os.Lstat(d.final(file)); err == nil && !slices.Contains(earlier, file) {
-			return fault.Input("%s is not part of an earlier result, and would be overwritten; move it, or name another folder with --out", d.final(file))
-		}
-		if err := os.MkdirAll(filepath.Dir(d.final(file)), 0o755); err != nil {
-			return err
-		}
-	}
-	others := slices.DeleteFunc(slices.Clone(files), func(file string) bool { return file == last })
-	for _, file := range append(others, last) {
-		if err := os.Rename(filepath.Join(d.Dir, file), d.final(file)); err != nil {
-			return err
-		}
-	}
-	for _, file := range earlier {
-		if filepath.IsLocal(file) && !slices.Contains(files, file) {
-			_ = os.Remove(d.final(file)) // the user may have removed it already
-			if dir := filepath.Dir(file); dir != "." {
-				_ = os.Remove(d.final(dir)) // fails unless it is empty
-			}
-		}
-	}
-	abandoned, _ := fs.Glob(os.DirFS(d.target), draftPattern) // the pattern is sound
-	for _, draft := range abandoned {
-		err = errors.Join(err, os.RemoveAll(d.final(draft)))
-	}
-	return err
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
 }
-
-func (d *Draft) final(file string) string { return filepath.Join(d.target, filepath.FromSlash(file)) }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // Write creates or replaces a file with what fill writes, making its folder if
@@ -29,10 +30,19 @@ func Write(path string, fill func(w io.Writer) error) (err error) {
 	if err = fill(buffered); err == nil {
 		err = buffered.Flush()
 	}
-	if err := errors.Join(err, f.Chmod(0o644), f.Close()); err != nil {
+	if err := errors.Join(err, f.Chmod(0o644), flush(f), f.Close()); err != nil {
 		return err
 	}
 	return os.Rename(f.Name(), path)
+}
+
+// flush brings a file to the disk, so that a power cut after its rename does not leave it empty.
+func flush(f *os.File) error {
+	err := f.Sync()
+	if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
 }
 
 // WriteBytes is Write for contents that are at hand.

@@ -81,8 +81,7 @@ func (j *Job) Begin(shards, usual int) error {
 			return fault.Input("the %s in %s was begun with %d as its number of shards, not %d; keep that number, or remove %s to start again",
 				j.Kind, j.Dir, earlier.Shards, shards, Folder(j.Dir))
 		}
-		return fault.Input("%s holds an unfinished %s of another config; finish that, name another folder with --out, or remove %s to start again",
-			j.Dir, earlier.Kind, Folder(j.Dir))
+		return j.clash(earlier)
 	}
 	if j.Shards == 0 {
 		j.Shards = min(usual, j.Units)
@@ -95,6 +94,20 @@ func (j *Job) Begin(shards, usual int) error {
 		return fault.Input("cannot write to %s: %w; name another folder with --out", j.Dir, err)
 	}
 	return nil
+}
+
+// Join is Begin for one of the shards. It never replaces another job, even one without
+// results: a shard that reads another config than was submitted must not pass in silence.
+func (j *Job) Join(shards int) error {
+	if earlier, err := Load(j.Dir); err == nil && earlier.Digest != j.Digest {
+		return j.clash(earlier)
+	}
+	return j.Begin(shards, shards)
+}
+
+func (j *Job) clash(earlier *Job) error {
+	return fault.Input("%s holds an unfinished %s of another config; finish that, name another folder with --out, or remove %s to start again",
+		j.Dir, earlier.Kind, Folder(j.Dir))
 }
 
 func journals(dir string) []string {

@@ -38,6 +38,7 @@ type Set struct {
 	Models []*Model
 	// Inputs says where the files that the config names can be opened.
 	Inputs Inputs
+	Guard  Guard
 }
 
 // Inputs are the files beside the readings. One that the config does not name is empty.
@@ -68,7 +69,7 @@ func NewSet(r *result.Result, cfg config.Config, data *dataset.Dataset, own Part
 			training = append(training, j)
 		}
 	}
-	return &Set{Result: r, Config: cfg, Own: own, Data: data, Training: data.Panel.Select(training), Held: data.Panel.Select(data.Holdout)}
+	return &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Training: data.Panel.Select(training), Held: data.Panel.Select(data.Holdout)}
 }
 
 // Close ends the plugins.

@@ -40,7 +40,7 @@ func (j *Job) Run(ctx context.Context, i, n int, version string) error {
 	if j.compute == nil {
 		return nil
 	}
-	if err := j.shards.Begin(n, n); err != nil {
+	if err := j.shards.Join(n); err != nil {
 		return err
 	}
 	journal, err := j.shards.Open(i, shard.CPU()+", Tailfield "+version)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"os"
 	"path/filepath"
 	"slices"
 
@@ -46,12 +47,20 @@ func Map(ctx context.Context, s *fit.Set, spec MapSpec, dir string) (*Job, error
 	if err != nil {
 		return nil, err
 	}
+	if _, err := os.Stat(dir); err == nil { // a folder that is not there yet holds nothing to clash with
+		if err := store.MapDestination(s, dir).Check(ctx, plan); err != nil {
+			return nil, err
+		}
+	}
 	spec.Model = m.Name
 	job := &Job{shards: shard.Job{Kind: "map", Units: len(plan.Rows), Dir: dir}}
 	job.compute = func(ctx context.Context, journal *shard.Journal) error {
 		return mapDates(ctx, s, dir, m, plan, journal)
 	}
 	if job.shards.Digest, err = spec.digest(); err != nil {
+		return nil, err
+	}
+	if err := s.Guard.Current(); err != nil { // the digest must be that of the fits in hand
 		return nil, err
 	}
 	job.shards.Spec, err = json.Marshal(spec.withPaths(func(path string) string { return pathFrom(dir, path) }))
@@ -124,15 +133,17 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 		}
 		return filepath.Join(realPath(job.Dir), path)
 	})
-	if digest, err := spec.digest(); err != nil || digest != job.Digest {
-		return nil, fault.Input("the fit in %s, the boundary or the grid has moved or changed since the shards in %s were begun; "+
-			"run any one shard again if it has only moved, or else remove that folder and run them all", spec.Result, shard.Folder(job.Dir))
+	if err := spec.check(job); err != nil {
+		return nil, err
 	}
 	s, err := store.Open(spec.Result, own)
 	if err != nil {
 		return nil, err
 	}
 	defer s.Close()
+	if err := spec.check(job); err != nil { // again, as a run may have ended meanwhile
+		return nil, err
+	}
 	_, plan, err := maps.Plan(ctx, s, spec.Model, spec.Settings)
 	if err != nil {
 		return nil, err
@@ -152,7 +163,7 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 		_, err := raw.WriteAt(values, plan.RawSize(date))
 		return err
 	}, func() (err error) {
-		index, err = plan.Write(ctx, job.Dir, raw)
+		index, err = plan.Write(ctx, store.MapDestination(s, job.Dir), raw)
 		return err
 	})
 	if err != nil {
@@ -160,4 +171,13 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 	}
 	index.Warnings = append(index.Warnings, warnings...)
 	return index, nil
+}
+
+// check refuses a job whose fit or inputs are no longer those that it began with.
+func (s MapSpec) check(job *shard.Job) error {
+	if digest, err := s.digest(); err != nil || digest != job.Digest {
+		return fault.Input("the fit in %s, the boundary or the grid has moved or changed since the shards in %s were begun; "+
+			"run any one shard again if it has only moved, or else remove that folder and run them all", s.Result, shard.Folder(job.Dir))
+	}
+	return nil
 }

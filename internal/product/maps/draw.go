@@ -25,11 +25,8 @@ func Settings(s *fit.Set) config.Map {
 	return settings
 }
 
-// Check refuses a config's bad map settings. It needs no fit.
-func Check(s *fit.Set) error {
-	_, err := plan(s, Settings(s), nil)
-	return err
-}
+// Outline plans the config's map as far as that needs no fit, and so refuses bad settings early.
+func Outline(s *fit.Set) (*Map, error) { return plan(s, Settings(s), nil) }
 
 // Plan returns the running model of a name, and the plan of its map.
 func Plan(ctx context.Context, s *fit.Set, name string, settings config.Map) (*fit.Model, *Map, error) {
@@ -38,7 +35,7 @@ func Plan(ctx context.Context, s *fit.Set, name string, settings config.Map) (*f
 		return nil, nil, err
 	}
 	m, err := plan(s, settings, model.Covariates)
-	if err != nil {
+	if err := s.Guard.AfterReading(err); err != nil {
 		return nil, nil, err
 	}
 	m.Model = model.Name
@@ -94,11 +91,15 @@ type Drawing struct {
 const previewCells, previewDates = 10_000, 12
 
 // Draw computes a model's map, given every station. Its values wait on the disk that holds the folder scratch.
-func Draw(ctx context.Context, s *fit.Set, name string, settings config.Map, scratch string) (d *Drawing, err error) {
+func Draw(ctx context.Context, s *fit.Set, name string, settings config.Map, scratch string) (*Drawing, error) {
 	model, m, err := Plan(ctx, s, name, settings)
 	if err != nil {
 		return nil, err
 	}
+	return m.draw(ctx, s, model, scratch)
+}
+
+func (m *Map) draw(ctx context.Context, s *fit.Set, model *fit.Model, scratch string) (d *Drawing, err error) {
 	p, err := field.NewPredictor(ctx, s, model.Prediction, s.Data.Panel)
 	if err != nil {
 		return nil, fit.Blame(ctx, err)

@@ -96,7 +96,7 @@ func polygonsOf(f geom.GeoJSONFeature) orb.MultiPolygon {
 
 func TestGeoJSONIsCutAtTheAntimeridianAndWoundRight(t *testing.T) {
 	m, dir := pacific(0.07, 1), t.TempDir()
-	must.Get(m.Write(t.Context(), dir, bytes.NewReader(compute(t, m, m.Rows, 1))))
+	must.Get(m.Write(t.Context(), Destination{Root: dir}, bytes.NewReader(compute(t, m, m.Rows, 1))))
 	for name, mean := range map[string][2]string{"cells": {"estimate", "estimate"}, "estimate_contours": {"lower", "upper"}} {
 		area := 0.0
 		for _, f := range features(t, filepath.Join(dir, name+".geojson")) {
@@ -142,16 +142,16 @@ func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 		return names
 	}
 	raw := compute(t, m, m.Rows, 1)
-	must.Get(m.Write(t.Context(), dir, bytes.NewReader(raw)))
+	must.Get(m.Write(t.Context(), Destination{Root: dir}, bytes.NewReader(raw)))
 	if err := os.WriteFile(filepath.Join(dir, "mine.tif"), nil, 0o644); err != nil {
 		t.Fatal(err)
 	}
 	before := listing()
 	m.Formats = []string{"geotiff"}
-	if _, err := m.Write(t.Context(), dir, bytes.NewReader(raw[:len(raw)-1])); !errors.Is(err, io.EOF) || listing() != before {
+	if _, err := m.Write(t.Context(), Destination{Root: dir}, bytes.NewReader(raw[:len(raw)-1])); !errors.Is(err, io.EOF) || listing() != before {
 		t.Errorf("a failed map (%v) left %s", err, listing())
 	}
-	must.Get(m.Write(t.Context(), dir, bytes.NewReader(raw)))
+	must.Get(m.Write(t.Context(), Destination{Root: dir}, bytes.NewReader(raw)))
 	if got := listing(); got != "estimate.tif index.json mine.tif sd.tif stations.geojson support.tif " {
 		t.Errorf("the folder has %s", got)
 	}
@@ -160,7 +160,7 @@ func TestANewMapReplacesOnlyTheEarlierOne(t *testing.T) {
 func TestHugeCellFilesAreLeftOutWithANotice(t *testing.T) {
 	m := pacific(0.02, 20)
 	m.Layers = layer.Point()
-	index := must.Get(m.Write(t.Context(), t.TempDir(), bytes.NewReader(compute(t, m, m.Rows, 1))))
+	index := must.Get(m.Write(t.Context(), Destination{Root: t.TempDir()}, bytes.NewReader(compute(t, m, m.Rows, 1))))
 	if slices.Contains(index.Files, "cells.geojson") || !strings.Contains(strings.Join(index.Warnings, ""), "--formats") {
 		t.Errorf("%+v", index)
 	}

@@ -2,10 +2,8 @@ package maps
 
 import (
 	"context"
-	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -16,8 +14,6 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
 )
-
-const indexName = "index.json"
 
 // maxFeatures is the most cells × dates that are written as GeoJSON unasked: about 60 MB.
 const maxFeatures = 200_000
@@ -48,15 +44,6 @@ type output struct {
 	write func(w io.Writer) error
 }
 
-// Write makes the outputs from the raw file of m.Rows, as a Drawing's Write does.
-func (m *Map) Write(ctx context.Context, dir string, raw io.ReaderAt) (*result.Map, error) {
-	d, err := m.drawing(ctx, raw)
-	if err != nil {
-		return nil, err
-	}
-	return d.Index, d.Write(ctx, dir)
-}
-
 // drawing describes the map whose values are in a raw file.
 func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 	if err := m.Check(); err != nil {
@@ -80,14 +67,16 @@ func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 	return &Drawing{Index: index, plan: m, survey: s, raw: raw}, nil
 }
 
-// Write replaces the earlier map in a folder only once all outputs are complete. Other files there stay.
+// Write writes the map's files into a folder that holds none, such as a draft.
 func (d *Drawing) Write(ctx context.Context, dir string) error {
-	index := output{indexName, func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(d.Index)
-	}}
-	return publish(ctx, dir, append(d.plan.outputs(ctx, d.raw, d.survey), index))
+	// Two at a time, because each holds an image of the grid.
+	for pair := range slices.Chunk(d.plan.outputs(ctx, d.raw, d.survey), 2) {
+		err := work.Each(ctx, len(pair), func(i int) error { return files.Write(filepath.Join(dir, pair[i].name), pair[i].write) })
+		if err != nil {
+			return err
+		}
+	}
+	return writeIndex(dir, d.Index)
 }
 
 func (m *Map) outputs(ctx context.Context, raw io.ReaderAt, s survey) []output {
@@ -150,30 +139,4 @@ func (m *Map) writeSupport(w io.Writer, s survey) error {
 		}
 		return nil
 	})
-}
-
-// publish writes the outputs aside, and then puts them in the place of the earlier map.
-func publish(ctx context.Context, dir string, outputs []output) error {
-	draft, err := files.NewDraft(dir)
-	if err != nil {
-		return err
-	}
-	defer draft.Discard()
-	// Two at a time, because each holds an image of the grid.
-	for pair := range slices.Chunk(outputs, 2) {
-		err := work.Each(ctx, len(pair), func(i int) error { return files.Write(filepath.Join(draft.Dir, pair[i].name), pair[i].write) })
-		if err != nil {
-			return err
-		}
-	}
-	return draft.Commit(Files(dir), indexName)
-}
-
-// Files names the files of the map in a folder, if it holds one.
-func Files(dir string) []string {
-	var earlier result.Map
-	if text, err := os.ReadFile(filepath.Join(dir, indexName)); err != nil || json.Unmarshal(text, &earlier) != nil || earlier.Layers == nil {
-		return nil
-	}
-	return append(earlier.Files, indexName)
 }

@@ -30,7 +30,7 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := j.chooseModels(ctx); err != nil {
 		return nil, err
 	}
-	if err := j.layOut(j.covariates()); err != nil {
+	if err := j.Guard.AfterReading(j.layOut(j.covariates())); err != nil {
 		return nil, err
 	}
 	for _, r := range j.regions {

@@ -12,11 +12,9 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/config"
-	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/model/fit"
-	"github.com/tailfield/tailfield/internal/product/maps"
 )
 
 // An Output is computed, and waits to be written with a result.
@@ -41,16 +39,26 @@ func Save(ctx context.Context, set *fit.Set, dir string, outputs []Output) error
 			return err
 		}
 	}
-	if err := cmp.Or(copyInputs(set, draft.Dir), writeResult(set.Result, draft.Dir)); err != nil {
+	if err := cmp.Or(copyInputs(set, draft.Dir), writeJSON(draft.Dir, resultFile, set.Result)); err != nil {
 		return err
 	}
 	if err := writeState(set, draft, dir); err != nil {
 		return err
 	}
-	if err := ctx.Err(); err != nil {
+	if err := writeManifest(draft); err != nil {
 		return err
 	}
-	return draft.Commit(earlierFiles(dir), resultFile)
+	warnings, err := draft.Commit(ctx, resultFile, earlier(dir))
+	set.Result.Warnings = append(set.Result.Warnings, warnings...)
+	return err
+}
+
+func writeJSON(dir, name string, value any) error {
+	text, err := json.MarshalIndent(value, "", "  ")
+	if err != nil {
+		return err
+	}
+	return files.WriteBytes(filepath.Join(dir, name), append(text, '\n'))
 }
 
 func copyInputs(set *fit.Set, dir string) error {
@@ -74,26 +82,6 @@ func copyFile(from, to string) error {
 	})
 }
 
-func writeResult(r *result.Result, dir string) error {
-	text, err := json.MarshalIndent(r, "", "  ")
-	if err != nil {
-		return err
-	}
-	return files.WriteBytes(filepath.Join(dir, resultFile), append(text, '\n'))
-}
-
-// earlierFiles lists the files of the result in a folder, with the maps that were drawn from it since.
-func earlierFiles(dir string) []string {
-	var earlier state
-	if _ = readJSON(dir, stateFile, &earlier); earlier.Files == nil {
-		return nil // no file counts as ours
-	}
-	for _, name := range maps.Files(filepath.Join(dir, MapsFolder)) {
-		earlier.Files = append(earlier.Files, MapsFolder+"/"+name)
-	}
-	return earlier.Files
-}
-
 func writeState(set *fit.Set, draft *files.Draft, dir string) (err error) {
 	s := state{Format: set.Result.Format, Panel: storePanel(set.Data), Form: set.Data.Form, Own: namesOf(set.Own), Models: make([]storedModel, len(set.Models))}
 	for i, m := range set.Models {
@@ -111,7 +99,7 @@ func writeState(set *fit.Set, draft *files.Draft, dir string) (err error) {
 			return fmt.Errorf("storing the model %s: %w", m.Name, err)
 		}
 	}
-	if s.Files, err = draft.Files(); err != nil {
+	if s.Files, err = draft.Names(); err != nil {
 		return err
 	}
 	s.Files = append(s.Files, stateFile)

@@ -6,42 +6,20 @@ import (
 	"errors"
 	"hash/crc32"
 	"math"
-	"path/filepath"
 	"slices"
 
 	"github.com/paulmach/orb"
 
-	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
-// The files that later commands read.
-const (
-	resultFile = "result.json"
-	stateFile  = "fit/state.json"
-)
-
-// MapsFolder is where a result folder has its maps.
-const MapsFolder = "maps"
-
-// copiesIn says where a result folder keeps the files that its config names.
-func copiesIn(dir string, c config.Config) fit.Inputs {
-	copyOf := func(kind, path string) string {
-		if path == "" {
-			return ""
-		}
-		return filepath.Join(dir, "fit", kind, filepath.Base(path))
-	}
-	return fit.Inputs{Boundary: copyOf("boundary", c.Map.Boundary), Grid: copyOf("grid", c.Map.Grid), Regions: copyOf("regions", c.Risk.Regions)}
-}
-
 // state is what a folder must hold, beside its result, to predict from the fits.
 type state struct {
 	Format int `json:"format"`
-	// Files lists all that was written with the result, so that a later result can replace just those.
+	// Files lists all that was written with the result, so that a later result can replace just those, should the manifest be lost.
 	Files []string     `json:"files"`
 	Panel storedPanel  `json:"panel"`
 	Form  dataset.Form `json:"form"`
