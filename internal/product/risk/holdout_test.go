@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -19,38 +20,52 @@ import (
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
 
-var (
-	riskData = flag.String("risk.data", "", "a folder of data sets, each with stations.csv, observations.csv and holdout.txt")
-	riskSets = flag.String("risk.sets", "victoria,us-central,colorado,pm10,ozone", "the data sets to score regional risk on")
-)
+var riskData = flag.String("risk.data", "../../../examples", "a folder of data sets, each with stations.csv, observations.csv and holdout.txt")
 
-// TestRiskAtHeldOutStations prints the rows of the manual's two tables. The held-out stations are the region.
+// fitExample fits some models, or else the default ones, to the data in a folder.
+func fitExample(t testing.TB, dir string, models ...config.Model) *fit.Set {
+	data := config.Data{Stations: "stations.csv", Observations: []string{"observations.csv"}, Holdout: "holdout.txt"}
+	a := must.Get(fit.Read(config.Config{Data: data, Dir: dir, Models: models, Seed: 1}, fit.Parts{}))
+	t.Cleanup(a.Close)
+	must.Get(fit.All(work.WithJobs(t.Context(), 0), a))
+	return a
+}
+
+// The held-out stations are the region. Always saying 10% would give a Brier score of 0.09.
 func TestRiskAtHeldOutStations(t *testing.T) {
-	if *riskData == "" {
-		t.Skip("needs real data: give their folder with -risk.data")
+	a := fitExample(t, "../../../examples/ozone", config.Model{Name: "gaussian", Family: "gaussian"})
+	got := scoreRegion(t, a, a.Models[0], false)
+	if !(got.coverage > 0.8 && got.coverage < 0.97 && max(got.brier[0], got.brier[1]) < 0.03) {
+		t.Errorf("the dates, the coverage and the Brier scores are %v", got)
 	}
-	for name := range strings.SplitSeq(*riskSets, ",") {
-		t.Run(name, func(t *testing.T) {
-			data := config.Data{Stations: "stations.csv", Observations: []string{"observations.csv"}, Holdout: "holdout.txt"}
-			a, err := fit.Read(config.Config{Data: data, Dir: filepath.Join(*riskData, name), Seed: 1}, fit.Parts{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer a.Close()
-			if _, err := fit.All(work.WithJobs(t.Context(), 0), a); err != nil {
-				t.Fatal(err)
-			}
-			selected := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Name == a.Result.Selected })]
-			gaussian := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Family == "gaussian" })]
-			t.Logf("dated | %s | %s | %s |", name, selected.Name, scoreRegion(t, a, selected, false))
-			t.Logf("dated | %s | Gaussian | %s |", name, scoreRegion(t, a, gaussian, false))
-			t.Logf("dated | %s | independent | %s |", name, scoreRegion(t, a, selected, true))
-			for _, e := range tailEvents(a.Held) {
-				t.Logf("undated | %s | %s | %s |", name, e.Name, countRegion(t, a, e, selected.Comparison, gaussian.Comparison, selected.Prediction))
+}
+
+// BenchmarkRiskAtHeldOutStations prints the rows of the manual's two tables.
+func BenchmarkRiskAtHeldOutStations(b *testing.B) {
+	for _, name := range []string{"victoria", "us-central", "colorado", "pm10", "ozone"} {
+		dir := filepath.Join(*riskData, name)
+		if _, err := os.Stat(dir); err != nil {
+			continue
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				logRows(b, name, fitExample(b, dir))
 			}
 		})
+	}
+}
+
+func logRows(b *testing.B, name string, a *fit.Set) {
+	selected := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Name == a.Result.Selected })]
+	gaussian := a.Models[slices.IndexFunc(a.Models, func(m *fit.Model) bool { return m.Family == "gaussian" })]
+	b.Logf("dated | %s | %s | %s |", name, selected.Name, scoreRegion(b, a, selected, false))
+	b.Logf("dated | %s | Gaussian | %s |", name, scoreRegion(b, a, gaussian, false))
+	b.Logf("dated | %s | independent | %s |", name, scoreRegion(b, a, selected, true))
+	for _, e := range tailEvents(a.Held) {
+		b.Logf("undated | %s | %s | %s |", name, e.Name, countRegion(b, a, e, selected.Comparison, gaussian.Comparison, selected.Prediction))
 	}
 }
 
@@ -78,8 +93,17 @@ func mostBeyond(values []float64, limits [][2]float64) (most [2]float64) {
 	return most
 }
 
-// scoreRegion gives the dates, the coverage of the mean's 90% interval, and the two Brier scores in thousandths.
-func scoreRegion(t *testing.T, a *fit.Set, m *fit.Model, independent bool) string {
+// A regionScore holds the coverage of the mean's 90% interval, and the Brier scores of the low and the high event.
+type regionScore struct {
+	dates, coverage float64
+	brier           [2]float64
+}
+
+func (s regionScore) String() string {
+	return fmt.Sprintf("%.0f | %.3f | %.2f | %.2f", s.dates, s.coverage, 1000*s.brier[0], 1000*s.brier[1])
+}
+
+func scoreRegion(t testing.TB, a *fit.Set, m *fit.Model, independent bool) regionScore {
 	const draws = 2000
 	p, err := field.NewPredictor(t.Context(), a, m.Prediction, a.Training)
 	if err != nil {
@@ -115,17 +139,15 @@ func scoreRegion(t *testing.T, a *fit.Set, m *fit.Model, independent bool) strin
 		for i, v := range truth {
 			mean += weights[i] * v
 		}
-		if dates++; answers[0].Mean.Quantiles[0] <= mean && mean <= answers[0].Mean.Quantiles[4] {
+		dates++
+		if answers[0].Mean.Quantiles[0] <= mean && mean <= answers[0].Mean.Quantiles[4] {
 			covered++
 		}
 		for side, happened := range mostBeyond(truth, limits) {
 			brier[side] += (chances[side] - happened) * (chances[side] - happened)
 		}
 	}
-	if brier[0]/dates > 0.09 || brier[1]/dates > 0.09 {
-		t.Errorf("%s does no better than always saying 10%%", m.Name)
-	}
-	return fmt.Sprintf("%.0f | %.3f | %.2f | %.2f", dates, covered/dates, 1000*brier[0]/dates, 1000*brier[1]/dates)
+	return regionScore{dates, covered / dates, [2]float64{brier[0] / dates, brier[1] / dates}}
 }
 
 // reporting returns the stations that have a reading on a row, with it and their own 10% and 90% quantiles.
@@ -156,7 +178,7 @@ func tailEvents(p *framework.Panel) []result.Event {
 }
 
 // countRegion gives the steps and episodes that the stations saw, and those that each fit expects, with their ranges.
-func countRegion(t *testing.T, a *fit.Set, e result.Event, fits ...*fit.Fit) string {
+func countRegion(t testing.TB, a *fit.Set, e result.Event, fits ...*fit.Fit) string {
 	record := StationRecord(a.Held)
 	seen := record.Observe(e, nil)
 	cells := []string{fmt.Sprintf("%d in %d", seen.Steps, seen.Episodes)}
