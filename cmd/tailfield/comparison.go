@@ -29,7 +29,7 @@ func printResult(w io.Writer, r *result.Result) {
 		if d, f := m.Delta, m.NoiseFloor; d != nil && f != nil {
 			delta = []string{deltaCell(d.Rho, f.Rho), deltaCell(d.Lower, f.Lower), deltaCell(d.Upper, f.Upper), deltaCell(d.Skew, f.Skew)}
 		}
-		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell("%.1f", m.LogLikelihood), cell("%.1f", m.BIC)}, delta, skillCells(m.Skill), []string{jointCell(m.Joint)}))
+		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell(m.LogLikelihood, 1), cell(m.BIC, 1)}, delta, skillCells(m.Skill), []string{jointCell(m.Joint)}))
 	}
 	for _, b := range r.Baselines {
 		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill), []string{""}))
@@ -39,7 +39,7 @@ func printResult(w io.Writer, r *result.Result) {
 	if d := r.Dependence; d != nil && !math.IsNaN(d.Rho) {
 		fmt.Fprintln(w, "\nIn brackets: the noise floor, which is the Δ of data simulated from the model itself")
 		fmt.Fprintf(w, "Mean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
-			cell("%.3f", &d.Lower), cell("%.3f", &d.Upper), cell("%.3f", &d.Normal))
+			cell(&d.Lower, 3), cell(&d.Upper, 3), cell(&d.Normal, 3))
 	}
 	if r.Selected == "" {
 		fmt.Fprintln(w, "\nNo model converged, so none is selected.")
@@ -72,9 +72,9 @@ func printVerdict(w io.Writer, v *result.Verdict) {
 
 func deltaCell(delta, floor float64) string {
 	if math.IsNaN(delta + floor) {
-		return cell("%.3f", &delta)
+		return cell(&delta, 3)
 	}
-	return fmt.Sprintf("%.3f (%s)", delta, strings.TrimPrefix(cell("%.3f", &floor), "0"))
+	return fmt.Sprintf("%.3f (%s)", delta, strings.TrimPrefix(cell(&floor, 3), "0"))
 }
 
 func skillCells(s result.Skill) (cells []string) {
@@ -83,7 +83,7 @@ func skillCells(s result.Skill) (cells []string) {
 			cells = append(cells, "", "", "")
 			continue
 		}
-		cells = append(cells, cell("%#.4g", &h.RMSE), cell("%#.4g", h.CRPS), cell("%.3f", h.Coverage90))
+		cells = append(cells, scoreCell(&h.RMSE), scoreCell(h.CRPS), cell(h.Coverage90, 3))
 	}
 	return cells
 }
@@ -93,5 +93,5 @@ func jointCell(j *result.Joint) string {
 	if j == nil {
 		return ""
 	}
-	return cell("%.3f", &j.PerReading)
+	return cell(&j.PerReading, 3)
 }

@@ -4,10 +4,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 func printWarnings(w io.Writer, warnings []string) {
@@ -23,12 +24,20 @@ func printJSON(w io.Writer, v any) error {
 	return encoder.Encode(v)
 }
 
-// cell formats a number that may be absent.
-func cell(format string, v *float64) string {
-	if v == nil || math.IsNaN(*v) {
+// cell writes a number that may be absent, with so many decimals.
+func cell(v *float64, decimals int) string {
+	if v == nil {
 		return ""
 	}
-	return fmt.Sprintf(format, *v)
+	return words.Hyphen(words.Fixed(*v, decimals))
+}
+
+// scoreCell writes a score that may be absent, whose size depends on the data's units.
+func scoreCell(v *float64) string {
+	if v == nil {
+		return ""
+	}
+	return words.Hyphen(words.Significant(*v, 4))
 }
 
 // printTable aligns rows under their header, the first few columns to the left

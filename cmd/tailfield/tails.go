@@ -56,14 +56,14 @@ func tailsCommand() *cobra.Command {
 }
 
 func printTails(w io.Writer, tails []result.Tails, stations int) {
-	rows, format := [][]string{{"model", "ρ", "λ_L", "λ_U", "θ_L", "θ_U"}}, "%.4f"
+	rows, decimals := [][]string{{"model", "ρ", "λ_L", "λ_U", "θ_L", "θ_U"}}, 4
 	if stations > 2 {
-		format = "%.2f" // a set's lattice rule has fewer digits
+		decimals = 2 // a set's lattice rule has fewer digits
 	}
 	for _, t := range tails {
 		rows = append(rows, []string{
-			tailLabel(t), cell(format, t.Correlation), cell(format, t.Lower.Lambda), cell(format, t.Upper.Lambda),
-			cell(format, &t.Lower.ExtremalCoefficient), cell(format, &t.Upper.ExtremalCoefficient),
+			tailLabel(t), cell(t.Correlation, decimals), cell(t.Lower.Lambda, decimals), cell(t.Upper.Lambda, decimals),
+			cell(&t.Lower.ExtremalCoefficient, decimals), cell(&t.Upper.ExtremalCoefficient, decimals),
 		})
 	}
 	printTable(w, rows, 1)

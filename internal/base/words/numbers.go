@@ -13,6 +13,9 @@ const smallest, largest = 1e-4, 1e7
 // Minus gives a written number a true minus sign.
 func Minus(number string) string { return strings.ReplaceAll(number, "-", "−") }
 
+// Hyphen undoes Minus, for a terminal, from which numbers are copied into programs.
+func Hyphen(number string) string { return strings.ReplaceAll(number, "−", "-") }
+
 // Fixed writes a number with so many decimals, and nothing for one that is not finite.
 func Fixed(v float64, decimals int) string {
 	if math.IsNaN(v) || math.IsInf(v, 0) {

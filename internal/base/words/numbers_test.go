@@ -8,6 +8,7 @@ import (
 func TestWording(t *testing.T) {
 	for _, c := range []struct{ got, want string }{
 		{Fixed(-1.26, 1), "−1.3"},
+		{Hyphen(Fixed(-1.26, 1)), "-1.3"},
 		{Fixed(-0.04, 1), "0.0"},
 		{Fixed(math.NaN(), 1), ""},
 		{Significant(0.5, 3), "0.500"},

@@ -96,8 +96,8 @@ func krigingInWords(v *result.Verdict, selected *Candidate) string {
 		return "It could not be compared with kriging, as one of the two has no scores."
 	}
 	standing := map[result.Standing]string{result.Better: "beats", result.Worse: "loses to", result.Unclear: "cannot be told from"}[v.Kriging]
-	return fmt.Sprintf("%s %s kriging %s: its %s is %#.3g against %#.3g, %s.",
-		selected.Name, standing, where(v), strings.ToUpper(v.Score), d.Reference+d.Estimate, d.Reference, relative(d))
+	return fmt.Sprintf("%s %s kriging %s: its %s is %s against %s, %s.",
+		selected.Name, standing, where(v), strings.ToUpper(v.Score), words.Significant(d.Reference+d.Estimate, 3), words.Significant(d.Reference, 3), relative(d))
 }
 
 func (c Contest) agreement(v *result.Verdict) string {

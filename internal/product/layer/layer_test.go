@@ -59,7 +59,7 @@ func TestBadNumbers(t *testing.T) {
 func TestALevelInOtherUnitsIsNoticed(t *testing.T) {
 	s, _ := New(nil, []float64{80}, []float64{0})
 	want := []string{
-		"25% of the readings (1 of 4) are above 80",
+		"25.0% of the readings (1 of 4) are above 80",
 		"0% of the readings (0 of 4) are below 0; they run from 20 to 90, so check that the level is in the data's units",
 	}
 	if got := s.Thresholds([]float64{20, math.NaN(), 50, 80, 90}); !slices.Equal(got, want) {

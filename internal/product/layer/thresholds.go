@@ -3,6 +3,8 @@ package layer
 import (
 	"fmt"
 	"math"
+
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // Thresholds says, for each level, what share of the readings lies beyond it, so
@@ -29,7 +31,8 @@ func beyond(readings []float64, side string, level, sign float64) string {
 			count++
 		}
 	}
-	line := fmt.Sprintf("%.3g%% of the readings (%d of %d) are %s %v", 100*float64(count)/float64(total), count, total, side, level)
+	percent := words.Figure(100 * float64(count) / float64(total))
+	line := fmt.Sprintf("%s%% of the readings (%d of %d) are %s %v", percent, count, total, side, level)
 	if count == 0 || count == total {
 		line += fmt.Sprintf("; they run from %.6g to %.6g, so check that the level is in the data's units", low, high)
 	}
