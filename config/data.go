@@ -12,20 +12,29 @@ type Data struct {
 	Holdout string  `json:"holdout,omitempty"`
 	Columns Columns `json:"columns,omitzero"`
 	Units   string  `json:"units,omitempty"`
-	// EPSG names the system of planar coordinates.
+	// EPSG names the system of x and y, which may be one of degrees.
 	EPSG int `json:"epsg,omitempty"`
 
 	// Sheet is the sheet of a workbook that holds the readings, and StationsSheet that of the stations.
 	Sheet         string `json:"sheet,omitempty"`
 	StationsSheet string `json:"stations_sheet,omitempty"`
+	// Header names the columns of readings that have no header, and StationsHeader those of the stations.
+	Header         []string `json:"header,omitempty"`
+	StationsHeader []string `json:"stations_header,omitempty"`
 	// Decimal is point or comma, for readings that do not tell: 1,234.
 	Decimal string `json:"decimal,omitempty"`
 	// DateOrder is dmy, mdy or ymd, for dates that do not tell: 01/02/2003.
 	DateOrder string `json:"date_order,omitempty"`
+	// TimeZone, such as Europe/Berlin, is where the day is counted for times that have a zone of their own.
+	TimeZone string `json:"time_zone,omitempty"`
 	// Missing lists words and numbers that stand for no reading, beside the usual ones.
 	Missing []string `json:"missing,omitempty"`
-	// NotMissing lists numbers that are readings although they look like such codes.
+	// NotMissing lists numbers that are readings although they look like such codes, or lie far outside all others.
 	NotMissing []float64 `json:"not_missing,omitempty"`
+	// Trace lists words and numbers that stand for an amount too small to measure, which is read as 0.
+	Trace []string `json:"trace,omitempty"`
+	// Flagged is keep to use the readings that failed their agency's quality check, or else drop.
+	Flagged string `json:"flagged,omitempty"`
 
 	// Keep maps a column to the values that a row must have there.
 	Keep map[string][]string `json:"keep,omitempty"`
@@ -44,6 +53,7 @@ type Data struct {
 
 // Columns names the columns whose names are not obvious.
 type Columns struct {
+	// Station may join several columns: "state + county + site".
 	Station   string `json:"station,omitempty"`
 	Date      string `json:"date,omitempty"`
 	Value     string `json:"value,omitempty"`
@@ -52,6 +62,10 @@ type Columns struct {
 	X         string `json:"x,omitempty"`
 	Y         string `json:"y,omitempty"`
 	Elevation string `json:"elevation,omitempty"`
+	// Year, Month and Day hold the parts of a date.
+	Year  string `json:"year,omitempty"`
+	Month string `json:"month,omitempty"`
+	Day   string `json:"day,omitempty"`
 }
 
 // An Exclusion leaves out a station's Dates and those between From and To, or

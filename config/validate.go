@@ -80,6 +80,13 @@ func (r *review) data(d Data) {
 	r.require(d.Columns.Lon+d.Columns.Lat == "" || d.Columns.X+d.Columns.Y == "", "data.columns", "names both lon or lat and x or y; keep one pair")
 	r.notNegative("data.epsg", float64(d.EPSG))
 	r.notNegative("data.min_values", float64(d.MinValues))
+	r.require(d.Columns.Date == "" || d.Columns.Year+d.Columns.Month == "", "data.columns", "names both the date and its year or month; keep one way")
+	r.require(len(d.Header) != 1, "data.header", "has one name; list every column, as in [station, date, value]")
+	r.require(len(d.StationsHeader) != 1, "data.stations_header", "has one name; list every column, as in [station, lon, lat]")
+	for _, word := range d.Trace {
+		r.require(!slices.Contains(d.Missing, word), "data.trace", "lists %q, as data.missing does; keep one", word)
+	}
+	r.oneOf("data.flagged", d.Flagged, "drop", "keep")
 	r.oneOf("data.decimal", d.Decimal, "point", "comma")
 	r.oneOf("data.date_order", d.DateOrder, "dmy", "mdy", "ymd")
 	r.oneOf("data.average", d.Average, "day", "month")

@@ -19,7 +19,7 @@ type Frame struct {
 	Planar bool `json:"planar"`
 	// Centre is the stations' centre, from which Plane measures longitudes and latitudes.
 	Centre orb.Point `json:"centre"`
-	// EPSG names the system of planar coordinates. It is 0 when that is unknown.
+	// EPSG names the system of the coordinates. It is 0 when none was given.
 	EPSG int `json:"epsg,omitempty"`
 }
 
@@ -43,7 +43,12 @@ func (f Frame) Position(p orb.Point) [3]float64 {
 	if f.Planar {
 		return [3]float64{p[0], p[1], 0}
 	}
-	sinLon, cosLon := math.Sincos(p.Lon() * degree)
+	// One place must have one position to the last bit, however it is written.
+	lon := p.Lon()
+	if lon == -180 || math.Abs(p.Lat()) == 90 {
+		lon = 180
+	}
+	sinLon, cosLon := math.Sincos(lon * degree)
 	sinLat, cosLat := math.Sincos(p.Lat() * degree)
 	return [3]float64{earthRadius * cosLat * cosLon, earthRadius * cosLat * sinLon, earthRadius * sinLat}
 }

@@ -37,5 +37,5 @@ func TestInitAsksForTheValueColumn(t *testing.T) {
 	expectOutput(t, "init a.csv", 0, "needs an edit")
 	expectOutput(t, "check config.yaml", 2, "one of: max #1, min")
 	expectOutput(t, "init a.csv --value max#1 --out b.yaml", 0, "b.yaml")
-	expectOutput(t, "check b.yaml", 0, "mean 3")
+	expectOutput(t, "check b.yaml", 2, "mean 3") // It is read, but one station is too few to run.
 }

@@ -12,7 +12,7 @@ import (
 
 // ReadSites reads a table of places in the coordinates of the stations. Its other numbers are covariates.
 func (a *Analysis) ReadSites(path string) ([]framework.Site, error) {
-	return dataset.ReadSites(path, a.Panel().Frame)
+	return dataset.ReadSites(path, a.Panel().Frame, a.Result.Data.Covariates...)
 }
 
 // A PredictionQuery says what to predict.

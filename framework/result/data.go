@@ -22,6 +22,10 @@ type Data struct {
 	// Planar is true for x and y. Bounds is west, south, east and north.
 	Planar bool       `json:"planar"`
 	Bounds [4]float64 `json:"bounds"`
+	// EPSG names the system of x and y, if it is known.
+	EPSG int `json:"epsg,omitempty"`
+	// DistanceUnit is that of every distance in the result: km, m, ft, or "units of x and y".
+	DistanceUnit string `json:"distance_unit,omitempty"`
 	// Covariates lists those that at least one station has.
 	Covariates []string `json:"covariates,omitempty"`
 	Holdout    []string `json:"holdout,omitempty"`
@@ -32,6 +36,8 @@ type Data struct {
 	Notes    []string  `json:"notes,omitempty"`
 	Warnings []string  `json:"warnings,omitempty"`
 	Suspects []Suspect `json:"suspects,omitempty"`
+	// MoreSuspects counts the milder ones that Suspects leaves out.
+	MoreSuspects int `json:"more_suspects,omitempty"`
 }
 
 // Gaps describes what the record lacks.
@@ -66,10 +72,10 @@ type Omission struct {
 
 // A Suspect is data that look wrong. They are modelled as they are until the config says otherwise.
 type Suspect struct {
-	// Kind is outlier, repeats or shift.
+	// Kind is place, outlier, repeats or shift.
 	Kind    string `json:"kind"`
 	Station string `json:"station"`
-	// Date is the date as the files give it. A shift has none.
+	// Date is the date as the files give it. A place and a shift have none.
 	Date   string `json:"date,omitempty"`
 	Reason string `json:"reason"`
 	// Config is the line that, under data, would exclude or shift them.

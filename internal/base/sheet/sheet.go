@@ -32,7 +32,7 @@ func (s *Sheet) Text(cells ...string) *Sheet {
 		if isFormula(cell) {
 			cell = "'" + cell
 		}
-		if strings.ContainsAny(cell, ",\"\r\n") {
+		if strings.ContainsAny(cell, ",\"\r\n") || looksLikeComment(cell) {
 			cell = `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 		}
 		s.text = append(s.text, cell...)
@@ -40,7 +40,21 @@ func (s *Sheet) Text(cells ...string) *Sheet {
 	return s
 }
 
+// Unescape takes off the apostrophe that Text puts before a formula.
+func Unescape(cell string) string {
+	if cell != "" && cell[0] == '\'' && isFormula(cell) {
+		return cell[1:]
+	}
+	return cell
+}
+
+func looksLikeComment(cell string) bool {
+	return cell != "" && (cell[0] == '#' || cell[0] == '%' || strings.HasPrefix(cell, "//"))
+}
+
+// isFormula looks past apostrophes, so that a cell which has one of its own keeps it through Unescape.
 func isFormula(cell string) bool {
+	cell = strings.TrimLeft(cell, "'")
 	if cell == "" || !strings.ContainsRune("=+-@\t\r", rune(cell[0])) {
 		return false
 	}

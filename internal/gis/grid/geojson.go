@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/charset"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/input/features"
 )
 
@@ -37,6 +38,13 @@ func ReadBoundary(path string, frame geo.Frame) (*Region, error) {
 func ReadRegions(path string, frame geo.Frame, property string) ([]Region, error) {
 	collection, err := readFeatures(path)
 	if err != nil {
+		return nil, err
+	}
+	return regionsOf(path, collection, frame, property)
+}
+
+func regionsOf(path string, collection *features.Collection, frame geo.Frame, property string) ([]Region, error) {
+	if err := crs.Check(path, crs.Vector, collection.System, extent(collection), frame); err != nil {
 		return nil, err
 	}
 	var regions []Region
@@ -70,6 +78,19 @@ func readFeatures(path string) (*features.Collection, error) {
 		return nil, fault.Input("%s is empty; it needs at least one polygon", path)
 	}
 	return collection, err
+}
+
+// extent returns the bounds of the first polygons, which are enough to tell degrees from metres.
+func extent(c *features.Collection) orb.Bound {
+	for _, f := range c.Features {
+		polygons, _ := f.Geometry.Polygons() // A faulty one is reported with its name.
+		for _, rings := range polygons {
+			if len(rings) > 0 && len(rings[0]) > 0 {
+				return rings[0].Bound()
+			}
+		}
+	}
+	return orb.Point{math.Inf(1), 0}.Bound()
 }
 
 func regionName(f features.Feature, property string, place int) (string, error) {

@@ -20,6 +20,8 @@ type Grid struct {
 	// Cells increase. Whatever is kept by cell follows their order.
 	Cells      []int32
 	covariates map[string][]float32
+	// Warnings say what was left out of the terrain.
+	Warnings []string
 }
 
 // Has reports whether the cells have a covariate.
@@ -97,6 +99,9 @@ func New(s Spec) (*Grid, error) {
 			"that the resolution (in %s) is finer than the boundary, and that max_distance is not too small", coordinateUnit(s.Stations.Frame))
 	}
 	g.crop()
+	if s.Terrain != nil {
+		g.Warnings = s.Terrain.Warnings
+	}
 	return g, nil
 }
 

@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/input/codes"
 )
 
 var rasterKeys = []string{"ncols", "nrows", "xllcorner", "yllcorner", "xllcenter", "yllcenter", "cellsize", "dx", "dy", "nodata_value"}
@@ -26,7 +27,7 @@ func readRaster(r io.Reader, frame geo.Frame) (*Grid, error) {
 	for ; more && isRasterKey(words.Text()); more = words.Scan() {
 		key := strings.ToLower(words.Text())
 		words.Scan()
-		value, err := strconv.ParseFloat(words.Text(), 64)
+		value, err := parseNumber(words.Text())
 		if err != nil {
 			return nil, fmt.Errorf("%s is %q, which is not a number", key, words.Text())
 		}
@@ -36,17 +37,17 @@ func readRaster(r io.Reader, frame geo.Frame) (*Grid, error) {
 	if err != nil {
 		return nil, err
 	}
-	g, cell, noData := &Grid{Lattice: l}, 0, float32(header["nodata_value"])
+	g, cell, noData := &Grid{Lattice: l}, 0, header["nodata_value"]
 	var heights []float32
 	for ; more; more, cell = words.Scan(), cell+1 {
 		if cell == l.Size() {
 			return nil, fmt.Errorf("it has more than the %d × %d values that its header names", l.Cols, l.Rows)
 		}
-		v, err := strconv.ParseFloat(words.Text(), 64)
-		if float32(v) == noData && err == nil || math.IsNaN(v) {
+		v, err := parseNumber(words.Text())
+		if err == nil && (v == noData || math.IsNaN(v)) {
 			continue
 		}
-		if err != nil || math.Abs(v) > math.MaxFloat32 {
+		if err != nil {
 			return nil, fmt.Errorf("row %d, column %d: %q is not an elevation; mark a cell without one by NODATA_value", cell/l.Cols+1, cell%l.Cols+1, words.Text())
 		}
 		g.Cells, heights = append(g.Cells, int32(cell)), append(heights, float32(v))
@@ -56,11 +57,42 @@ func readRaster(r io.Reader, frame geo.Frame) (*Grid, error) {
 		return nil, words.Err()
 	case cell < l.Size():
 		return nil, fmt.Errorf("it ends after %d of the %d × %d values that its header names; was it cut short?", cell, l.Cols, l.Rows)
-	case len(heights) == 0:
-		return nil, errors.New("every cell is NODATA_value")
 	}
-	g.covariates = map[string][]float32{"elevation": heights}
+	g.setHeights(heights, noData)
+	if len(g.Cells) == 0 {
+		return nil, errors.New("every cell is NODATA_value, or another fill value")
+	}
 	return g, nil
+}
+
+// parseNumber allows the decimal commas that ArcGIS writes in some languages. A fill
+// value beyond the range of the cells becomes their largest.
+func parseNumber(text string) (float64, error) {
+	v, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return max(-math.MaxFloat32, min(v, math.MaxFloat32)), err
+}
+
+// setHeights gives the cells their elevations, and masks those that hold a fill value.
+func (g *Grid) setHeights(heights []float32, declared float64) {
+	fills, kept := codes.InHeights(heights), 0
+	for i, height := range heights {
+		if !slices.Contains(fills, height) && height != float32(declared) {
+			g.Cells[kept], heights[kept] = g.Cells[i], height
+			kept++
+		}
+	}
+	g.Cells, g.covariates = g.Cells[:kept], map[string][]float32{"elevation": heights[:kept]}
+	// A header often rounds the largest float, which is no cause for a warning.
+	fills = slices.DeleteFunc(fills, func(fill float32) bool {
+		return math.Abs(float64(fill)/declared-1) < 0.01 && math.Abs(declared) >= codes.Huge
+	})
+	if len(fills) > 0 {
+		g.Warnings = append(g.Warnings, fillWarning("elevation", fills))
+	}
+}
+
+func fillWarning[T float32 | float64](covariate string, fills []T) string {
+	return fmt.Sprintf("the terrain has fill values for %s, %g, so those cells are left out", covariate, fills[:min(len(fills), 5)])
 }
 
 func rasterLattice(header map[string]float64, frame geo.Frame) (Lattice, error) {

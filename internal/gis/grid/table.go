@@ -18,6 +18,9 @@ import (
 func fromCentres(sites []framework.Site, frame geo.Frame, wanted []string) (*Grid, error) {
 	xs, ys := make([]float64, len(sites)), make([]float64, len(sites))
 	for i, s := range sites {
+		if !frame.Planar && s.Point[0] == -180 {
+			s.Point[0] = 180
+		}
 		xs[i], ys[i] = unwrapped(frame, s.Point)[0], s.Point[1]
 	}
 	x, y := newAxis(xs), newAxis(ys)
@@ -38,13 +41,17 @@ func fromCentres(sites []framework.Site, frame geo.Frame, wanted []string) (*Gri
 		cells[i], _ = g.Locate(s.Point)
 		order[i] = i
 	}
-	slices.SortFunc(order, func(a, b int) int { return cells[a] - cells[b] })
+	slices.SortStableFunc(order, func(a, b int) int { return cells[a] - cells[b] })
 	covariates := slices.DeleteFunc(slices.Compact(slices.Sorted(slices.Values(wanted))), func(name string) bool {
 		return !slices.ContainsFunc(sites, func(s framework.Site) bool { return has(s, name) })
 	})
 	g.covariates = map[string][]float32{}
 	for k, i := range order {
-		if k > 0 && cells[i] == cells[order[k-1]] {
+		repeated := k > 0 && cells[i] == cells[order[k-1]]
+		if repeated && g.isSeam(sites[i].Point, sites[order[k-1]].Point) {
+			continue
+		}
+		if repeated {
 			return nil, fmt.Errorf("the cell at %s is listed twice; remove one row", format(sites[i].Point))
 		}
 		if slices.ContainsFunc(covariates, func(name string) bool { return !has(sites[i], name) }) {
@@ -56,6 +63,12 @@ func fromCentres(sites []framework.Site, frame geo.Frame, wanted []string) (*Gri
 		}
 	}
 	return g, nil
+}
+
+// isSeam reports whether two rows of one cell are the two ends of a grid: 180 and -180, or 0 and 360 around the globe.
+func (l Lattice) isSeam(a, b orb.Point) bool {
+	global := float64(l.Cols+1)*l.Width > 360
+	return !l.Frame.Planar && (math.Abs(a[0]-b[0]) == 360 || global && a[0] == 0)
 }
 
 func format(p orb.Point) string { return fmt.Sprintf("%.10g, %.10g", p[0], p[1]) }

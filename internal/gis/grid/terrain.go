@@ -3,14 +3,17 @@ package grid
 import (
 	"bufio"
 	"bytes"
-	"errors"
 	"io"
+	"maps"
 	"os"
+	"slices"
 	"strings"
 
-	"github.com/tailfield/tailfield/framework"
+	"github.com/paulmach/orb"
+
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
@@ -27,23 +30,48 @@ func ReadTerrain(path string, frame geo.Frame, covariates []string) (*Grid, erro
 	defer func() { _ = f.Close() }()
 	file := bufio.NewReaderSize(f, 1<<16)
 	head, _ := file.Peek(64) // a shorter file is judged by what it has
-	var g *Grid
 	switch words := strings.Fields(string(head)); {
 	case len(words) > 1 && isRasterKey(words[0]):
-		g, err = readRaster(file, frame)
+		return readRasterIn(path, file, frame)
 	case isBinaryRaster(head):
-		err = errors.New("this kind of raster is not read; convert it with: gdalwarp -of AAIGrid FILE out.asc")
+		return nil, fault.Input("%s: this kind of raster is not read; convert it with: gdalwarp -of AAIGrid %[1]s out.asc", path)
 	case countLines(file) > MaxTableRows+1:
 		return nil, fault.Input("%s has over %d rows, the limit for a table of cells; a raster may have %d: gdal_translate -of AAIGrid FILE out.asc", path, MaxTableRows, MaxCells)
-	default:
-		var sites []framework.Site
-		if sites, err = dataset.ReadSites(path, frame); err != nil {
+	}
+	return readCells(path, frame, covariates)
+}
+
+// readRasterIn reads a raster that has to be in the stations' system.
+func readRasterIn(path string, file io.Reader, frame geo.Frame) (*Grid, error) {
+	declared := crs.Beside(path)
+	if declared.Name != "" {
+		if err := crs.Check(path, crs.Raster, declared, orb.Bound{}, frame); err != nil {
 			return nil, err
 		}
-		g, err = fromCentres(sites, frame, covariates)
 	}
+	g, err := readRaster(file, frame)
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
+	}
+	if err := crs.Check(path, crs.Raster, declared, g.bound(), frame); err != nil {
+		return nil, err
+	}
+	return g, nil
+}
+
+func readCells(path string, frame geo.Frame, covariates []string) (*Grid, error) {
+	sites, fills, err := dataset.ReadCells(path, frame, covariates)
+	if err != nil {
+		return nil, err
+	}
+	g, err := fromCentres(sites, frame, covariates)
+	if err != nil {
+		return nil, fault.Input("%s: %w", path, err)
+	}
+	for _, name := range slices.Sorted(maps.Keys(fills)) {
+		if slices.Contains(covariates, name) {
+			g.Warnings = append(g.Warnings, fillWarning(name, fills[name]))
+		}
 	}
 	return g, nil
 }

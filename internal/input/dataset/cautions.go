@@ -3,10 +3,12 @@ package dataset
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // addCautions warns of what can be modelled, but perhaps should not be.
@@ -15,6 +17,7 @@ func (d *Dataset) addCautions() {
 	if t := d.ties(); s.Values >= 10*enough && t.share < refusedTies && (t.share >= heavyTies || t.distinct < 20) {
 		l.warn("the values are heavily tied: %d different ones, and %.0f%% are %g; the margins are continuous, so tail measures and likelihoods are doubtful", t.distinct, 100*t.share, t.commonest)
 	}
+	d.cautionOfMinusOne()
 	var flat []string
 	for row := range p.Values.Rows {
 		if isConstant(p.Values.Row(row), max(4, min(enough, p.Values.Cols/2))) {
@@ -40,6 +43,25 @@ func (d *Dataset) addCautions() {
 	d.cautionOfPlaces()
 }
 
+// cautionOfMinusOne points out -1 below a pile of zeros, which agencies use for a trace, for no rain, or for no reading.
+func (d *Dataset) cautionOfMinusOne() {
+	if d.Summary.Min != -1 || slices.Contains(d.config.Data.NotMissing, -1) {
+		return
+	}
+	zeros := 0
+	for _, v := range d.Panel.Values.Data {
+		if v > -1 && v < 0 {
+			return
+		}
+		if v == 0 {
+			zeros++
+		}
+	}
+	if zeros >= enough && float64(zeros) >= heavyTies*float64(d.Summary.Values) {
+		log{&d.Summary}.warn("-1 is the only negative value, and is used as a reading; list it in data.trace if it stands for nearly 0, or in data.missing")
+	}
+}
+
 // asksForLags reports whether the config insists on lags. Left to the data, there are none where none can be had.
 func (d *Dataset) asksForLags() bool {
 	if ar := d.config.Margin.AR; ar != nil {
@@ -61,8 +83,8 @@ func (d *Dataset) cautionOfPlaces() {
 	west, south, east, north := s.Bounds[0], s.Bounds[1], s.Bounds[2], s.Bounds[3]
 	// Planar coordinates this small start near their origin, and degrees rarely do.
 	offset := max(west, -east, south, -north)
-	if s.Planar && d.config.Data.EPSG == 0 && west >= -180 && east <= 360 && south >= -90 && north <= 90 && offset > 5 && offset > min(east-west, north-south)/2 {
-		l.warn("x and y look like degrees, but are used as planar coordinates, which distorts distances; if they are degrees, set data.epsg to %d", epsgDegrees)
+	if s.Planar && d.Panel.Frame.EPSG == 0 && west >= -180 && east <= 360 && south >= -90 && north <= 90 && offset > 5 && offset > min(east-west, north-south)/2 {
+		l.warn("x and y look like degrees, but are used as planar coordinates, which distorts distances; if they are degrees, set data.epsg to %d", crs.WGS84)
 	}
 	if !s.Planar && (south > 72 || north < -60) && west >= -90 && east <= 90 {
 		l.warn("every station is in a polar region, at latitudes %g to %g; are the lon and lat columns swapped?", south, north)

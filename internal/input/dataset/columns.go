@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/internal/base/fault"
@@ -12,84 +11,11 @@ import (
 	"github.com/tailfield/tailfield/internal/input/table"
 )
 
-// A role is what a column means. Its text is the key under data.columns.
-type role string
-
-const (
-	roleStation   role = "station"
-	roleDate      role = "date"
-	roleValue     role = "value"
-	roleLon       role = "lon"
-	roleLat       role = "lat"
-	roleX         role = "x"
-	roleY         role = "y"
-	roleElevation role = "elevation"
-	roleYear      role = "year"
-	roleMonth     role = "month"
-	roleDay       role = "day"
-	roleHour      role = "hour"
-)
-
-// usualNames lists each role's names as simplify writes them, the most trusted first.
-var usualNames = map[role][]string{
-	roleStation: strings.Fields(`stationid stationsid siteid climateid station site stn stnid staid stid stationcode sitecode
-		stationnumber stationno stationnr bureauofmeteorologystationnumber airqualitystationeoicode airqualitystation samplingpoint
-		numposte locationid sensorid monitorid gaugeid id code wmo wmoid icao location sensor monitor gauge estacion
-		stationname stationsname sitename name featureid`),
-	roleDate: strings.Fields(`date datetime datelocal localdate obsdate observationdate sampledate messdatum datum yyyymmdd yyyymm aaaammjj
-		fecha timestamp datetimebegin datetimelocal datetimeutc dateutc dates validtime yearmonth time timestep step period t`),
-	roleValue:     strings.Fields(`value values val reading measurement observation obs datavalue samplemeasurement arithmeticmean concentration wert waarde valeur valor`),
-	roleLon:       strings.Fields(`geometrylon lon longitude long lng sitelongitude stationlongitude decimallongitude londd londeg geolaenge laenge länge longitud`),
-	roleLat:       strings.Fields(`geometrylat lat latitude sitelatitude stationlatitude decimallatitude latdd latdeg geobreite breite latitud`),
-	roleX:         strings.Fields(`geometryx x easting east xcoord coordx utmx utme rechtswert`),
-	roleY:         strings.Fields(`geometryy y northing north ycoord coordy utmy utmn hochwert`),
-	roleElevation: strings.Fields(`elevation elev altitude alt elevationm elevm altitudem altm stationshoehe stationshöhe hoehe höhe alti stationelevation height`),
-	roleYear:      strings.Fields(`year yr yyyy jahr jaar`),
-	roleMonth:     strings.Fields(`month mon mo mm monat maand`),
-	roleDay:       strings.Fields(`day dy dd tag dag`),
-	roleHour:      strings.Fields(`hour hr hh stunde`),
-}
-
-// fold makes names equal that differ in case, spaces or punctuation.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsLetter(r) || unicode.IsDigit(r) {
-			return unicode.ToLower(r)
-		}
-		return -1
-	}, name)
-}
-
-// simplify also drops a unit in brackets: "ALT(m)" is "alt".
-func simplify(name string) string {
-	if i := strings.IndexAny(name, "(["); i > 0 {
-		name = name[:i]
-	}
-	return fold(name)
-}
-
-func namedColumns(c config.Columns) map[role]string {
-	return map[role]string{
-		roleStation: c.Station, roleDate: c.Date, roleValue: c.Value, roleLon: c.Lon, roleLat: c.Lat, roleX: c.X, roleY: c.Y, roleElevation: c.Elevation,
-	}
-}
-
-// knownAs returns the test for a name of one of the roles.
-func knownAs(c config.Columns, roles ...role) func(string) bool {
-	usual, named := map[string]bool{}, map[string]bool{}
-	for _, r := range roles {
-		for _, name := range usualNames[r] {
-			usual[name] = true
-		}
-		if name := namedColumns(c)[r]; name != "" {
-			named[fold(name)] = true
-		}
-	}
-	return func(cell string) bool { return len(cell) < 200 && (usual[simplify(cell)] || named[fold(cell)]) }
-}
-
 // findColumn returns the columns that match a name best: as written, in any case, or without punctuation or unit.
 func findColumn(header []string, name string) []int {
+	if name == "" {
+		return nil
+	}
 	for _, form := range []func(string) string{strings.TrimSpace, strings.ToLower, fold, simplify} {
 		var found []int
 		for c, cell := range header {
@@ -120,11 +46,18 @@ func (c columns) uses(column int) bool {
 	return false
 }
 
+func (c columns) placed() bool { return c.has(roleLon, roleLat) || c.has(roleX, roleY) }
+
 // names returns the column name of each role.
 func (c columns) names(t *table.Table) map[string]string {
 	names := map[string]string{}
 	for r, column := range c {
-		names[string(r)] = t.Header[column]
+		if slices.Contains(readingRoles, r) {
+			names[string(r)] = t.Header[column]
+		}
+	}
+	if c.has(roleStation) {
+		names[string(roleStation)] = join(t.Header, c.idColumns(), " + ")
 	}
 	return names
 }
@@ -134,8 +67,11 @@ func (c columns) names(t *table.Table) map[string]string {
 func assignRoles(t *table.Table, named config.Columns, isStation func(string) bool, roles ...role) (columns, error) {
 	found := columns{}
 	for _, r := range roles {
-		switch matches := findColumn(t.Header, namedColumns(named)[r]); len(matches) {
+		switch matches := findColumn(t.Header, namedColumn(named, r)); len(matches) {
 		case 0:
+			if r == roleStation {
+				found.setID(findParts(t.Header, named.Station))
+			}
 		case 1:
 			found[r] = matches[0]
 		default:
@@ -148,19 +84,70 @@ func assignRoles(t *table.Table, named config.Columns, isStation func(string) bo
 			simple[c] = simplify(cell)
 		}
 	}
+	if !found.has(roleStation) {
+		found.setID(findIDGroup(simple))
+	}
 	for _, r := range roles {
-		for _, name := range usualNames[r] {
-			c := slices.Index(simple, name)
-			if c < 0 || found.has(r) {
-				continue
-			}
-			if again := slices.Index(simple[c+1:], name); again >= 0 {
-				return nil, twoColumns(t, r, []int{c, c + 1 + again})
-			}
-			found[r] = c
+		if err := found.assignUsual(t, r, simple); err != nil {
+			return nil, err
 		}
 	}
+	for _, r := range roles {
+		found.assignWordy(t, r, simple)
+	}
+	found.assignPair(simple)
+	if z := slices.Index(simple, "z"); z >= 0 && found.placed() && !found.has(roleElevation) && !slices.Contains(roles, roleValue) {
+		found[roleElevation] = z // Among readings, z may be the reading.
+	}
 	return found, nil
+}
+
+// assignUsual gives a role the column with its most trusted name. Simple has the simplified names of the free columns.
+func (c columns) assignUsual(t *table.Table, r role, simple []string) error {
+	names := usualNames[r]
+	if c.has(roleYear) {
+		names = slices.Concat(names, besideYear[r])
+	}
+	for _, name := range names {
+		column := slices.Index(simple, name)
+		if column < 0 || c.has(r) {
+			continue
+		}
+		if again := slices.Index(simple[column+1:], name); again >= 0 {
+			return twoColumns(t, r, []int{column, column + 1 + again})
+		}
+		c[r] = column
+	}
+	return nil
+}
+
+func (c columns) assignWordy(t *table.Table, r role, simple []string) {
+	for column, name := range t.Header {
+		if !c.has(r) && simple[column] != "" && !c.uses(column) && isWordy(name, r) {
+			c[r] = column
+		}
+	}
+}
+
+// assignPair finds the one pair of names that differ only as lat and lon do, such as PT_LAT and PT_LON.
+func (c columns) assignPair(simple []string) {
+	if c.placed() {
+		return
+	}
+	var pairs [][2]int
+	for lat, name := range simple {
+		if !strings.Contains(name, "lat") {
+			continue
+		}
+		for _, spelling := range []string{"lon", "long", "lng"} {
+			if lon := slices.Index(simple, strings.Replace(name, "lat", spelling, 1)); lon >= 0 {
+				pairs = append(pairs, [2]int{lon, lat})
+			}
+		}
+	}
+	if len(pairs) == 1 {
+		c[roleLon], c[roleLat] = pairs[0][0], pairs[0][1]
+	}
 }
 
 func twoColumns(t *table.Table, r role, matches []int) error {

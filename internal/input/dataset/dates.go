@@ -17,6 +17,13 @@ const secondsPerDay = 24 * 60 * 60
 type moment struct {
 	step        framework.Step
 	time, clock int
+	zone        zone
+}
+
+// A zone is the seconds by which a clock is ahead of UTC, if that is known.
+type zone struct {
+	known  bool
+	offset int
 }
 
 // A spelled date is split into its numbers, whose order may still be open.
@@ -24,11 +31,12 @@ type spelled struct {
 	numbers []string
 	month   int // from a month's name, or 0
 	clock   int
+	zone    zone
 	dotted  bool
 }
 
 var (
-	clockPattern = regexp.MustCompile(`(?i)(?:T|[\s,_]+)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?Z)\s*([ap]\.?m\.?)?\s*(?:Z|[A-Z]{3,4})?\s*(?:[+-]\d\d?(?::?\d\d)?)?$`)
+	clockPattern = regexp.MustCompile(`(?i)(?:T|[\s,_]+)(\d{1,2})(?::(\d\d)(?::(\d\d)(?:[.,]\d+)?)?|(\d\d)(\d\d)?Z)\s*([ap]\.?m\.?)?\s*(Z|[A-Z]{3,4})?\s*(?:([+-])(\d\d?)(?::?(\d\d))?)?$`)
 	hourPattern  = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[T ](\d\d)$|^(\d{10}):(\d\d)$`)
 	datePiece    = regexp.MustCompile(`\d+|\pL+`)
 )
@@ -40,7 +48,7 @@ var monthNames = [12]string{
 	"september septembre septiembre", "october oktober octobre octubre", "november novembre noviembre", "december dezember décembre diciembre",
 }
 
-const fillers = "monday tuesday wednesday thursday friday saturday sunday"
+const weekdays = "monday tuesday wednesday thursday friday saturday sunday"
 
 func startsWord(list, word string) bool {
 	return len(word) >= 3 && strings.Contains(" "+list, " "+word)
@@ -67,6 +75,8 @@ func spell(text string) (s spelled, ok bool) {
 			}
 		}
 		s.clock, text = hour*3600+minute*60+atoi(m[3]+m[5]), text[:len(text)-len(m[0])]
+		s.zone = readZone(m[7], m[8], m[9], m[10])
+		s.zone.known = s.zone.known || m[4] != "" // as in T1200Z
 	}
 	s.dotted = strings.Contains(text, ".")
 	for _, piece := range datePiece.FindAllString(strings.ToLower(text), -1) {
@@ -76,11 +86,19 @@ func spell(text string) (s spelled, ok bool) {
 			s.numbers = append(s.numbers, piece)
 		case month >= 0 && s.month == 0 && piece != "jui":
 			s.month = month + 1
-		case !startsWord(fillers, piece) && !slices.Contains([]string{"st", "nd", "rd", "th", "of", "de", "m", "z", "年", "月", "日"}, piece):
+		case !startsWord(weekdays, piece) && !slices.Contains([]string{"st", "nd", "rd", "th", "of", "de", "m", "z", "年", "月", "日"}, piece):
 			return s, false
 		}
 	}
 	return s, len(s.numbers) > 0
+}
+
+func readZone(name, sign, hours, minutes string) zone {
+	offset := atoi(hours)*secondsPerHour + atoi(minutes)*60
+	if sign == "-" {
+		offset = -offset
+	}
+	return zone{sign != "" || hasFolded([]string{"Z", "UTC", "GMT"}, name), offset}
 }
 
 func atoi(digits string) int {
@@ -136,11 +154,11 @@ func (s spelled) readCompact(digits, order string) (moment, bool) {
 	return moment{}, false
 }
 
-// civil makes a day, or a month if day is empty. Two digits are a year from 1950 to 2049.
+// civil makes a day, or a month if day is empty.
 func civil(year, month, day string, clock int) (moment, bool) {
 	y, m, d := atoi(year), atoi(month), atoi(day)
 	if len(year) == 2 {
-		y = 1950 + (y+50)%100
+		y = fullYear(y)
 	}
 	if len(year) != 2 && len(year) != 4 || y < 1 || m < 1 || m > 12 || len(month) > 2 || len(day) > 2 {
 		return moment{}, false
@@ -149,8 +167,11 @@ func civil(year, month, day string, clock int) (moment, bool) {
 		return moment{step: framework.Month, time: 12*y + m - 1}, true
 	}
 	date := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
-	return moment{framework.Day, int(date.Unix() / secondsPerDay), clock}, date.Day() == d
+	return moment{step: framework.Day, time: int(date.Unix() / secondsPerDay), clock: clock}, date.Day() == d
 }
+
+// fullYear takes two digits as a year from 1950 to 2049.
+func fullYear(short int) int { return 1950 + (short+50)%100 }
 
 func dateOf(day int) time.Time { return time.Unix(int64(day)*secondsPerDay, 0).UTC() }
 
@@ -215,6 +236,7 @@ func readAll(spellings []spelled, order string) []moment {
 		if !ok {
 			break
 		}
+		m.zone = s.zone
 		moments = append(moments, m)
 	}
 	return moments
@@ -250,43 +272,6 @@ func span(moments []moment) int {
 
 func (c dateColumn) notADate(i int) error {
 	return fault.Input("%s: %q is not a date, or not in the order of the others; write it like 2001-01-31, or check data.columns.date and data.date_order", c.places[i], c.texts[i])
-}
-
-// readIntegers takes a column of whole numbers as plain steps or Unix times, unless most are dates such as 20010131.
-func (c dateColumn) readIntegers() ([]moment, bool) {
-	moments := make([]moment, len(c.texts))
-	dates, stamps := 0, 0
-	for i, text := range c.texts {
-		n, err := strconv.Atoi(strings.TrimSuffix(text, ".0"))
-		if err != nil || n > 1<<44 && len(text) != 14 || n < -1<<31 {
-			return nil, false
-		}
-		moments[i] = moment{step: framework.Integer, time: n}
-		s := spelled{numbers: []string{text}}
-		if _, ok := s.read("dmy"); ok {
-			dates++
-		} else if _, ok := s.read("mdy"); ok {
-			dates++
-		}
-		if n >= 1e11 {
-			n /= 1000 // milliseconds
-		}
-		if n >= 1e8 && n < 5e9 {
-			stamps++
-		}
-	}
-	if 2*dates > len(moments) {
-		return nil, false
-	}
-	for i, m := range moments {
-		if stamps == len(moments) {
-			if m.time >= 1e11 {
-				m.time /= 1000
-			}
-			moments[i] = moment{framework.Day, m.time / secondsPerDay, m.time % secondsPerDay}
-		}
-	}
-	return moments, true
 }
 
 // isMonthly reports whether days stand for months: all are the same day of their month, the middle, or its last.

@@ -2,7 +2,6 @@ package dataset
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strconv"
@@ -20,7 +19,7 @@ const (
 
 // Modellable returns the reason why the data cannot be modelled, or nil.
 func (d *Dataset) Modellable() error {
-	for _, refuse := range []func() error{d.refuseUniforms, d.refuseTies, d.refuseConstant, d.refuseTwins, d.refuseDoubles, d.refuseCovariates, d.refuseHoldout} {
+	for _, refuse := range []func() error{d.refuseUniforms, d.refuseImpossible, d.refuseTies, d.refuseConstant, d.refuseTwins, d.refuseCovariates, d.refuseHoldout} {
 		if err := refuse(); err != nil {
 			return err
 		}
@@ -149,24 +148,6 @@ func (d *Dataset) copies() (descriptions, ids []string) {
 func (d *Dataset) refuseTwins() error {
 	if descriptions, _ := d.copies(); descriptions != nil && len(descriptions) == len(d.Panel.Stations)-1 {
 		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", words.List(descriptions, 3))
-	}
-	return nil
-}
-
-// refuseDoubles refuses one instrument under two ids. The likelihood of such a pair
-// grows without end as the nugget shrinks, and would decide the comparison alone.
-func (d *Dataset) refuseDoubles() error {
-	series, stations := d.Series(), d.Panel.Stations
-	for j, a := range stations {
-		for k, b := range stations[:j] {
-			if a.Position != b.Position || !maps.Equal(a.Covariates, b.Covariates) {
-				continue
-			}
-			if shared, ok := isCopy(series[j], series[k]); ok {
-				return fault.Input("stations %s and %s share a place and have identical readings on all %d dates that they share, so they are one instrument listed twice; leave one out with data.exclude: [%q]",
-					b.ID, a.ID, shared, a.ID)
-			}
-		}
 	}
 	return nil
 }

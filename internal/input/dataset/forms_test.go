@@ -3,11 +3,11 @@ package dataset
 import (
 	"bytes"
 	"compress/gzip"
-	"encoding/json"
 	"fmt"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,7 +18,6 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/tailfield/tailfield/config"
-	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 type files map[string]string
@@ -179,7 +178,7 @@ func binaryForms(t *testing.T) []form {
 }
 
 func TestEveryFormGivesThePanelOfTheCleanFile(t *testing.T) {
-	for _, f := range append(append(textForms(), agencyForms...), binaryForms(t)...) {
+	for _, f := range slices.Concat(textForms(), agencyForms, dateForms, idForms, headingForms, codeForms, binaryForms(t)) {
 		t.Run(f.name, func(t *testing.T) {
 			d, err := read(t, f.files, f.keys...)
 			must(t, err)
@@ -192,25 +191,4 @@ func TestEveryFormGivesThePanelOfTheCleanFile(t *testing.T) {
 			must(t, d.Modellable())
 		})
 	}
-}
-
-func FuzzRead(f *testing.F) {
-	for _, form := range append(textForms(), agencyForms...) {
-		f.Add(form.files["obs"]+form.files["obs1"], form.files["st"])
-	}
-	f.Fuzz(func(t *testing.T, readings, stations string) {
-		contents := files{"obs": readings}
-		if stations != "" {
-			contents["st"] = stations
-		}
-		d, err := read(t, contents)
-		if err == nil {
-			_, err = json.Marshal(d.Summary)
-			must(t, err)
-			err = d.Modellable()
-		}
-		if err != nil && !fault.IsInput(err) {
-			t.Fatalf("not marked as the user's: %v", err)
-		}
-	})
 }

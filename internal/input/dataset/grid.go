@@ -54,6 +54,9 @@ func (r *reader) readDates() ([]moment, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := r.moveToZone(moments); err != nil {
+		return nil, err
+	}
 	first, step := r.readings.dates.texts[0], moments[0].step
 	if order != "" {
 		r.log.note("dates are in the order %s: %s is %s", order, first, step.Format(moments[0].time))
@@ -61,7 +64,7 @@ func (r *reader) readDates() ([]moment, error) {
 	if step == framework.Day && r.data.Average != "day" && isMonthly(moments) {
 		r.log.note("there is one date in each month, so the time step is the month")
 		for i, m := range moments {
-			moments[i] = moment{step: framework.Month, time: monthOf(m.time)}
+			moments[i] = moment{framework.Month, monthOf(m.time), m.clock, m.zone}
 		}
 	}
 	const serial1954, serial2064 = 20_000, 60_000
@@ -99,7 +102,7 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 	var firstDate []int32 // of each cell, kept only if the time of day can reveal hourly readings
 	if r.data.Average == "" {
 		g.ranges = map[int][2]float64{}
-		if slices.ContainsFunc(moments, func(m moment) bool { return m.clock != moments[0].clock }) {
+		if step == framework.Day && slices.ContainsFunc(moments, func(m moment) bool { return m.clock != moments[0].clock }) {
 			firstDate = make([]int32, len(g.counts))
 		}
 	}
@@ -113,7 +116,7 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 		if firstDate != nil && g.counts[cell] == 0 {
 			firstDate[cell] = date
 		} else if firstDate != nil && moments[firstDate[cell]].clock != moments[date].clock {
-			return nil, fault.Input("%s: station %q has readings at both %q and %q, but a time step is a day or a month; set data.average to day or month",
+			return nil, fault.Input("%s: station %q has readings at both %q and %q, but a time step is a day or a month; set data.average to day or month, or data.time_zone if these are midnights elsewhere",
 				all.dates.places[date], ids[station], all.dates.texts[firstDate[cell]], all.dates.texts[date])
 		}
 		g.add(cell, all.value[i])
@@ -125,7 +128,7 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 func (r *reader) average(g *grid, ids []string) (*grid, error) {
 	if r.data.Average == "" {
 		r.warnOfRepeats(g, ids)
-		return g, nil
+		return g, r.refuseHiddenDays(g)
 	}
 	r.log.note("readings are averaged to %ss (data.average)", r.data.Average)
 	if r.data.Average == "month" && g.calendar.Step == framework.Day {
@@ -144,14 +147,33 @@ func (r *reader) average(g *grid, ids []string) (*grid, error) {
 			}
 		}
 	}
-	counts := slices.DeleteFunc(slices.Clone(g.counts), func(n int32) bool { return n == 0 })
-	if slices.Sort(counts); len(counts) > 0 {
+	if counts := g.sortedCounts(); len(counts) > 0 {
 		usual := counts[len(counts)/2]
 		if thin, _ := slices.BinarySearch(counts, (usual+1)/2); thin > 0 {
 			r.log.warn("%d of the averages rest on fewer than half of the usual %d readings, and may be biased", thin, usual)
 		}
 	}
 	return g, nil
+}
+
+// sortedCounts returns the numbers of readings in the cells that have any.
+func (g *grid) sortedCounts() []int32 {
+	counts := slices.DeleteFunc(slices.Clone(g.counts), func(n int32) bool { return n == 0 })
+	slices.Sort(counts)
+	return counts
+}
+
+// refuseHiddenDays refuses months with more readings than instruments would explain.
+func (r *reader) refuseHiddenDays(g *grid) error {
+	const mostInstruments = 6
+	if !r.lacksDays {
+		return nil
+	}
+	if counts := g.sortedCounts(); len(counts) > 0 && counts[len(counts)/2] > mostInstruments {
+		return fault.Input("%s has columns for the year and the month, none that is known as the day, and mostly %d readings of a station in a month; name the day in data.columns.day, or set data.average to month",
+			r.files[0], counts[len(counts)/2])
+	}
+	return nil
 }
 
 func (r *reader) warnOfRepeats(g *grid, ids []string) {

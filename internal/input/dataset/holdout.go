@@ -67,7 +67,7 @@ func (r *reader) readHoldout(ids []string) ([]int, error) {
 	var idle []string
 	for i, line := range strings.Split(text, "\n") {
 		id := strings.Trim(line, " \t\u00a0\",;")
-		j, found := index[id]
+		j, found := index[cmp.Or(r.doubles[id], id)]
 		switch {
 		case found:
 			held = append(held, j)

@@ -22,7 +22,7 @@ const (
 // headRows is how far into a table its columns are judged by their contents.
 const headRows = 2000
 
-var readingRoles = []role{roleStation, roleDate, roleValue, roleLon, roleLat, roleX, roleY, roleElevation, roleYear, roleMonth, roleDay, roleHour}
+var readingRoles = []role{roleStation, roleDate, roleValue, roleLon, roleLat, roleX, roleY, roleElevation, roleYear, roleMonth, roleDay, roleDayOfYear, roleHour}
 
 // A layout says where a table keeps its readings.
 type layout struct {
@@ -33,6 +33,9 @@ type layout struct {
 	// remarks are the columns of a wide table that hold words and name no station.
 	remarks []int
 	keep    []filter
+	// addsDay is true if the column of dates has months, and another their days.
+	addsDay bool
+	notes   []string
 }
 
 // A filter keeps the rows that have one of some values in a column.
@@ -46,6 +49,10 @@ func (f filter) passes(cells []string) bool {
 	return slices.ContainsFunc(f.values, func(v string) bool { return strings.EqualFold(v, cells[f.column]) })
 }
 
+func (l *layout) keeps(cells []string) bool {
+	return !slices.ContainsFunc(l.keep, func(f filter) bool { return !f.passes(cells) })
+}
+
 // A ValueChoice is the error for a table with several columns that could hold the readings.
 type ValueChoice struct {
 	File       string
@@ -56,13 +63,9 @@ func (e *ValueChoice) Error() string {
 	return fmt.Sprintf("%s: which column holds the readings? Set data.columns.value to one of: %s", e.File, words.List(e.Candidates, 50))
 }
 
-func openReadings(path string, data config.Data) (*table.Table, error) {
-	known := knownAs(data.Columns, roleStation, roleDate, roleValue, roleYear, roleMonth, roleDay)
-	return table.Open(path, table.Options{Known: known, Sheet: data.Sheet, SheetKey: "data.sheet"})
-}
-
 // findLayout works out a table's shape. The stations are those listed elsewhere, and may be none.
-func findLayout(t *table.Table, data config.Data, stations *gazetteer) (*layout, error) {
+// OneStation says that the file's name or heading gives a station.
+func findLayout(t *table.Table, data config.Data, stations *gazetteer, oneStation bool) (*layout, error) {
 	found, err := assignRoles(t, data.Columns, stations.lists, readingRoles...)
 	if err != nil {
 		return nil, err
@@ -75,23 +78,38 @@ func findLayout(t *table.Table, data config.Data, stations *gazetteer) (*layout,
 		}
 		l.keep = append(l.keep, filter{name, matches[0], data.Keep[name]})
 	}
-	for _, r := range []role{roleDate, roleValue} {
-		if name := namedColumns(data.Columns)[r]; name != "" && findColumn(t.Header, name) == nil {
-			return nil, noColumn(t, "data.columns."+string(r), name)
-		}
+	if err := l.checkNamed(data.Columns); err != nil {
+		return nil, err
 	}
 	if dates := l.otherColumns(func(c int) bool { return isDate(t.Header[c]) }); len(dates) > 0 && l.has(roleStation) && !l.has(roleDate) {
 		l.shape, l.values = byDate, dates
 		return l, nil
 	}
 	head := t.Head(headRows)
-	if err := l.findDate(head, data.Columns.Date != ""); err != nil {
+	if err := l.findDate(head, data.Columns); err != nil {
 		return nil, err
 	}
-	if name := data.Columns.Station; name != "" && l.has(roleValue) && data.Stations == "" && findColumn(t.Header, name) == nil {
+	if name := data.Columns.Station; name != "" && l.has(roleValue) && data.Stations == "" && findParts(t.Header, name) == nil {
 		return nil, noColumn(t, "data.columns.station", name)
 	}
-	return l, l.findValues(head, stations)
+	if findParts(t.Header, data.Columns.Station) == nil {
+		l.settleID(head, stations)
+	}
+	return l, l.findValues(head, stations, oneStation)
+}
+
+// checkNamed refuses a column that the config names and the table lacks. A table with whole dates needs no parts of them.
+func (l *layout) checkNamed(named config.Columns) error {
+	roles := []role{roleDate, roleValue}
+	if !l.has(roleDate) || l.has(roleYear) || l.has(roleMonth) {
+		roles = append(roles, roleYear, roleMonth, roleDay)
+	}
+	for _, r := range roles {
+		if name := namedColumn(named, r); name != "" && findColumn(l.table.Header, name) == nil {
+			return noColumn(l.table, "data.columns."+string(r), name)
+		}
+	}
+	return nil
 }
 
 // otherColumns lists the columns without a role that pass a test.
@@ -106,58 +124,8 @@ func (l *layout) otherColumns(test func(column int) bool) []int {
 	return others
 }
 
-// isDate reports whether a text is unmistakably a date, and not just a number.
-func isDate(text string) bool {
-	s, ok := spell(text)
-	_, number := table.Point.Parse(text)
-	return ok && (!number || len(text) == 8 && !s.dotted) && slices.ContainsFunc([]string{"dmy", "mdy"}, func(order string) bool {
-		_, ok := s.read(order)
-		return ok
-	})
-}
-
-// findDate settles on one column, or on those of year, month and day.
-func (l *layout) findDate(head [][]string, named bool) error {
-	holdsDates := func(c int) bool { return len(head) > 0 && isDate(head[0][c]) }
-	if isDate(l.table.Header[0]) || slices.ContainsFunc(l.table.Header, isDate) && !l.has(roleDate) {
-		return fault.Input("%s seems to have no header: it starts with %s; add a first row that names the columns, such as station,date,value",
-			l.table.Name, words.List(l.table.Header, 4))
-	}
-	if named || l.has(roleDate) && holdsDates(l.columns[roleDate]) {
-		return nil
-	}
-	for _, r := range []role{roleDay, roleMonth} {
-		if l.has(r) && holdsDates(l.columns[r]) {
-			l.columns[roleDate] = l.columns[r]
-			return nil
-		}
-	}
-	if l.has(roleYear, roleMonth) {
-		if l.has(roleDate) && simplify(l.table.Header[l.columns[roleDate]]) == "date" && !l.has(roleDay) {
-			l.columns[roleDay] = l.columns[roleDate]
-		}
-		delete(l.columns, roleDate)
-		return nil
-	}
-	for c := range l.table.Header {
-		if !l.uses(c) && holdsDates(c) && (!l.has(roleDate) || !isWhole(head[0][l.columns[roleDate]])) {
-			l.columns[roleDate] = c
-			return nil
-		}
-	}
-	for _, r := range []role{roleDate, roleDay, roleMonth, roleYear, roleHour} {
-		if l.has(r) && (r == roleDate || r == roleYear || !l.has(roleYear)) && (r != roleYear || !l.has(roleDay)) {
-			l.columns[roleDate] = l.columns[r]
-			return nil
-		}
-	}
-	return fault.Input("%s: found no column of dates among %s; name it in data.columns.date", l.table.Name, words.List(l.table.Header, 30))
-}
-
-func isWhole(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
-
 // findValues tells long from wide, and finds the columns of readings.
-func (l *layout) findValues(head [][]string, stations *gazetteer) error {
+func (l *layout) findValues(head [][]string, stations *gazetteer, oneStation bool) error {
 	t := l.table
 	listed := l.otherColumns(func(c int) bool { return stations.resembles(t.Header[c]) })
 	if !l.has(roleStation) && len(listed) == 0 {
@@ -168,33 +136,63 @@ func (l *layout) findValues(head [][]string, stations *gazetteer) error {
 			l.columns[roleStation] = ids[0]
 		}
 	}
-	placed := l.has(roleLon, roleLat) || l.has(roleX, roleY)
-	if !l.has(roleStation) && !l.has(roleValue) && !placed {
+	if !l.has(roleStation) && !l.has(roleValue) && !l.placed() && (!oneStation || len(listed) > 0) {
 		l.remarks = l.otherColumns(func(c int) bool { return !stations.resembles(t.Header[c]) && onlyWords(head, c) })
-		if l.shape, l.values = wide, l.otherColumns(func(c int) bool { return !slices.Contains(l.remarks, c) }); len(l.values) == 0 {
+		l.shape, l.values = wide, l.otherColumns(func(c int) bool { return !slices.Contains(l.remarks, c) })
+		if len(l.values) == 0 {
 			return fault.Input("%s has dates but no column of readings", t.Name)
 		}
 		return nil
 	}
-	if l.shape = long; !l.has(roleValue) {
-		others := l.otherColumns(func(int) bool { return true })
-		if len(others) > 1 {
-			others = l.otherColumns(func(c int) bool { return mostlyNumbers(head, c) })
+	if !l.has(roleValue) {
+		if err := l.findValueColumn(head); err != nil {
+			return err
 		}
-		if len(others) == 0 {
-			return fault.Input("%s: found no column of readings among %s; name it in data.columns.value", t.Name, words.List(t.Header, 30))
-		}
-		if len(others) > 1 {
-			choice := &ValueChoice{File: t.Name}
-			for _, c := range others {
-				choice.Candidates = append(choice.Candidates, t.Header[c])
-			}
-			return fault.Input("%w", choice)
-		}
-		l.columns[roleValue] = others[0]
 	}
-	l.values = []int{l.columns[roleValue]}
+	l.shape, l.values = long, []int{l.columns[roleValue]}
 	return nil
+}
+
+// findValueColumn takes the only column of numbers that has no role.
+func (l *layout) findValueColumn(head [][]string) error {
+	t := l.table
+	others := l.otherColumns(func(int) bool { return true })
+	if len(others) > 1 {
+		others = l.otherColumns(func(c int) bool { return mostlyNumbers(head, c) })
+	}
+	if len(others) == 0 {
+		others = l.releaseIdleRoles()
+	}
+	switch len(others) {
+	case 0:
+		return fault.Input("%s: found no column of readings among %s; name it in data.columns.value", t.Name, words.List(t.Header, 30))
+	case 1:
+		l.columns[roleValue] = others[0]
+		return nil
+	}
+	choice := &ValueChoice{File: t.Name}
+	for _, c := range others {
+		choice.Candidates = append(choice.Candidates, t.Header[c])
+	}
+	return fault.Input("%w", choice)
+}
+
+// releaseIdleRoles frees the columns that only look like a part of a date or a place, as rain in mm and a river's height do.
+func (l *layout) releaseIdleRoles() (freed []int) {
+	var idle []role
+	if l.has(roleDate) && !l.addsDay {
+		idle = append(idle, calendarRoles...)
+	}
+	if !l.placed() {
+		idle = append(idle, roleElevation)
+	}
+	for _, r := range idle {
+		if c, ok := l.columns[r]; ok && (!l.has(roleDate) || c != l.columns[roleDate]) {
+			freed = append(freed, c)
+			delete(l.columns, r)
+		}
+	}
+	return freed
 }
 
 func mostlyNumbers(rows [][]string, column int) bool {
@@ -222,24 +220,12 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-// date returns the text of a row's date.
-func (l *layout) date(cells []string) string {
-	if c, ok := l.columns[roleDate]; ok {
-		return cells[c]
-	}
-	text := cells[l.columns[roleYear]] + "-" + cells[l.columns[roleMonth]]
-	if c, ok := l.columns[roleDay]; ok {
-		text += "-" + cells[c]
-	}
-	return text
-}
-
 // describe names the columns that are in use, for the summary.
 func (l *layout) describe() map[string]string {
 	names := l.names(l.table)
 	delete(names, string(roleHour))
-	for _, r := range []role{roleYear, roleMonth, roleDay} {
-		if l.has(roleDate) {
+	for _, r := range calendarRoles {
+		if l.has(roleDate) && (r != roleDay || !l.addsDay) {
 			delete(names, string(r))
 		}
 	}

@@ -57,6 +57,9 @@ func (l log) skipped(t *table.Table) {
 }
 
 func (l log) source(t *table.Table, shape, format string, columns map[string]string) {
+	for _, warning := range t.Warnings {
+		l.warn("%s", warning)
+	}
 	name := filepath.Base(t.Name)
 	for i, s := range l.Sources {
 		if s.Layout == shape && s.Format == format && maps.Equal(s.Columns, columns) {

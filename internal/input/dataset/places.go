@@ -11,6 +11,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/codes"
 	"github.com/tailfield/tailfield/internal/input/table"
 )
 
@@ -25,13 +26,16 @@ type place struct {
 	covariates map[string]float64
 	where      string
 	fault      error
+	qualifiers []string // the cells of the gazetteer's qualifiers
 }
 
 // A placeReader reads coordinates and covariates from the rows of a table.
 type placeReader struct {
 	table         *table.Table
 	planar        bool
-	first, second int // lon and lat, or x and y
+	first, second int     // lon and lat, or x and y
+	backwards     [2]bool // the degrees count to the west, or to the south
+	qualifiers    []int
 	mark          table.Decimal
 	covariates    []covariate
 	names         map[string]string // the columns in use, by role
@@ -61,8 +65,10 @@ func newPlaceReader(t *table.Table, found columns, preferPlanar bool) *placeRead
 	}
 	p.first, p.second = found[first], found[second]
 	p.names = map[string]string{string(first): t.Header[p.first], string(second): t.Header[p.second]}
+	p.backwards = [2]bool{!p.planar && countsBackwards(t.Header[p.first]), !p.planar && countsBackwards(t.Header[p.second])}
 	var unclear string
-	if p.mark, unclear = t.Decimal([]int{p.first, p.second}); unclear != "" && !p.planar {
+	p.mark, unclear = t.Decimal([]int{p.first, p.second})
+	if unclear != "" && !p.planar {
 		p.mark = table.Comma // Degrees have no thousands.
 	}
 	if c, ok := found[roleElevation]; ok {
@@ -70,6 +76,12 @@ func newPlaceReader(t *table.Table, found columns, preferPlanar bool) *placeRead
 		p.names[elevation] = t.Header[c]
 	}
 	return p
+}
+
+// countsBackwards reports whether a column's unit makes its degrees western or southern, as in "Longitude (°W)".
+func countsBackwards(name string) bool {
+	_, unit := cutUnit(name)
+	return slices.Contains([]string{"w", "west", "s", "south"}, without(unit, []string{"deg", "degree", "degrees", "decimal"}))
 }
 
 func (p *placeReader) addCovariate(name string, column int) {
@@ -122,12 +134,17 @@ func (p *placeReader) point(line int, id string, cells []string) (orb.Point, err
 			v, ok = parseDegrees(cells[c])
 		}
 		switch {
-		case !ok && table.IsBlank(cells[c]), ok && v < -360 && looksLikeCode(v), ok && !p.planar && v > 360 && looksLikeCode(v):
+		case cells[c] == table.NoResult:
+			return point, uncalculated(p.table, line, "coordinate")
+		case !ok && table.IsBlank(cells[c]), ok && v < -360 && codes.IsUsual(v), ok && !p.planar && v > 360 && codes.IsUsual(v):
 			return point, p.table.Fault(line, "station %q has no coordinate in column %q; fill it in, or leave the station out with data.exclude", id, p.table.Header[c])
 		case !ok:
 			return point, p.table.Fault(line, "%.60q in column %q is not a number; write coordinates as decimals, such as -105.25", cells[c], p.table.Header[c])
 		case math.Abs(v) > 1e12:
 			return point, p.table.Fault(line, "%g in column %q is too large for a coordinate; correct it", v, p.table.Header[c])
+		}
+		if p.backwards[k] {
+			v = -math.Abs(v)
 		}
 		point[k] = v
 	}
@@ -194,9 +211,16 @@ func (p *placeReader) read(line int, id string, cells []string) error {
 	}
 	const mostPlaces = 50 // More would tell nothing new about a station that moves.
 	if len(known) < mostPlaces {
-		p.into.places[strings.Clone(id)] = append(known, place{point, p.covariatesOf(cells), p.table.Place(line), err})
+		p.into.places[strings.Clone(id)] = append(known, place{point, p.covariatesOf(cells), p.table.Place(line), err, p.qualifiersOf(cells)})
 	}
 	return nil
+}
+
+func (p *placeReader) qualifiersOf(cells []string) (values []string) {
+	for _, c := range p.qualifiers {
+		values = append(values, strings.Clone(cells[c]))
+	}
+	return values
 }
 
 func merged(first, second map[string]float64) map[string]float64 {
@@ -224,11 +248,11 @@ func dropCovariateCodes(sites []map[string]float64) map[string][]float64 {
 	}
 	dropped := map[string][]float64{}
 	for name := range values {
-		for _, code := range sortedKeys(findCodes(values[name])) {
-			// Sites are few, so one at 99 or 999 m may well have none near its height.
-			if code > 0 && code <= 999 {
-				continue
-			}
+		find := codes.InCovariate[float64]
+		if name == elevation {
+			find = codes.InHeights
+		}
+		for _, code := range find(values[name]) {
 			dropped[name] = append(dropped[name], code)
 			for _, covariates := range sites {
 				if covariates[name] == code {

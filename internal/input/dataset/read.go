@@ -2,6 +2,7 @@ package dataset
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +12,9 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/codes"
+	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/table"
 )
 
 // A reader holds what is known so far of the files that one config names.
@@ -18,25 +22,69 @@ type reader struct {
 	config config.Config
 	data   config.Data
 	log    log
+	open   opener
+	// listID names the ids in the list of stations, if not as in the readings.
+	listID string
 
 	files    []string
 	stations *gazetteer
 	readings *readings
-	excluded map[string]bool // stations that are left out whole, whatever their rows hold
+	excluded map[string]bool   // stations that are left out whole, whatever their rows hold
+	doubles  map[string]string // the second ids of instruments, with their first
 	shifts   map[string]int
 	form     Form
+
+	list         *table.Table // of the stations, if the config names one
+	fileClues    [][]string   // by file, what may name its station
+	namedByPlace bool
+	lacksDays    bool // the dates are made of a year and a month
+
+	labels       []*label
+	valueColumns []valueColumn
+	sampled      []sampled
 }
+
+// An opener reads a table. Fuzz tests give one that needs no disk.
+type opener func(path string, opts table.Options) (*table.Table, error)
 
 // Read reads the files that a config names. It refuses only what it cannot
 // understand; Modellable refuses what cannot be modelled.
 func Read(cfg config.Config) (*Dataset, error) {
+	files, err := expand(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return readFrom(cfg, files, table.Open)
+}
+
+func readFrom(cfg config.Config, files []string, open opener) (*Dataset, error) {
+	d, err := readKeyed(cfg, files, open, &rekeying{})
+	var keys *rekeying
+	if !errors.As(err, &keys) {
+		return d, err
+	}
+	d, err = readKeyed(cfg, files, open, keys)
+	if err != nil {
+		return nil, keys.error
+	}
+	log{&d.Summary}.warn("%s", keys.warning)
+	return d, nil
+}
+
+func readKeyed(cfg config.Config, files []string, open opener, keys *rekeying) (*Dataset, error) {
 	d := &Dataset{config: cfg, shifts: map[string]int{}}
 	r := newReader(cfg, d)
+	r.files, r.open, r.listID = files, open, keys.list
+	r.data.Columns.Station = cmp.Or(keys.readings, r.data.Columns.Station)
 	if err := r.readFiles(); err != nil {
 		return nil, err
 	}
-	if r.dropCodes(); len(r.readings.value) == 0 {
+	r.dropCodes()
+	if len(r.readings.value) == 0 {
 		return nil, r.nothingLeft()
+	}
+	if err := r.refuseMixture(); err != nil {
+		return nil, err
 	}
 	if err := r.assemble(d); err != nil {
 		return nil, err
@@ -47,7 +95,7 @@ func Read(cfg config.Config) (*Dataset, error) {
 	}
 	d.Form = r.form
 	d.summarise()
-	if size := max(d.Summary.Max, -d.Summary.Min); !(size < hugeCode) {
+	if size := max(d.Summary.Max, -d.Summary.Min); !(size < codes.Huge) {
 		return nil, fault.Input("%s has many different values as large as %g, which cannot all be codes for a missing value; give the readings in a larger unit", r.files[0], size)
 	}
 	d.addCautions()
@@ -57,7 +105,7 @@ func Read(cfg config.Config) (*Dataset, error) {
 func newReader(cfg config.Config, into *Dataset) *reader {
 	r := &reader{
 		config: cfg, data: cfg.Data, log: log{&into.Summary}, shifts: into.shifts,
-		stations: &gazetteer{places: map[string][]place{}}, readings: newReadings(), excluded: map[string]bool{},
+		stations: &gazetteer{places: map[string][]place{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(), excluded: map[string]bool{}, doubles: map[string]string{},
 	}
 	for _, e := range cfg.Data.Exclude {
 		r.excluded[e.Station] = r.excluded[e.Station] || e.From+e.To == "" && len(e.Dates) == 0
@@ -65,10 +113,7 @@ func newReader(cfg config.Config, into *Dataset) *reader {
 	return r
 }
 
-func (r *reader) readFiles() (err error) {
-	if r.files, err = expand(r.config); err != nil {
-		return err
-	}
+func (r *reader) readFiles() error {
 	if r.data.Stations != "" {
 		if err := r.readStationsFile(); err != nil {
 			return err
@@ -113,48 +158,6 @@ func expand(cfg config.Config) ([]string, error) {
 	return files, nil
 }
 
-func (r *reader) readFile(path string) error {
-	t, err := openReadings(path, r.data)
-	if err != nil {
-		return err
-	}
-	listed := r.data.Stations != ""
-	if inner, ok := t.Embedded(knownAs(r.data.Columns, placeRoles...)); ok && !listed {
-		if err := r.readStations(inner); err != nil {
-			return err
-		}
-		listed = true
-	}
-	others := r.stations
-	if !listed {
-		others = &gazetteer{} // The places of earlier files say nothing of this one's columns.
-	}
-	l, err := findLayout(t, r.data, others)
-	if err != nil {
-		return err
-	}
-	var places *placeReader
-	if !listed && l.shape != wide {
-		if places, err = r.placeReader(t, l.columns); err != nil {
-			return err
-		}
-	}
-	if err := r.readTable(l, places); err != nil {
-		return err
-	}
-	names := l.describe()
-	if r.form == (Form{}) {
-		r.form = Form{Wide: l.shape == wide, Station: cmp.Or(names["station"], "station"), Date: cmp.Or(names["date"], "date"), Value: cmp.Or(names["value"], "value")}
-	}
-	if places != nil {
-		for role, name := range places.names {
-			names[role] = name
-		}
-	}
-	r.log.source(t, l.shape, t.Format, names)
-	return nil
-}
-
 // assemble makes the panel.
 func (r *reader) assemble(d *Dataset) error {
 	moments, err := r.readDates()
@@ -170,13 +173,17 @@ func (r *reader) assemble(d *Dataset) error {
 	if len(kept) == 0 {
 		return r.nothingLeft()
 	}
-	keptIDs, firstSeen := make([]string, len(kept)), make([]string, len(kept))
-	for k, j := range kept {
-		keptIDs[k], firstSeen[k] = ids[j], r.readings.idPlaces[j]
+	frame, sites, err := r.locate(kept, ids)
+	if err != nil {
+		return err
 	}
-	d.Panel = &framework.Panel{}
+	if single := r.mergeDoubles(g, kept, frame, sites); len(single) < len(kept) {
+		kept = single
+		frame, sites, err = r.locate(kept, ids)
+	}
+	d.Panel = &framework.Panel{Frame: frame, Stations: sites}
 	d.Panel.Calendar, d.Panel.Values, d.Repeats = g.extract(kept)
-	d.Panel.Frame, d.Panel.Stations, err = r.locate(keptIDs, firstSeen)
+	r.warnOfMidnights(moments, d.Panel)
 	return err
 }
 
@@ -185,6 +192,7 @@ func (r *reader) nothingLeft() error {
 	for _, o := range r.log.LeftOut {
 		reasons = append(reasons, fmt.Sprintf("%s (%d)", o.Reason, o.Count))
 	}
+	reasons = append(reasons, r.log.Warnings...)
 	if reasons == nil {
 		return fault.Input("%s has a header but no rows of readings", r.files[0])
 	}

@@ -80,10 +80,6 @@ func TestRefusalsNameTheCauseAndTheWayOut(t *testing.T) {
 		{"75% of the values are zeros", where(func(_, day int) bool { return day%4 > 0 }, zero), nil},
 		{"station s2 always reads 0", where(func(j, _ int) bool { return j == 2 }, zero), nil},
 		{"all stations have identical readings", where(func(_, _ int) bool { return true }, rising), nil},
-		{`listed twice; leave one out with data.exclude: ["s1"]`, files{
-			"st":  "station,x,y\ns0,0,0\ns1,0,0\ns2,1,0\ns3,0,1\ns4,1,1\ns5,2,1",
-			"obs": where(func(j, _ int) bool { return j < 2 }, rising)["obs"],
-		}, nil},
 		{"past the limit", network(maxStations+1, 1, unchanged), nil},
 	} {
 		d, err := read(t, f.files, f.keys...)
@@ -129,14 +125,6 @@ func TestSparseDatesAreAWarningOnlyIfLagsAreAskedFor(t *testing.T) {
 		must(t, err)
 		if got := strings.Contains(fmt.Sprint(d.Summary.Warnings), "set margin.ar to 0"); got != want {
 			t.Errorf("%s: got %q", key, d.Summary.Warnings)
-		}
-	}
-}
-
-func TestALookAlikeAmongItsNeighboursIsAReading(t *testing.T) {
-	for _, values := range [][]float64{{999.9, 1003, 1021}, {99, 85, 60}, {9999, 10130, 10210}} {
-		if codes := findCodes(append(values, -999)); len(codes) != 1 || !codes[-999] {
-			t.Errorf("%v: got %v", values, codes)
 		}
 	}
 }

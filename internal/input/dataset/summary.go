@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"github.com/paulmach/orb"
+
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // summarise fills in the counts of the summary.
@@ -36,6 +38,7 @@ func (d *Dataset) summarise() {
 	}
 	bound := points.Bound()
 	s.Planar, s.Bounds = p.Frame.Planar, [4]float64{bound.Left(), bound.Bottom(), bound.Right(), bound.Top()}
+	s.EPSG, s.DistanceUnit = p.Frame.EPSG, crs.DistanceUnit(p.Frame)
 	s.Covariates = sortedKeys(covariates)
 	for _, j := range d.Holdout {
 		s.Holdout = append(s.Holdout, p.Stations[j].ID)

@@ -34,14 +34,13 @@ func Classify(path string, data config.Data) (Kind, error) {
 	if err != nil {
 		return Readings, err
 	}
-	placed := found.has(roleLon, roleLat) || found.has(roleX, roleY)
-	_, err = findLayout(t, data, &gazetteer{})
+	_, err = findLayout(t, data, &gazetteer{}, false)
 	readable := err == nil || errors.As(err, new(*ValueChoice))
 	switch {
-	case !placed, found.has(roleDate), found.has(roleYear), found.has(roleValue), readable && repeatsIDs(t, found):
+	case !found.placed(), found.has(roleDate), found.has(roleYear), found.has(roleValue), readable && repeatsIDs(t, found):
 		return Readings, nil
 	case found.has(roleStation) || !found.uses(0):
-		if l, err := findLayout(t, data, &gazetteer{}); err == nil && l.shape == byDate {
+		if l, err := findLayout(t, data, &gazetteer{}, false); err == nil && l.shape == byDate {
 			return Readings, nil
 		}
 		return Stations, nil

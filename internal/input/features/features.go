@@ -15,12 +15,12 @@ import (
 	"github.com/paulmach/orb/geojson"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // A Collection is the features of one file. A lone feature or geometry is a collection of one.
 type Collection struct {
-	// CRS is the name of the coordinate system, if the file gives one.
-	CRS      string
+	System   crs.System
 	Features []Feature
 }
 
@@ -29,6 +29,7 @@ type Feature struct {
 	ID         any
 	Properties map[string]any
 	Geometry   Geometry
+	CRS        systemName
 }
 
 // A Geometry has no Type if it is null.
@@ -36,6 +37,7 @@ type Geometry struct {
 	Type        string
 	Coordinates json.RawMessage
 	Geometries  []Geometry
+	CRS         systemName
 }
 
 // Parse reads the text of a file. The name is for messages.
@@ -43,7 +45,6 @@ func Parse(name, text string) (*Collection, error) {
 	var top struct {
 		Feature
 		Type        string
-		CRS         struct{ Properties struct{ Name string } }
 		Features    []Feature
 		Coordinates json.RawMessage
 		Geometries  []Geometry
@@ -55,16 +56,16 @@ func Parse(name, text string) (*Collection, error) {
 	if err != nil {
 		return nil, fault.Input("%s is not GeoJSON (%w); convert it with: ogr2ogr -f GeoJSON out.geojson FILE", name, err)
 	}
-	c := &Collection{CRS: top.CRS.Properties.Name}
+	c := &Collection{System: crs.Named(string(top.CRS))}
 	switch top.Type {
 	case "FeatureCollection", "":
 		c.Features = top.Features
 	case "Feature":
 		c.Features = []Feature{top.Feature}
 	default:
-		c.Features = []Feature{{Geometry: Geometry{top.Type, top.Coordinates, top.Geometries}}}
+		c.Features = []Feature{{Geometry: Geometry{Type: top.Type, Coordinates: top.Coordinates, Geometries: top.Geometries}}}
 	}
-	return c, nil
+	return c, c.adoptSystems(name)
 }
 
 func decode(raw []byte, into any) error {

@@ -19,7 +19,7 @@ const (
 	candidates, nearest, fewestNeighbours = 20, 7, 3
 	// fewestTimes is the shortest record that shows how a station usually differs from its neighbours.
 	fewestTimes = 12
-	// mostOfAKind bounds the outliers and the repeats that are listed.
+	// mostOfAKind bounds the outliers and the repeats in a result.
 	mostOfAKind = 25
 )
 
@@ -36,15 +36,16 @@ type finding struct {
 	score float64
 }
 
-// Find returns the outlying readings, the repeats that disagree, and the
-// stations whose dates seem shifted, in that order and each kind worst first.
+// Find returns the stations that lie far from all others, the outlying readings, the repeats that
+// disagree, and the stations whose dates seem shifted, in that order and each kind worst first.
 func Find(d *dataset.Dataset) []result.Suspect {
 	n := newNetwork(d)
 	// A shifted station would make outliers of many of its readings, and of its neighbours'.
 	shifts, moved := n.findShifts()
 	errs := n.predictionErrors()
 	var suspects []result.Suspect
-	for _, kind := range [][]finding{worst(n.findOutliers(errs, moved), mostOfAKind), worst(n.findRepeats(errs.usual), mostOfAKind), worst(shifts, len(shifts))} {
+	for _, kind := range [][]finding{findStrays(d.Panel), n.findOutliers(errs, moved), n.findRepeats(errs.usual), shifts} {
+		slices.SortStableFunc(kind, func(a, b finding) int { return cmp.Compare(b.score, a.score) })
 		for _, f := range kind {
 			suspects = append(suspects, f.Suspect)
 		}
@@ -52,9 +53,18 @@ func Find(d *dataset.Dataset) []result.Suspect {
 	return suspects
 }
 
-func worst(findings []finding, most int) []finding {
-	slices.SortStableFunc(findings, func(a, b finding) int { return cmp.Compare(b.score, a.score) })
-	return findings[:min(most, len(findings))]
+// Worst is Find with only the worst of the outliers and of the repeats, and the number of the others.
+func Worst(d *dataset.Dataset) (suspects []result.Suspect, more int) {
+	seen := map[string]int{}
+	for _, s := range Find(d) {
+		seen[s.Kind]++
+		if s.Date != "" && seen[s.Kind] > mostOfAKind {
+			more++
+		} else {
+			suspects = append(suspects, s)
+		}
+	}
+	return suspects, more
 }
 
 func newNetwork(d *dataset.Dataset) *network {

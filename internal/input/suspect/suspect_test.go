@@ -8,8 +8,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/paulmach/orb"
+
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
@@ -106,5 +109,21 @@ func TestRoundingMakesNoOutliersAndHidesNone(t *testing.T) {
 	}
 	if got := find(t, text.String(), ""); len(got) != 1 || !strings.Contains(got[0], "s03") {
 		t.Errorf("got %q, want the one reading of s03", got)
+	}
+}
+
+func TestAStationFarFromAllOthersIsPointedOut(t *testing.T) {
+	for last, want := range map[orb.Point]string{
+		{3, 52}: "is a sign wrong?", {52, -3}: "swapped?", {40, 10}: "km from most of them", {-1.5, 53}: "", {-3, 54}: "",
+	} {
+		points := []orb.Point{{-3, 52}, {-4, 52.5}, {-2.5, 51.5}, {-3.5, 51}, {-2, 52.2}, {-3, 53}, last}
+		p := &framework.Panel{Frame: geo.Geographic(points)}
+		for j, point := range points {
+			p.Stations = append(p.Stations, framework.NewSite(p.Frame, fmt.Sprint(j), point, nil))
+		}
+		found := findStrays(p)
+		if want == "" && found != nil || want != "" && (len(found) != 1 || found[0].Station != "6" || !strings.HasSuffix(found[0].Reason, want)) {
+			t.Errorf("%v: got %v", last, found)
+		}
 	}
 }

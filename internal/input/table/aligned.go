@@ -69,7 +69,8 @@ func (t *Table) alignedRows(headerText, body string) rows {
 			case extra < 0 && name >= 0 && len(cells) >= name:
 				cells = append(cells, make([]string, -extra)...)
 			default:
-				if cells = placeUnder(header, found); cells == nil {
+				cells = placeUnder(header, found)
+				if cells == nil {
 					return t.Fault(line, "it has %d cells, the header has %d, and they do not line up; write NA for a missing value, or separate the columns with commas", len(found), len(t.Header))
 				}
 			}

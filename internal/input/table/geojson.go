@@ -3,9 +3,9 @@ package table
 import (
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/input/features"
 )
 
@@ -16,6 +16,8 @@ const (
 	GeometryLat = "geometry.lat"
 	GeometryX   = "geometry.x"
 	GeometryY   = "geometry.y"
+	// GeometryZ is there if some point has a height other than 0.
+	GeometryZ = "geometry.z"
 	// FeatureID is the column of the features' own ids.
 	FeatureID = "feature.id"
 )
@@ -28,11 +30,7 @@ func parseGeoJSON(name, text string) (*Table, error) {
 	if len(c.Features) == 0 {
 		return nil, fault.Input("%s has no features; it should be a GeoJSON FeatureCollection of points", name)
 	}
-	t := &Table{Name: name, Format: "GeoJSON", unit: "feature", Header: []string{GeometryLon, GeometryLat, FeatureID}}
-	degrees := func(code string) bool { return strings.HasSuffix(c.CRS, code) }
-	if c.CRS != "" && !slices.ContainsFunc([]string{"CRS84", ":4326", ":4269", ":4258", ":4283"}, degrees) {
-		t.Header[0], t.Header[1] = GeometryX, GeometryY
-	}
+	t := &Table{Name: name, Format: "GeoJSON", System: c.System, unit: "feature"}
 	positions := make([][]string, len(c.Features))
 	keys := map[string]bool{}
 	for i, f := range c.Features {
@@ -43,12 +41,13 @@ func parseGeoJSON(name, text string) (*Table, error) {
 			keys[key] = true
 		}
 	}
-	properties := slices.Sorted(maps.Keys(keys))
-	t.Header = append(t.Header, properties...)
+	axes, properties := axesOf(positions, c.System), slices.Sorted(maps.Keys(keys))
+	t.Header = slices.Concat(axes, []string{FeatureID}, properties)
 	t.rows = func(visit func(int, []string) error) error {
 		for i, f := range c.Features {
-			cells := []string{"", "", features.Text(f.ID)}
-			copy(cells[:2], positions[i])
+			cells := make([]string, len(axes), len(t.Header))
+			copy(cells, positions[i])
+			cells = append(cells, features.Text(f.ID))
 			for _, key := range properties {
 				cells = append(cells, features.Text(f.Properties[key]))
 			}
@@ -59,4 +58,21 @@ func parseGeoJSON(name, text string) (*Table, error) {
 		return nil
 	}
 	return t, nil
+}
+
+func axesOf(positions [][]string, system crs.System) []string {
+	axes := []string{GeometryLon, GeometryLat}
+	if system.Planar() {
+		axes = []string{GeometryX, GeometryY}
+	}
+	// Files that came from KML have a height of 0 everywhere.
+	for _, p := range positions {
+		if len(p) < 3 {
+			continue
+		}
+		if z, ok := Point.Parse(p[2]); ok && z != 0 {
+			return append(axes, GeometryZ)
+		}
+	}
+	return axes
 }

@@ -69,7 +69,7 @@ func (t *Table) Decimal(columns []int) (mark Decimal, unclear string) {
 		return mark, ""
 	case !strings.Contains(open, ","):
 		return Point, ""
-	case t.semicolons: // Semicolons are what a decimal comma makes a spreadsheet write.
+	case t.separator == ';': // Semicolons are what a decimal comma makes a spreadsheet write.
 		return Comma, ""
 	}
 	return Point, open
@@ -87,10 +87,10 @@ func (t *Table) findMark(columns []int) (mark Decimal, open string) {
 			switch {
 			case point && !comma:
 				mark = Point
-				return errEnough
+				return ErrEnough
 			case comma && !point:
 				mark = Comma
-				return errEnough
+				return ErrEnough
 			case comma && !strings.Contains(open, ","):
 				open = cells[c]
 			}
@@ -103,13 +103,16 @@ func (t *Table) findMark(columns []int) (mark Decimal, open string) {
 var blanks = map[string]bool{
 	"": true, "na": true, "n/a": true, "n.a.": true, "<na>": true, "nan": true, "-nan": true, "null": true, "none": true, "nil": true,
 	"missing": true, "m": true, "mm": true, "nd": true, "n/d": true, "n.d.": true, "nodata": true, "no data": true, "unknown": true,
-	"k.a.": true, "?": true, `\n`: true, "#n/a": true, "#na": true, "#nv": true, "#null!": true, "#value!": true, "#div/0!": true,
+	"k.a.": true, "?": true, `\n`: true, NoResult: true,
 }
 
-// IsBlank reports whether a cell is empty, NA or one of its kin, or a run of dashes, dots, stars or slashes.
+// A spreadsheet's errors differ by language: #N/A, #DIV/0!, #BEZUG!, #¡REF!, #NAME?, Err:502, and #### for a narrow column.
+var spreadsheetError = regexp.MustCompile(`^(#[¡¿]?\pL[\pL/_. ]*(/0)?[!?]?|#+|(Err|Fehler|Erro|Fout): ?\d{3})$`)
+
+// IsBlank reports whether a cell is empty, NA or one of its kin, a spreadsheet's error, or a run of dashes, dots, stars or slashes.
 func IsBlank(cell string) bool {
-	if cell != "" && cell[len(cell)-1] >= '0' && cell[len(cell)-1] <= '9' {
+	if cell != "" && cell[0] >= '0' && cell[0] <= '9' {
 		return false
 	}
-	return strings.Trim(cell, "-–—.*/") == "" || blanks[strings.ToLower(cell)]
+	return strings.Trim(cell, "-–—.*/") == "" || blanks[strings.ToLower(cell)] || spreadsheetError.MatchString(cell)
 }

@@ -37,10 +37,18 @@ func parseParquet(name string, raw []byte) (_ *Table, err error) {
 	}
 	t := &Table{Name: name, Format: "Parquet", unit: "row"}
 	var writers []func(parquet.Value) string
+	meanings, err := timeMeanings(file)
+	if err != nil {
+		return nil, damaged(name, parquetKind, err)
+	}
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
-		t.Header = append(t.Header, strings.Join(path, "."))
-		writers = append(writers, cellWriter(leaf.Node.Type()))
+		column := strings.Join(path, ".")
+		writer, err := cellWriter(leaf.Node.Type(), meanings[column])
+		if err != nil {
+			return nil, fault.Input("%s, column %q: %w", name, column, err)
+		}
+		t.Header, writers = append(t.Header, column), append(writers, writer)
 	}
 	t.rows = func(visit func(int, []string) error) error {
 		line := 0
@@ -86,33 +94,47 @@ func eachParquetRow(name string, group parquet.RowGroup, writers []func(parquet.
 }
 
 // cellWriter returns the function that writes a column's values as text.
-func cellWriter(t parquet.Type) func(parquet.Value) string {
-	const secondsPerDay, julianDayOf1970 = 86400, 2440588
+func cellWriter(t parquet.Type, meaning timeMeaning) (func(parquet.Value) string, error) {
 	logical := t.LogicalType()
 	if logical == nil {
 		logical = &format.LogicalType{}
 	}
 	switch kind := logical.Value.(type) {
 	case *format.DateType:
-		return func(v parquet.Value) string { return stamp(time.Unix(int64(v.Int32())*secondsPerDay, 0).UTC()) }
+		return func(v parquet.Value) string { return stamp(time.Unix(int64(v.Int32())*secondsPerDay, 0).UTC()) }, nil
 	case *format.TimestampType:
 		perSecond := int64(time.Second / kind.Unit.Value.Duration())
-		return func(v parquet.Value) string { return stamp(time.Unix(v.Int64()/perSecond, 0).UTC()) }
+		write, err := meaning.instantWriter(kind.IsAdjustedToUTC)
+		return func(v parquet.Value) string { return write(time.Unix(v.Int64()/perSecond, 0)) }, err
 	case *format.DecimalType:
-		return func(v parquet.Value) string { return unscaled(v) + "e" + strconv.Itoa(-int(kind.Scale)) }
+		return func(v parquet.Value) string { return unscaled(v) + "e" + strconv.Itoa(-int(kind.Scale)) }, nil
 	}
-	return func(v parquet.Value) string {
-		switch v.Kind() {
-		case parquet.Float:
-			return strconv.FormatFloat(float64(v.Float()), 'f', -1, 32)
-		case parquet.Double:
-			return strconv.FormatFloat(v.Double(), 'f', -1, 64)
-		case parquet.Int96: // The old timestamp: nanoseconds, then the Julian day.
-			parts := v.Int96()
-			return stamp(time.Unix((int64(parts[2])-julianDayOf1970)*secondsPerDay, int64(parts[1])<<32|int64(parts[0])).UTC())
-		}
-		return strings.TrimSpace(v.String())
+	switch {
+	case t.Kind() == parquet.Int96:
+		write, err := meaning.instantWriter(true)
+		return func(v parquet.Value) string { return write(oldTimestamp(v)) }, err
+	case t.Kind() == parquet.Int64 && meaning.period != "":
+		write, err := meaning.periodWriter()
+		return func(v parquet.Value) string { return write(v.Int64()) }, err
 	}
+	return plainText, nil
+}
+
+// oldTimestamp reads nanoseconds, then the Julian day.
+func oldTimestamp(v parquet.Value) time.Time {
+	const julianDayOf1970 = 2440588
+	parts := v.Int96()
+	return time.Unix((int64(parts[2])-julianDayOf1970)*secondsPerDay, int64(parts[1])<<32|int64(parts[0]))
+}
+
+func plainText(v parquet.Value) string {
+	switch v.Kind() {
+	case parquet.Float:
+		return strconv.FormatFloat(float64(v.Float()), 'f', -1, 32)
+	case parquet.Double:
+		return strconv.FormatFloat(v.Double(), 'f', -1, 64)
+	}
+	return strings.TrimSpace(v.String())
 }
 
 // unscaled writes the digits of a decimal, which bytes hold in two's complement.

@@ -1,9 +1,11 @@
-// Package table reads delimited text, aligned text, workbooks, Parquet and
-// GeoJSON points as a header and rows of text. It gives no meaning to a column.
+// Package table reads delimited text, aligned text, workbooks, Parquet, GeoJSON
+// points and GHCN-Daily's files as a header and rows of text.
+// It gives no meaning to a column.
 package table
 
 import (
 	"bytes"
+	"cmp"
 	"compress/gzip"
 	"errors"
 	"fmt"
@@ -15,6 +17,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/charset"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // The limits on one file. A workbook is held as cells, which take far more room than their text.
@@ -33,6 +36,8 @@ type Options struct {
 	Sheet string
 	// SheetKey is the config key that a message offers for Sheet.
 	SheetKey string
+	// Header names the columns of a text or a sheet that has no header.
+	Header []string
 }
 
 // A Table is a header and the rows below it.
@@ -45,11 +50,32 @@ type Table struct {
 	// Skipped counts what the last pass over the rows stepped over.
 	Skipped Skipped
 
+	// System is that of the coordinates, if the file names one.
+	System crs.System
+	// Warnings say what was lost in reading.
+	Warnings []string
+
 	rows       rows
 	headerLine int
 	unit       string // what a place in the file is called: line, row or feature
-	semicolons bool
+	separator  byte   // of a text; a space if it is aligned
+	commented  bool   // the format has comments
 	preamble   string // the text above the header
+	above      []Row  // of a sheet, the rows above the header
+}
+
+// New returns a table of rows that were gathered from another one, and keep their lines.
+func New(from *Table, format string, header []string, gathered []Row) *Table {
+	t := &Table{Name: from.Name, Header: header, Format: format, System: from.System, unit: from.unit}
+	t.rows = func(visit func(int, []string) error) error {
+		for _, r := range gathered {
+			if err := visit(r.Line, r.Cells); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	return t
 }
 
 // Skipped counts the rows below the header that were not plain rows of data.
@@ -62,8 +88,8 @@ type Skipped struct {
 // rows visits rows in order, each with its line. The cells are valid during the call only.
 type rows func(visit func(line int, cells []string) error) error
 
-// errEnough ends a pass over the rows early.
-var errEnough = errors.New("enough rows")
+// ErrEnough ends a pass over the rows early.
+var ErrEnough = errors.New("enough rows")
 
 // Open reads a file, whatever its name ends in.
 func Open(path string, opts Options) (*Table, error) {
@@ -71,7 +97,11 @@ func Open(path string, opts Options) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Parse(path, raw, opts)
+	t, err := Parse(path, raw, opts)
+	if err == nil && t.System.Name == "" {
+		t.System = crs.Beside(path)
+	}
+	return t, err
 }
 
 // ReadFile returns the bytes of a file that is within the limit on size.
@@ -138,7 +168,13 @@ func parsePlain(name string, raw []byte, opts Options) (*Table, error) {
 	case start[0] == '{':
 		return parseGeoJSON(name, text)
 	}
-	t, err := parseText(name, text, opts.Known)
+	switch first, _, _ := strings.Cut(strings.TrimLeft(text, "\n"), "\n"); {
+	case dlyLine.MatchString(first):
+		return parseDly(name, text)
+	case ghcnStationLine.MatchString(first) && opts.Header == nil:
+		return parseGHCNStations(name, text), nil
+	}
+	t, err := parseText(name, text, opts)
 	if err == nil {
 		t.Format = encoding + " text, " + t.Format
 	}
@@ -178,7 +214,7 @@ func (t *Table) Fault(line int, format string, args ...any) error {
 func (t *Table) Each(visit func(line int, cells []string) error) error {
 	t.Skipped = Skipped{}
 	width, first := len(t.Header), true
-	padded := make([]string, width)
+	padded, least := make([]string, width), t.leastCells()
 	return t.rows(func(line int, cells []string) error {
 		if line <= t.headerLine || filled(cells) == 0 {
 			return nil
@@ -186,7 +222,7 @@ func (t *Table) Each(visit func(line int, cells []string) error) error {
 		isFirst := first && t.headerLine > 0
 		first = false
 		switch {
-		case t.headerLine > 0 && isComment(cells[0]):
+		case t.isCommentRow(cells):
 			t.Skipped.Comments++
 			first = isFirst
 			return nil
@@ -199,10 +235,9 @@ func (t *Table) Each(visit func(line int, cells []string) error) error {
 		case len(cells) > width && filled(cells[width:]) > 0:
 			return t.Fault(line, "it has %d cells, but the header has %d; put quotes around a cell that contains the separator, such as a decimal comma", len(cells), width)
 		case len(cells) < width:
-			if filled(cells) > 1 {
-				if t.Skipped.Short++; t.Skipped.Short == 1 {
-					t.Skipped.FirstShort = line
-				}
+			if filled(cells) > 1 && len(cells) < least {
+				t.Skipped.Short++
+				t.Skipped.FirstShort = cmp.Or(t.Skipped.FirstShort, line)
 			}
 			clear(padded[copy(padded, cells):])
 			cells = padded
@@ -211,12 +246,26 @@ func (t *Table) Each(visit func(line int, cells []string) error) error {
 	})
 }
 
+// leastCells is the width of a whole row. Past a column without a name there may be remarks beside the table.
+func (t *Table) leastCells() int {
+	if gap := slices.Index(t.Header[min(1, len(t.Header)):], ""); gap > 0 {
+		return gap + 1
+	}
+	return len(t.Header)
+}
+
+// isCommentRow knows that a comment in delimited text is one cell, so that "#7",… in quotes is an id.
+func (t *Table) isCommentRow(cells []string) bool {
+	delimited := t.separator != 0 && t.separator != ' '
+	return t.commented && isComment(cells[0]) && (!delimited || filled(cells) == 1)
+}
+
 // Head returns a copy of the first n rows of data, or of those before a faulty one.
 func (t *Table) Head(n int) [][]string {
 	var head [][]string
 	_ = t.Each(func(_ int, cells []string) error { // A full pass reports the fault.
 		if head = append(head, slices.Clone(cells)); len(head) == n {
-			return errEnough
+			return ErrEnough
 		}
 		return nil
 	})

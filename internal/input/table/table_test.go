@@ -122,6 +122,7 @@ func FuzzTable(f *testing.F) {
 			f.Add(text)
 		}
 	}
+	f.Add(`{"crs": "EPSG:3035", "features": [{"id": 1, "properties": {"a": 2}, "geometry": {"type": "Point", "coordinates": [1, 2, 3]}}]}`)
 	f.Add("# id date name\n# 1: 2 3\n# id,v\n1,2")
 	f.Fuzz(func(t *testing.T, contents string) {
 		if _, err := flatten(contents); err != nil && !fault.IsInput(err) {
@@ -129,6 +130,8 @@ func FuzzTable(f *testing.F) {
 		}
 		if table, err := Parse("t", []byte(contents), usual); err == nil && len(table.Header) > 0 {
 			table.Decimal([]int{0})
+			table.Above()
+			table.Headless(usual.Known)
 			if inner, ok := table.Embedded(usual.Known); ok {
 				inner.Head(10)
 			}

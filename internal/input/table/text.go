@@ -2,10 +2,10 @@ package table
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/sheet"
 )
 
 // The separators, in the order of trust: a comma may also be a decimal mark, and a space part of a name.
@@ -22,13 +22,16 @@ type layout struct {
 	fitting   int // rows that are as wide as the header
 }
 
-func parseText(name, text string, known func(string) bool) (*Table, error) {
+func parseText(name, text string, opts Options) (*Table, error) {
 	lines := firstLines(text)
 	var best *layout
 	for i := range separators {
-		if l := tryLayout(lines, i, known); l != nil && (best == nil || l.beats(best)) {
+		if l := tryLayout(lines, i, opts); l != nil && (best == nil || l.beats(best)) {
 			best = l
 		}
+	}
+	if best == nil && opts.Header != nil {
+		return nil, fault.Input("%s has no row of %d cells, as the header in the config has; name every column there", name, len(opts.Header))
 	}
 	if best == nil {
 		return nil, fault.Input("%s: found no header with two or more columns; separate them with commas, semicolons, tabs or spaces", name)
@@ -37,7 +40,7 @@ func parseText(name, text string, known func(string) bool) (*Table, error) {
 	if len(best.header.cells) > maxColumns {
 		return nil, fault.Input("%s has over %d columns, which is the limit; write it with a row per reading", name, maxColumns)
 	}
-	t := &Table{Name: name, Format: separator.name, unit: "line", semicolons: separator.mark == ';'}
+	t := &Table{Name: name, Format: separator.name, unit: "line", separator: separator.mark, commented: true}
 	t.setHeader(best.header)
 	start := 0
 	for range t.headerLine - 1 {
@@ -45,6 +48,9 @@ func parseText(name, text string, known func(string) bool) (*Table, error) {
 	}
 	t.preamble = text[:start]
 	headerText, body, _ := strings.Cut(text[start:], "\n")
+	if t.headerLine == 0 { // The header is not in the file.
+		headerText, body = "", text
+	}
 	if separator.mark == ' ' {
 		t.rows = t.alignedRows(headerText, body)
 	} else {
@@ -77,18 +83,14 @@ func firstLines(text string) []row {
 	return sample
 }
 
-func tryLayout(lines []row, separator int, known func(string) bool) *layout {
+func tryLayout(lines []row, separator int, opts Options) *layout {
 	mark := separators[separator].mark
 	sample := make([]row, len(lines))
 	for i, r := range lines {
 		sample[i] = r
-		if mark == ' ' {
-			sample[i].cells = texts(words(r.cells[0]))
-		} else {
-			sample[i].cells, _, _ = splitRecord(nil, r.cells[0], mark)
-		}
+		sample[i].cells = splitLine(r.cells[0], mark)
 	}
-	header, names, found := findHeader(sample, known)
+	header, names, found := opts.header(sample)
 	if !found || len(header.cells) < 2 {
 		return nil
 	}
@@ -101,6 +103,14 @@ func tryLayout(lines []row, separator int, known func(string) bool) *layout {
 		}
 	}
 	return l
+}
+
+func splitLine(line string, mark byte) []string {
+	if mark == ' ' {
+		return texts(words(line))
+	}
+	cells, _, _ := splitRecord(nil, line, mark)
+	return cells
 }
 
 // beats reports whether a layout is plainly better than a more trusted one.
@@ -163,7 +173,7 @@ func splitRecord(cells []string, text string, mark byte) (_ []string, rest strin
 			}
 			cell = strings.TrimSpace(quoted) + cell
 		}
-		cells = append(cells, cell)
+		cells = append(cells, sheet.Unescape(cell))
 		if end == len(text) || text[end] == '\n' {
 			return cells, text[min(end+1, len(text)):], true
 		}
@@ -184,32 +194,4 @@ func cutQuoted(text string) (inside, rest string, closed bool) {
 			return strings.ReplaceAll(text[1:end-1], `""`, `"`), text[end:], true
 		}
 	}
-}
-
-// Embedded returns the table that stands in the comments above the header, as KNMI's stations do, if there is one.
-func (t *Table) Embedded(known func(string) bool) (*Table, bool) {
-	lines := strings.Split(t.preamble, "\n")
-	for i, line := range lines {
-		lines[i] = uncomment(strings.TrimSpace(line))
-	}
-	for i, line := range lines {
-		header := texts(words(line))
-		if names := slices.DeleteFunc(slices.Clone(header), func(s string) bool { return !known(s) }); len(names) < 3 || 2*len(names) < len(header) {
-			continue
-		}
-		end := i + 1
-		for ; end < len(lines); end++ {
-			cells := texts(words(lines[end]))
-			if len(cells) < 3 || !startsAsNumber(cells[1]) || !startsAsNumber(cells[2]) {
-				break
-			}
-			lines[end] = strings.Replace(lines[end], cells[0], strings.TrimSuffix(cells[0], ":")+" ", 1)
-		}
-		if end > i+1 {
-			inner := &Table{Name: t.Name, Header: header, Format: "a table in the comments", unit: "line", headerLine: i + 1}
-			inner.rows = inner.alignedRows(line, strings.Join(lines[i+1:end], "\n"))
-			return inner, true
-		}
-	}
-	return nil, false
 }

@@ -33,7 +33,7 @@ func parseWorkbook(name string, raw []byte, opts Options) (_ *Table, err error) 
 		if visible, _ := file.GetSheetVisible(sheet); opts.Sheet == "" && !visible || opts.Sheet != "" && !strings.EqualFold(sheet, opts.Sheet) {
 			continue
 		}
-		t, names, err := readSheet(name, file, sheet, opts.Known)
+		t, names, err := readSheet(name, file, sheet, opts)
 		switch {
 		case err != nil:
 			return nil, damaged(name, "workbook", err)
@@ -86,7 +86,7 @@ func recoverDamage(name, kind string, err *error) {
 }
 
 // readSheet returns a sheet's table, if it has one, and the number of known names in its header.
-func readSheet(name string, file *excelize.File, sheet string, known func(string) bool) (*Table, int, error) {
+func readSheet(name string, file *excelize.File, sheet string, opts Options) (*Table, int, error) {
 	// A cell's text as shown is rounded, so numbers are read raw and only dates and padded ids are formatted.
 	grid, err := file.GetRows(sheet, excelize.Options{RawCellValue: true})
 	if err != nil {
@@ -96,24 +96,32 @@ func readSheet(name string, file *excelize.File, sheet string, known func(string
 	if props, err := file.GetWorkbookProps(); err == nil && props.Date1904 != nil {
 		formats.from1904 = *props.Date1904
 	}
+	lost := markLostResults(file, sheet, grid)
 	var sample []row
-	width := 0
 	for i, cells := range grid {
 		for j, cell := range cells {
 			cells[j] = formats.text(i, j, strings.TrimSpace(cell))
 		}
-		if width = max(width, len(cells)); len(sample) < sampleRows && filled(cells) > 0 {
+		if len(sample) < sampleRows && filled(cells) > 0 {
 			r := row{line: i + 1, cells: slices.Clone(cells), comment: isComment(cells[0])}
 			r.cells[0] = strings.TrimSpace(uncomment(cells[0]))
 			sample = append(sample, r)
 		}
 	}
-	header, names, found := findHeader(sample, known)
+	header, names, found := opts.header(sample)
 	if !found || header.line == len(grid) {
 		return nil, 0, nil
 	}
-	t := &Table{Name: name, Format: fmt.Sprintf("xlsx, sheet %q", sheet), unit: fmt.Sprintf("sheet %q, row", sheet)}
+	t := &Table{Name: name, Format: fmt.Sprintf("xlsx, sheet %q", sheet), unit: fmt.Sprintf("sheet %q, row", sheet), commented: true}
 	t.setHeader(header)
+	for _, r := range sample {
+		if r.line < header.line {
+			t.above = append(t.above, Row{r.line, r.cells})
+		}
+	}
+	if lost != nil {
+		t.Warnings = append(t.Warnings, lostResultsWarning(name, lost))
+	}
 	t.rows = func(visit func(int, []string) error) error {
 		padded := make([]string, len(t.Header)) // What stands beside the table is a remark.
 		for i, cells := range grid {

@@ -102,8 +102,12 @@ func (in *Input) suspects() Block {
 	for _, s := range all[:min(shown, len(all))] {
 		t.Rows = append(t.Rows, Row{Name: s.Station, Cells: []Cell{{Text: s.Date}, {Text: s.Reason}}})
 	}
+	title := fmt.Sprintf("Data that look wrong (%d)", len(all))
+	if total := len(all) + in.Data.MoreSuspects; total > len(t.Rows) {
+		title = fmt.Sprintf("Data that look wrong (%d of %d)", len(t.Rows), total)
+	}
 	return Block{
-		Title: fmt.Sprintf("Data that look wrong (%d)", len(all)), Table: t, Folded: len(all) > 5,
+		Title: title, Table: t, Folded: len(all) > 5,
 		Caption: "They were used as they are. <code>tailfield check</code> lists them, with the line of config that would exclude or shift each.",
 	}
 }

@@ -48,7 +48,7 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 	}
 	a = newFindings(f)
 	a.Empirical = measure.Of(f.Comparison.Scores, a.Pairs)
-	a.Result.Data.Suspects = suspect.Find(a.Data)
+	a.Result.Data.Suspects, a.Result.Data.MoreSuspects = suspect.Worst(a.Data)
 	a.Result.Dependence = new(measure.Means(a.Empirical))
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
 		return nil, err

@@ -34,7 +34,7 @@ func (m *Map) survey(ctx context.Context) (survey, error) {
 
 // doubts says in words what a reader of the map has to know.
 func (m *Map) doubts(s survey) []string {
-	var notes []string
+	notes := slices.Clone(m.Grid.Warnings)
 	if lacking := slices.DeleteFunc(slices.Clone(m.Covariates), m.Grid.Has); len(lacking) > 0 {
 		notes = append(notes, fmt.Sprintf("the model uses %s, which the map's grid lacks, so it was interpolated from the stations: "+
 			"the map misses what lies between them, such as peaks and valleys, and its intervals do not allow for that. "+

@@ -1,0 +1,171 @@
+package dataset
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/table"
+)
+
+var calendarRoles = []role{roleYear, roleMonth, roleDay, roleDayOfYear, roleHour}
+
+// isDate reports whether a text is unmistakably a date, and not just a number.
+func isDate(text string) bool {
+	_, ok := stepOf(text)
+	return ok
+}
+
+func stepOf(text string) (framework.Step, bool) {
+	if !strings.ContainsAny(text, "0123456789") {
+		return "", false
+	}
+	s, ok := spell(text)
+	if _, number := table.Point.Parse(text); !ok || number && (len(text) != 8 || s.dotted) {
+		return "", false
+	}
+	for _, order := range []string{"dmy", "mdy"} {
+		if m, ok := s.read(order); ok {
+			return m.step, true
+		}
+	}
+	return "", false
+}
+
+func isWhole(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
+
+// findDate settles on one column, or on those of the parts of a date.
+func (l *layout) findDate(head [][]string, named config.Columns) error {
+	holdsDates := func(c int) bool { return len(head) > 0 && isDate(head[0][c]) }
+	if isDate(l.table.Header[0]) || slices.ContainsFunc(l.table.Header, isDate) && !l.has(roleDate) {
+		return noHeader(l.table, "data.header")
+	}
+	inParts := named.Year+named.Month != "" && l.has(roleYear, roleMonth)
+	if named.Date != "" || !inParts && l.has(roleDate) && (holdsDates(l.columns[roleDate]) || l.isMonthWithDay(head)) {
+		l.addsDay = l.isMonthWithDay(head)
+		return nil
+	}
+	for _, r := range []role{roleDay, roleMonth} {
+		if l.has(r) && holdsDates(l.columns[r]) {
+			l.columns[roleDate] = l.columns[r]
+			l.addsDay = r == roleMonth && l.isMonthWithDay(head)
+			return nil
+		}
+	}
+	if l.has(roleYear, roleMonth) {
+		l.findDay(head)
+		delete(l.columns, roleDate)
+		return nil
+	}
+	for c := range l.table.Header {
+		if !l.uses(c) && holdsDates(c) && (!l.has(roleDate) || !isWhole(head[0][l.columns[roleDate]])) {
+			l.columns[roleDate] = c
+			return nil
+		}
+	}
+	if l.has(roleYear, roleDay) && slices.ContainsFunc(head, func(cells []string) bool { return atoi(cells[l.columns[roleDay]]) > 31 }) {
+		l.columns[roleDayOfYear] = l.columns[roleDay]
+		delete(l.columns, roleDay)
+	}
+	if l.has(roleYear, roleDayOfYear) {
+		delete(l.columns, roleDate)
+		return nil
+	}
+	for _, r := range []role{roleDate, roleDay, roleDayOfYear, roleMonth, roleYear, roleHour} {
+		if l.has(r) && (r == roleDate || r == roleYear || !l.has(roleYear)) && (r != roleYear || !l.has(roleDay)) {
+			l.columns[roleDate] = l.columns[r]
+			return nil
+		}
+	}
+	return fault.Input("%s: found no column of dates among %s; name it in data.columns.date, or its parts in data.columns.year, month and day",
+		l.table.Name, words.List(l.table.Header, 30))
+}
+
+// isMonthWithDay reports whether the dates are months, such as 202103, and another column has their days.
+func (l *layout) isMonthWithDay(head [][]string) bool {
+	if len(head) == 0 || !l.has(roleDate, roleDay) || !isWhole(head[0][l.columns[roleDay]]) {
+		return false
+	}
+	s, _ := spell(head[0][l.columns[roleDate]])
+	m, ok := s.read("ymd")
+	return ok && m.step == framework.Month
+}
+
+// findDay looks for the day that goes with a year and a month, where no usual name shows it.
+func (l *layout) findDay(head [][]string) {
+	if l.has(roleDay) {
+		return
+	}
+	if l.has(roleDate) && simplify(l.table.Header[l.columns[roleDate]]) == "date" {
+		l.columns[roleDay] = l.columns[roleDate]
+		return
+	}
+	beside := 2*l.columns[roleMonth] - l.columns[roleYear]
+	if beside >= 0 && beside < len(l.table.Header) && !l.uses(beside) && l.countsDays(head, beside) {
+		l.columns[roleDay] = beside
+		l.notes = append(l.notes, fmt.Sprintf("the column %q counts the days of each month, so it is the day; data.columns.day names another", l.table.Header[beside]))
+	}
+}
+
+// countsDays reports whether a column holds only 1 to 31, and several of them within one station's month.
+func (l *layout) countsDays(head [][]string, column int) bool {
+	const several = 5
+	days, most, id := map[string][]int{}, 0, l.id()
+	for _, cells := range head {
+		day, month := atoi(cells[column]), id(cells)+" "+l.date(cells)
+		if day < 1 || day > 31 {
+			return false
+		}
+		if !slices.Contains(days[month], day) {
+			days[month] = append(days[month], day)
+		}
+		most = max(most, len(days[month]))
+	}
+	return most >= several
+}
+
+// lacksDay reports whether the dates are made of a year and a month alone.
+func (l *layout) lacksDay() bool {
+	return l.shape != byDate && !l.has(roleDate) && !l.has(roleDay) && !l.has(roleDayOfYear)
+}
+
+// date returns the text of a row's date.
+func (l *layout) date(cells []string) string {
+	// A column of whole numbers with a gap leaves pandas as 3.0.
+	part := func(r role) string { return strings.TrimSuffix(cells[l.columns[r]], ".0") }
+	if c, ok := l.columns[roleDate]; ok {
+		if !l.addsDay {
+			return cells[c]
+		}
+		s, _ := spell(cells[c])
+		if m, ok := s.read("ymd"); ok {
+			return m.step.Format(m.time) + "-" + part(roleDay)
+		}
+		return cells[c]
+	}
+	year := part(roleYear)
+	if len(year) <= 2 && isWhole(year) {
+		year = strconv.Itoa(fullYear(atoi(year)))
+	}
+	switch {
+	case l.has(roleMonth, roleDay):
+		return year + "-" + part(roleMonth) + "-" + part(roleDay)
+	case l.has(roleDayOfYear):
+		return dayOfYear(year, part(roleDayOfYear))
+	}
+	return year + "-" + part(roleMonth)
+}
+
+func dayOfYear(year, day string) string {
+	date := time.Date(atoi(year), 1, atoi(day), 0, 0, 0, 0, time.UTC)
+	if !isWhole(year) || date.Year() != atoi(year) {
+		return "day " + day + " of " + year
+	}
+	return date.Format(time.DateOnly)
+}

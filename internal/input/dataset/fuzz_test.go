@@ -1,0 +1,49 @@
+package dataset
+
+import (
+	"encoding/json"
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/table"
+)
+
+// FuzzRead takes two files of readings and a list of stations to a panel, in memory.
+func FuzzRead(f *testing.F) {
+	for _, form := range slices.Concat(textForms(), agencyForms, dateForms, idForms, headingForms, codeForms) {
+		f.Add(form.files["obs"]+form.files["obs1"], form.files["obs2"], form.files["st"], "")
+	}
+	f.Add(twice("kind", "a", "b", 8), "", stations, "value")
+	f.Fuzz(func(t *testing.T, first, second, stations, value string) {
+		contents := files{"a_007": first, "b_012": second, "st": stations}
+		open := func(path string, opts table.Options) (*table.Table, error) {
+			return table.Parse(path, []byte(contents[path]), opts)
+		}
+		var cfg config.Config
+		cfg.Data.Columns.Value = value
+		if stations != "" {
+			cfg.Data.Stations = "st"
+		}
+		paths := []string{"a_007", "b_012"}
+		if second == "" {
+			paths = paths[:1]
+		}
+		d, err := readFrom(cfg, paths, open)
+		if err == nil {
+			_, err = json.Marshal(d.Summary) // It refuses NaN.
+			must(t, err)
+			for _, s := range d.Panel.Stations {
+				if s.ID == "" || math.IsNaN(s.Position[0]+s.Position[1]+s.Position[2]) {
+					t.Fatalf("station %+v", s)
+				}
+			}
+			err = d.Modellable()
+		}
+		if err != nil && !fault.IsInput(err) {
+			t.Fatalf("not marked as the user's: %v", err)
+		}
+	})
+}
