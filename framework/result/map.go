@@ -8,6 +8,8 @@ type Map struct {
 	Dates  []string `json:"dates"`
 	Layers []string `json:"layers"`
 	Files  []string `json:"files"`
+	// DistanceUnit is that of the cells' distance to the nearest station.
+	DistanceUnit string `json:"distance_unit,omitempty"`
 	// Thresholds give the share of the readings beyond each level that is mapped.
 	Thresholds []string `json:"thresholds,omitempty"`
 	// Warnings say what was assumed, left out or is doubtful.

@@ -18,9 +18,9 @@ type Raster struct {
 	// Geographic means WGS 84 longitude and latitude. Otherwise EPSG names the planar system, unless it is 0.
 	Geographic bool
 	EPSG       int
-	// Bands are the names of the bands, and Unit is that of their values.
+	// Bands are the names of the bands, and Units are those of their values, or empty.
 	Bands []string
-	Unit  string
+	Units []string
 }
 
 // MaxEPSG is the largest code that GeoTIFF takes for a system of the registry.
@@ -111,8 +111,8 @@ func (r Raster) metadata() string {
 	}
 	for i, name := range r.Bands {
 		item(i, "DESCRIPTION", "description", name)
-		if r.Unit != "" {
-			item(i, "UNITTYPE", "unittype", r.Unit)
+		if i < len(r.Units) && r.Units[i] != "" {
+			item(i, "UNITTYPE", "unittype", r.Units[i])
 		}
 	}
 	return "<GDALMetadata>" + out.String() + "</GDALMetadata>"

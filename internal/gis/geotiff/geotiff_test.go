@@ -13,7 +13,7 @@ import (
 
 func TestGDALReadsWhatWasWritten(t *testing.T) {
 	for _, bands := range [][]string{{"a<b&c"}, {"one", "two", "a<b&c"}} {
-		r := Raster{Cols: 301, Rows: 500, West: 4e5, North: 5e6, Width: 10, Height: 20, EPSG: 32632, Bands: bands, Unit: "µg/m³"}
+		r := Raster{Cols: 301, Rows: 500, West: 4e5, North: 5e6, Width: 10, Height: 20, EPSG: 32632, Bands: bands, Units: []string{"µg/m³"}}
 		path := filepath.Join(t.TempDir(), "image.tif")
 		err := files.Write(path, func(w io.Writer) error {
 			return Write(w, r, func(band int) ([]float32, error) {

@@ -9,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // A Reach is where a network can speak for the field. Beyond it a model extrapolates.
@@ -28,10 +29,7 @@ type span struct {
 
 // NewReach returns the reach of some stations, for a model that uses the covariates.
 func NewReach(p *framework.Panel, covariates []string) *Reach {
-	r := &Reach{stations: p.Index(), unit: " km"}
-	if p.Frame.Planar {
-		r.unit = ""
-	}
+	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame)}
 	for j, a := range p.Stations {
 		for _, b := range p.Stations[:j] {
 			r.width = max(r.width, a.Distance(b))
@@ -75,7 +73,7 @@ func (r *Reach) OutsideDoubt(subject string) string {
 
 // FarDoubt is OutsideDoubt for places that are TooFar.
 func (r *Reach) FarDoubt(subject string) string {
-	return fmt.Sprintf("%s farther from every station than the network is wide (%.4g%s), where the model extrapolates; "+
+	return fmt.Sprintf("%s farther from every station than the network is wide (%.4g %s), where the model extrapolates; "+
 		"are the coordinates swapped, or in another system?", subject, r.width, r.unit)
 }
 

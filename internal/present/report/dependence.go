@@ -9,6 +9,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -150,9 +151,7 @@ func (in *Input) distanceChart(of func(measure.Measures) float64) *chart.Chart {
 	if len(data) == 0 {
 		return nil
 	}
-	if !in.Data.Planar {
-		c.X.Label.Text += " (km)"
-	}
+	c.X.Label.Text += " (" + crs.DistanceUnit(in.Training.Frame) + ")"
 	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Numbers{Most: 5}, chart.Numbers{Most: 9}
 	c.Dots(chart.Faded(chart.Grey, 0.3), 2.5, thinned(data)...)
 	for _, m := range in.Fitted {

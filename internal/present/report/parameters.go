@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -18,7 +19,9 @@ func (in *Input) parameters() Section {
 		Title: "Estimates and their standard errors", Table: in.parameterTable(func(m Model) *result.Fit { return &m.Fit }),
 		Caption: "A parameter that is fixed or on a bound has no standard error.",
 	}
-	if !in.Data.Planar {
+	if in.Data.Planar {
+		b.Caption += template.HTML(" A range is in " + crs.DistanceUnit(in.Training.Frame) + ".")
+	} else {
 		b.Caption += " A range is in km, and a slope along x or y is per 1000 km east or north of the stations' centre."
 	}
 	again := Block{Title: "The same, as fitted again to predict", Folded: true, Table: in.parameterTable(func(m Model) *result.Fit { return m.Prediction })}

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // markup formats the package's own HTML. Its string arguments may be users' text, and are escaped.
@@ -39,10 +40,7 @@ func (in *Input) inUnits(label string) string {
 }
 
 func (in *Input) distance(d float64) string {
-	if in.Data.Planar {
-		return words.Significant(d, 3)
-	}
-	return words.Significant(d, 3) + " km"
+	return words.Significant(d, 3) + " " + crs.DistanceUnit(in.Training.Frame)
 }
 
 // sentence finishes a message for the page. It keeps the first word as it is, which may be a name or a key.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/base/sheet"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -43,12 +44,13 @@ func (a *Findings) uniformsTable(s *sheet.Sheet) {
 }
 
 func (a *Findings) pairsTable(s *sheet.Sheet) {
-	s.Text("station_1", "station_2", "distance", "source", "rho", "lower", "upper", "skew", "normal").End()
+	s.Text("station_1", "station_2", "distance", "source", "rho", "lower", "upper", "skew", "normal", "distance_unit").End()
+	unit := crs.DistanceUnit(a.Training.Frame)
 	rows := func(source string, measures []measure.Measures) {
 		for i, m := range measures {
 			one, other := a.Training.Stations[a.Pairs[i].J], a.Training.Stations[a.Pairs[i].K]
 			s.Text(one.ID, other.ID).Number(one.Distance(other)).Text(source)
-			s.Number(m.Spearman).Number(m.Lower).Number(m.Upper).Number(m.Skew).Number(m.Normal).End()
+			s.Number(m.Spearman).Number(m.Lower).Number(m.Upper).Number(m.Skew).Number(m.Normal).Text(unit).End()
 		}
 	}
 	rows("empirical", a.Empirical)

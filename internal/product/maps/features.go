@@ -12,12 +12,14 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/tailfield/tailfield/internal/gis/contour"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // writeCells writes a polygon for each date and cell.
 func (m *Map) writeCells(ctx context.Context, w io.Writer, raw io.ReaderAt, s survey) error {
 	out, names, sides := newCollection(w, m.Grid.Frame), m.Layers.Names(), sides(m.Grid.Lattice)
 	values := make([]float32, len(names)*blockCells)
+	unit := `,"distance_unit":` + strconv.Quote(crs.DistanceUnit(m.Grid.Frame))
 	var geometry, properties []byte
 	for date, label := range m.dates() {
 		for b := range m.blocks() {
@@ -33,6 +35,7 @@ func (m *Map) writeCells(ctx context.Context, w io.Writer, raw io.ReaderAt, s su
 					properties = appendProperty(properties, name, values[k*blockCells+i-from])
 				}
 				properties = appendProperty(properties, "distance", s.distance[i])
+				properties = append(properties, unit...)
 				properties = append(strconv.AppendBool(append(properties, `,"outside_range":`...), s.outside[i]), '}')
 				geometry = appendCell(geometry[:0], sides, int(m.Grid.Cells[i]))
 				if err := out.add(geometry, properties); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
+	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
 // maxFeatures is the most cells × dates that are written as GeoJSON unasked: about 60 MB.
@@ -54,7 +55,8 @@ func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 		return nil, err
 	}
 	index := &result.Map{
-		Model: m.Model, Units: m.Units, Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
+		Model: m.Model, Units: m.Units, DistanceUnit: crs.DistanceUnit(m.Grid.Frame),
+		Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
 		Thresholds: m.Layers.Thresholds(m.Stations.Values.Data), Warnings: append(m.doubts(s), m.notes...),
 	}
 	if len(m.Formats) == 0 && !m.wants("cells") {
@@ -90,7 +92,7 @@ func (m *Map) outputs(ctx context.Context, raw io.ReaderAt, s survey) []output {
 		}
 		if m.wants("geotiff") {
 			outputs = append(outputs, output{name + ".tif", func(w io.Writer) error {
-				return m.writeTIFF(w, m.dates(), m.unitOf(name), func(date int, out []float32) error {
+				return m.writeTIFF(w, m.dates(), slices.Repeat([]string{m.unitOf(name)}, len(m.Rows)), func(date int, out []float32) error {
 					if err := ctx.Err(); err != nil {
 						return err
 					}
@@ -113,12 +115,12 @@ func (m *Map) unitOf(layer string) string {
 }
 
 // writeTIFF asks fill for the values of each band, by cell.
-func (m *Map) writeTIFF(w io.Writer, bands []string, unit string, fill func(band int, out []float32) error) error {
+func (m *Map) writeTIFF(w io.Writer, bands, units []string, fill func(band int, out []float32) error) error {
 	g := m.Grid
 	image := make([]float32, g.Size())
 	return geotiff.Write(w, geotiff.Raster{
 		Cols: g.Cols, Rows: g.Rows, West: g.West, North: g.North, Width: g.Width, Height: g.Height,
-		Geographic: !g.Frame.Planar, EPSG: g.Frame.EPSG, Bands: bands, Unit: unit,
+		Geographic: !g.Frame.Planar, EPSG: g.Frame.EPSG, Bands: bands, Units: units,
 	}, func(band int) ([]float32, error) {
 		err := fill(band, image[:len(g.Cells)])
 		m.spread(image)
@@ -127,7 +129,7 @@ func (m *Map) writeTIFF(w io.Writer, bands []string, unit string, fill func(band
 }
 
 func (m *Map) writeSupport(w io.Writer, s survey) error {
-	return m.writeTIFF(w, []string{"distance", "outside_range"}, "", func(band int, out []float32) error {
+	return m.writeTIFF(w, []string{"distance", "outside_range"}, []string{crs.DistanceUnit(m.Grid.Frame), ""}, func(band int, out []float32) error {
 		if band == 0 {
 			copy(out, s.distance)
 			return nil

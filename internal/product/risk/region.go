@@ -11,6 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/model/field"
 )
 
@@ -40,6 +41,11 @@ func OfPolygons(area *grid.Region, cells int, terrain *grid.Grid, stations *fram
 		return r, err
 	}
 	if n := grid.NewAssumer(stations, covariates).Complete(r.Sites); n > 0 {
+		if terrain != nil {
+			for _, warning := range terrain.Warnings {
+				r.warn("%s", warning)
+			}
+		}
 		r.warn("%d of its %d cells have no %s from a terrain, so that was interpolated from the stations, which misses peaks and valleys; give the real values with map.grid or --grid",
 			n, len(r.Sites), strings.Join(covariates, " or "))
 	}
@@ -81,12 +87,8 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 		r.Stations, r.Nearest = slices.Compact(nearest), apart
 	}
 	if far > mostFar {
-		unit := " km"
-		if p.Frame.Planar {
-			unit = ""
-		}
-		r.warn("%.0f%% of it is far from all stations, over %.4g%s from the nearest (its closest point is %.4g%[3]s away), so the figures rest on the model more than on readings",
-			100*far, limit, unit, closest)
+		r.warn("%.0f%% of it is far from all stations, over %.4g %s from the nearest (its closest point is %.4g %[3]s away), so the figures rest on the model more than on readings",
+			100*far, limit, crs.DistanceUnit(p.Frame), closest)
 	}
 	reach, outside := field.NewReach(p, covariates), 0.0
 	for i, s := range r.Sites {
