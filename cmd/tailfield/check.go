@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -10,10 +11,9 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/words"
-	"github.com/tailfield/tailfield/internal/input/dataset"
-	"github.com/tailfield/tailfield/internal/input/suspect"
 )
 
 func checkCommand() *cobra.Command {
@@ -29,23 +29,19 @@ func checkCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		d, err := dataset.Read(cfg)
-		if err != nil {
-			return err
+		data, refusal := analysis.Check(cmd.Context(), cfg, analysis.Options{})
+		if data == nil {
+			return refusal
 		}
-		d.Summary.Suspects = suspect.Find(d)
 		if *asJSON {
-			err = printJSON(cmd.OutOrStdout(), d.Summary)
-			printDataWarnings(cmd.ErrOrStderr(), d.Summary)
+			err = printJSON(cmd.OutOrStdout(), data)
+			printDataWarnings(cmd.ErrOrStderr(), *data)
 		} else {
-			err = printData(cmd.OutOrStdout(), d.Summary)
-			printWarnings(cmd.ErrOrStderr(), d.Summary.Warnings)
-			printSuspects(cmd.OutOrStdout(), d.Summary.Suspects, 10)
+			err = printData(cmd.OutOrStdout(), *data)
+			printWarnings(cmd.ErrOrStderr(), data.Warnings)
+			printSuspects(cmd.OutOrStdout(), *data, 10)
 		}
-		if err != nil {
-			return err
-		}
-		return d.Modellable()
+		return cmp.Or(err, refusal)
 	}
 	return cmd
 }
@@ -53,17 +49,18 @@ func checkCommand() *cobra.Command {
 // printDataWarnings prints the warnings about the data, and the first few suspects of each kind.
 func printDataWarnings(w io.Writer, data result.Data) {
 	printWarnings(w, data.Warnings)
-	printSuspects(w, data.Suspects, 3)
+	printSuspects(w, data, 3)
 }
 
-func printSuspects(w io.Writer, suspects []result.Suspect, perKind int) {
-	if len(suspects) == 0 {
+func printSuspects(w io.Writer, data result.Data, perKind int) {
+	if len(data.Suspects) == 0 {
 		return
 	}
 	fmt.Fprintln(w, "\nSuspect data are used as they are. To act on one, add its line under data, or its entry to that key:")
-	seen, hidden := map[string]int{}, 0
-	for _, s := range suspects {
-		if seen[s.Kind]++; seen[s.Kind] > perKind {
+	seen, hidden := map[string]int{}, data.MoreSuspects
+	for _, s := range data.Suspects {
+		seen[s.Kind]++
+		if seen[s.Kind] > perKind {
 			hidden++
 			continue
 		}
@@ -89,6 +86,9 @@ func printData(w io.Writer, data result.Data) error {
 	}
 	b := data.Bounds
 	fmt.Fprintf(out, "Stations\t%d, %s %.7g to %.7g, %s %.7g to %.7g\n", data.Stations, first, b[0], b[2], second, b[1], b[3])
+	if data.Planar && data.EPSG != 0 {
+		fmt.Fprintf(out, "System\tEPSG:%d, with distances in %s\n", data.EPSG, data.DistanceUnit)
+	}
 	if data.Covariates != nil {
 		fmt.Fprintf(out, "Covariates\t%s\n", words.List(data.Covariates, 12))
 	}

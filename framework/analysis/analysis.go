@@ -5,7 +5,6 @@
 package analysis
 
 import (
-	"cmp"
 	"context"
 	"errors"
 
@@ -16,7 +15,6 @@ import (
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/assess"
 	"github.com/tailfield/tailfield/internal/product/maps"
-	"github.com/tailfield/tailfield/internal/product/risk"
 	"github.com/tailfield/tailfield/internal/product/store"
 )
 
@@ -78,9 +76,8 @@ func fitIf(ctx context.Context, cfg config.Config, o Options, check func(*maps.M
 		return nil, err
 	}
 	set.Result.Version = Version()
-	// Bad settings are refused before any time is spent on fits.
-	outline, err := maps.Outline(set)
-	if err := cmp.Or(assess.Check(set), err, risk.Check(set)); err != nil {
+	outline, err := checkSettings(set)
+	if err != nil {
 		return nil, err
 	}
 	if err := check(outline); err != nil {

@@ -41,16 +41,20 @@ type Fit struct {
 // All fits every model of a set's config. One that fails is marked so in the result.
 func All(ctx context.Context, s *Set) (*Fitting, error) {
 	f := &Fitting{Set: s}
-	if err := f.prepare(ctx); err != nil {
+	if err := f.prepare(); err != nil {
+		return f, err
+	}
+	if err := f.prepareToPredict(ctx); err != nil {
 		return f, err
 	}
 	err := f.EachModel(ctx, "fitting", func(m *Model) error { return f.fitTwice(ctx, m) })
+	f.exemptFixed()
 	f.warnOfFits()
 	return f, err
 }
 
-// prepare fills in what the config leaves open, and fits the margins.
-func (f *Fitting) prepare(ctx context.Context) (err error) {
+// prepare fills in what the config leaves open, and fits the margin.
+func (f *Fitting) prepare() (err error) {
 	if len(f.Training.Stations) < 2 {
 		return fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
 	}
@@ -72,21 +76,25 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if err := f.addModels(); err != nil {
 		return err
 	}
-	if f.Prediction, err = f.forPrediction(ctx, f.Comparison); err != nil {
-		return err
-	}
 	f.Result.Margin = result.Margin{MarginSummary: f.Comparison.Summary()}
-	if f.Prediction != f.Comparison {
-		f.Result.PredictionMargin = &result.Margin{MarginSummary: f.Prediction.Summary()}
-	}
 	if _, ok := f.Comparison.FittedMargin.(framework.Parametric); !ok && f.Config.Estimator == "full" {
 		return fault.Input("estimator: full fits the margin's parameters too, and the %s margin has none; use estimator: ifm, or another margin", f.Result.Margin.Family)
 	}
 	return nil
 }
 
-// fitTwice fits a model for the comparison, and then for prediction.
-func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
+func (f *Fitting) prepareToPredict(ctx context.Context) (err error) {
+	if f.Prediction, err = f.forPrediction(ctx, f.Comparison); err != nil {
+		return err
+	}
+	if f.Prediction != f.Comparison {
+		f.Result.PredictionMargin = &result.Margin{MarginSummary: f.Prediction.Summary()}
+	}
+	return nil
+}
+
+// start runs a model's plugin, and tries its covariance.
+func (f *Fitting) start(ctx context.Context, m *Model) error {
 	if err := m.start(ctx); err != nil {
 		return err
 	}
@@ -96,8 +104,16 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 			return err
 		}
 	}
-	if m.Comparison, m.Row.Fit, err = f.Fit(ctx, m, f.Comparison, nil); err != nil {
+	return nil
+}
+
+// fitTwice fits a model for the comparison, and then for prediction.
+func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
+	if err := f.start(ctx, m); err != nil {
 		return err
+	}
+	if m.Comparison, m.Row.Fit, err = f.Fit(ctx, m, f.Comparison, nil); err != nil {
+		return f.suggestNugget(m, err)
 	}
 	m.Prediction = m.Comparison
 	if f.Prediction != f.Comparison {

@@ -2,6 +2,9 @@ package fit
 
 import (
 	"context"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -18,6 +21,8 @@ const (
 	leastStationsToSharpen = 10
 	leastDatesToSharpen    = 30
 )
+
+const choseToCalibrate = "prediction.calibrate: true, as the stations are enough to show where and when the field is rough"
 
 // chooseLags decides whether the models are fitted again, to predict without the margin's lags.
 func (f *Fitting) chooseLags(lagsGiven bool) {
@@ -43,13 +48,36 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	if c.Prediction.Calibrate == nil {
 		c.Prediction.Calibrate = new(suits && !IsUniform(fitted))
 		if *c.Prediction.Calibrate {
-			f.chose("prediction.calibrate: true, as the stations are enough to show where and when the field is rough")
+			f.chose(choseToCalibrate)
 		}
 	}
 	if *c.Prediction.GLS && !hasSlopes {
 		return fault.Input("prediction.gls fits a margin's slopes in space again, and the %s margin cannot do that; set it to false", fitted.Summary().Family)
 	}
 	return nil
+}
+
+// exemptFixed makes the result say that models whose parameters are all fixed are not calibrated.
+func (f *Fitting) exemptFixed() {
+	var fixed []string
+	for _, m := range f.Fitted() {
+		if m.Prediction != nil && m.Prediction.Fixed {
+			fixed = append(fixed, m.Name)
+		}
+	}
+	if fixed == nil || !*f.Config.Prediction.Calibrate {
+		return
+	}
+	which, all := fmt.Sprintf("%s, whose parameters are all fixed", strings.Join(fixed, ", ")), len(fixed) == len(f.Fitted())
+	f.Config.Prediction.Calibrate = new(!all)
+	switch line := slices.Index(f.Result.Defaults, choseToCalibrate); {
+	case line < 0:
+		f.Warn("prediction.calibrate was left out for %s", which)
+	case all:
+		f.Result.Defaults = slices.Delete(f.Result.Defaults, line, line+1)
+	default:
+		f.Result.Defaults[line] += "; not for " + which
+	}
 }
 
 // PredictionMargin fits the margin that the models predict with to other stations, such as a fold's.

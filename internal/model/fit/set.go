@@ -53,6 +53,11 @@ func Read(cfg config.Config, own Parts) (*Set, error) {
 	if err != nil {
 		return nil, err
 	}
+	return Of(cfg, data, own)
+}
+
+// Of is Read for data that have been read.
+func Of(cfg config.Config, data *dataset.Dataset, own Parts) (*Set, error) {
 	if err := data.Modellable(); err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -65,6 +66,15 @@ func checkNetwork(l *copula.Likelihood) error {
 		return tooFew{fmt.Errorf("all %d training stations are at one place, so nothing shows how dependence falls with distance; check the columns of their coordinates", z.Cols)}
 	}
 	return nil
+}
+
+// suggestNugget adds the usual way out to the refusal of a singular correlation matrix.
+func (f *Fitting) suggestNugget(m *Model, err error) error {
+	nugget := merged(m.Covariance, f.Config.Covariance).Nugget
+	if f.Own.Covariance != nil || nugget == nil || *nugget || !strings.Contains(err.Error(), "singular") {
+		return err
+	}
+	return fmt.Errorf("%w, as it can be without a nugget where stations are close or the field is smooth; set covariance.nugget to true", err)
 }
 
 // A failure is an error of one model in use, and not of the input or the disk.

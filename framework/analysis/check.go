@@ -1,0 +1,44 @@
+package analysis
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/suspect"
+	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/assess"
+	"github.com/tailfield/tailfield/internal/product/maps"
+	"github.com/tailfield/tailfield/internal/product/risk"
+)
+
+// Check reads the data, and refuses what Run would refuse before it searches for
+// the models' parameters. If the data could be read, it describes them also with an error.
+func Check(ctx context.Context, cfg config.Config, o Options) (*result.Data, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	data, err := dataset.Read(cfg)
+	if err != nil {
+		return nil, err
+	}
+	summary := &data.Summary
+	summary.Suspects = suspect.Find(data)
+	set, err := fit.Of(cfg, data, o.parts())
+	if err != nil {
+		return summary, err
+	}
+	if _, err := checkSettings(set); err != nil {
+		return summary, err
+	}
+	return summary, fit.Rehearse(work.WithDefaultJobs(ctx, o.Jobs), set)
+}
+
+// checkSettings refuses bad settings before any time is spent on fits, and returns the outline of the config's map.
+func checkSettings(set *fit.Set) (*maps.Map, error) {
+	outline, err := maps.Outline(set)
+	return outline, cmp.Or(assess.Check(set), err, risk.Check(set))
+}

@@ -1,0 +1,64 @@
+package fit
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/plugins"
+)
+
+// mostRehearsed bounds the stations whose pairs a rehearsal takes the memory for. So many are never too few.
+const mostRehearsed = 2000
+
+// Rehearse refuses what All would refuse before its search begins. It runs no outside plugin.
+func Rehearse(ctx context.Context, s *Set) error {
+	f := &Fitting{Set: s}
+	if err := f.prepare(); err != nil || len(f.Data.Panel.Stations) > mostRehearsed {
+		return err
+	}
+	var failures []error
+	for _, m := range f.Models {
+		if m.Plugin != "" || !isBuiltin(m.Family) {
+			continue
+		}
+		err := f.rehearse(ctx, m)
+		if err == nil {
+			continue
+		}
+		if fault.IsInput(err) {
+			return fmt.Errorf("model %s: %w", m.Name, err)
+		}
+		failures = append(failures, err)
+	}
+	if len(failures) < len(f.Models) {
+		return nil
+	}
+	if IsTooFew(failures[len(failures)-1]) {
+		return fault.Input("%w", failures[len(failures)-1])
+	}
+	return errors.Join(ErrAllFailed, failures[0])
+}
+
+func (f *Fitting) rehearse(ctx context.Context, m *Model) error {
+	defer m.stop()
+	if err := f.start(ctx, m); err != nil {
+		return err
+	}
+	l, err := m.Likelihood(ctx, f.Training.Stations, f.Comparison.Scores)
+	if err != nil {
+		return err
+	}
+	defer l.Close()
+	return checkNetwork(l)
+}
+
+func isBuiltin(family string) bool {
+	return slices.ContainsFunc(plugins.Builtin(), func(c framework.Copula) bool {
+		d, err := c.Describe(nil)
+		return err == nil && d.Name == family
+	})
+}
