@@ -28,6 +28,8 @@ type Covariance struct {
 	Nugget *bool  `json:"nugget,omitempty"`
 	// Vertical is a covariate that counts as distance, or "none".
 	Vertical string `json:"vertical,omitempty"`
+	// Anisotropy lets the range depend on the direction, as the radius of an ellipse does.
+	Anisotropy *bool `json:"anisotropy,omitempty"`
 }
 
 // Prediction switches the steps that serve prediction alone, and leave the comparison of families as it is.

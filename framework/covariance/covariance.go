@@ -1,10 +1,12 @@
 // Package covariance holds the built-in correlation functions: the powered
-// exponential and the Matérn, each with an optional nugget and an optional
-// covariate that counts as distance.
+// exponential and the Matérn, each with an optional nugget, an optional
+// covariate that counts as distance, and optional geometric anisotropy.
 //
 // Two instruments a distance h apart, whose covariate differs by Δ, have the correlation
 //
 //	(1 − nugget) · ρ(d/range),   d = √(h² + (vertical·Δ)²).
+//
+// With anisotropy, h is measured after a linear map that keeps areas.
 package covariance
 
 import (
@@ -18,9 +20,9 @@ import (
 )
 
 // New returns the covariance that c describes. Unset keys mean the powered
-// exponential, with no nugget and no vertical distance.
+// exponential, with no nugget, no vertical distance and no anisotropy.
 func New(c config.Covariance) (framework.Covariance, error) {
-	m := model{nugget: c.Nugget != nil && *c.Nugget}
+	m := model{nugget: c.Nugget != nil && *c.Nugget, anisotropic: c.Anisotropy != nil && *c.Anisotropy}
 	switch c.Family {
 	case "", "powered-exponential":
 		m.family = poweredExponential
@@ -36,9 +38,10 @@ func New(c config.Covariance) (framework.Covariance, error) {
 }
 
 type model struct {
-	family   family
-	nugget   bool
-	vertical string // a covariate, or empty
+	family      family
+	nugget      bool
+	vertical    string // a covariate, or empty
+	anisotropic bool
 }
 
 // For implements framework.Covariance.
@@ -71,6 +74,13 @@ func (m model) For(stations []framework.Site) (framework.Kernel, error) {
 		width = math.Sqrt(sumSquares / float64(len(k.pairs)))
 	}
 	k.parameters = m.parameters(width, heights, twins)
+	if m.anisotropic {
+		k.compass = compassOf(stations)
+		for _, s := range stations {
+			k.located = append(k.located, k.compass.locate(s))
+		}
+		k.parameters = append(k.parameters, stretchParameters(k.located)...)
+	}
 	return k, nil
 }
 

@@ -1,6 +1,7 @@
 package covariance
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -95,20 +96,32 @@ func TestChainMatchesDifferences(t *testing.T) {
 	}
 	for _, family := range families {
 		for _, shape := range []float64{0.2, 1, 1.9} {
-			k, p := adapt(t, full(family), sites)
-			p.Numbers[0], p.Numbers[1] = 0.4, shape
-			_, chain := k.Within(p)
-			for i, got := range chain(weights) {
-				at := func(factor float64) float64 {
-					moved := framework.Values{Names: p.Names, Numbers: slices.Clone(p.Numbers)}
-					moved.Numbers[i] *= factor
-					omega, _ := k.Within(moved)
-					return floats.Dot(omega.Data, weights.Data)
-				}
-				if want := (at(1+1e-5) - at(1-1e-5)) / (2e-5 * p.Numbers[i]); !(math.Abs(got-want) < 2e-6*(1+math.Abs(want))) {
-					t.Errorf("%s %g: by %s is %.9g, want %.9g", family, shape, p.Names[i], got, want)
-				}
+			for _, stretch := range [][]float64{nil, {0, 0}, {0.004, -0.007}, {-0.9, 0.6}} {
+				c := full(family)
+				c.Anisotropy = new(stretch != nil)
+				k, p := adapt(t, c, sites)
+				p.Numbers[0], p.Numbers[1] = 0.4, shape
+				copy(p.Numbers[4:], stretch)
+				wantChain(t, k, p, weights)
 			}
+		}
+	}
+}
+
+func wantChain(t *testing.T, k *kernel, p framework.Values, weights framework.Matrix) {
+	t.Helper()
+	_, chain := k.Within(p)
+	gradient := chain(weights)
+	for i, name := range p.Names {
+		at := func(step float64) float64 {
+			moved := framework.Values{Names: p.Names, Numbers: slices.Clone(p.Numbers)}
+			moved.Numbers[i] += step
+			omega, _ := k.Within(moved)
+			return floats.Dot(omega.Data, weights.Data)
+		}
+		step := 1e-5 * cmp.Or(p.Numbers[i], 1)
+		if want := (at(step) - at(-step)) / (2 * step); !(math.Abs(gradient[i]-want) < 2e-6*(1+math.Abs(want))) {
+			t.Errorf("at %v: by %s is %.9g, want %.9g", p, name, gradient[i], want)
 		}
 	}
 }

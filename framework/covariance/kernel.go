@@ -1,6 +1,7 @@
 package covariance
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -13,13 +14,20 @@ type kernel struct {
 	parameters []framework.Parameter
 	stations   int
 	pairs      []pair // below the diagonal, row by row
+
+	// Only an anisotropic kernel has a compass, and its stations' places by it.
+	compass compass
+	located [][3]float64
 }
 
 // A pair holds the squares of two stations' distance and of the difference in their covariate.
 type pair struct{ across2, rise2, logAcross float64 }
 
 // A setting is a point of the parameter space. What the model lacks is 0.
-type setting struct{ reach, shape, nugget, weight float64 }
+type setting struct {
+	reach, shape, nugget, weight float64
+	stretch                      stretch
+}
 
 func (k *kernel) setting(p framework.Values) setting {
 	s := setting{reach: p.Get("range"), shape: p.Get(k.family.shape.Name)}
@@ -28,6 +36,9 @@ func (k *kernel) setting(p framework.Values) setting {
 	}
 	if k.vertical != "" {
 		s.weight = p.Get("vertical")
+	}
+	if k.anisotropic {
+		s.stretch = stretch{p.Get("stretch_east"), p.Get("stretch_northeast")}
 	}
 	return s
 }
@@ -48,8 +59,8 @@ func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Ma
 	s := k.setting(p)
 	profile := table{profile: k.family.profile(s.shape)}
 	out := framework.NewMatrix(len(a), len(b))
-	columns, perRange2 := k.places(b, s.weight), 1/(s.reach*s.reach)
-	for i, from := range k.places(a, s.weight) {
+	columns, perRange2 := k.places(b, s), 1/(s.reach*s.reach)
+	for i, from := range k.places(a, s) {
 		row := out.Row(i)
 		for j := range columns {
 			to := &columns[j]
@@ -60,28 +71,35 @@ func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Ma
 	return out
 }
 
-// places gives the sites their weighted covariate as a fourth coordinate.
-func (k *kernel) places(sites []framework.Site, weight float64) [][4]float64 {
+// places stretches the sites, and gives them their weighted covariate as a fourth coordinate.
+func (k *kernel) places(sites []framework.Site, s setting) [][4]float64 {
 	places := make([][4]float64, len(sites))
 	for i, height := range k.heights(sites) {
-		copy(places[i][:], sites[i].Position[:])
-		places[i][3] = weight * height
+		position := sites[i].Position
+		if k.anisotropic {
+			position = s.stretch.apply(k.compass.locate(sites[i]))
+		}
+		copy(places[i][:], position[:])
+		places[i][3] = s.weight * height
 	}
 	return places
 }
 
-// A link is what the chain rule needs of one pair. The share is that of the
-// covariate in the squared distance, over the squared weight.
-type link struct{ rho, byX, byShape, share float64 }
+// A link is what the chain rule needs of one pair: ρ, and its derivatives
+// by x = log u and by the shape. The square is the squared distance, or +Inf where that is 0.
+type link struct{ rho, byX, byShape, square float64 }
 
 // Within implements framework.DifferentiableKernel.
 func (k *kernel) Within(p framework.Values) (framework.Matrix, func(framework.Matrix) []float64) {
 	s := k.setting(p)
-	links := make([]link, len(k.pairs))
+	pairs, links := k.pairs, make([]link, len(k.pairs))
+	if k.anisotropic {
+		pairs = k.stretchedPairs(s.stretch)
+	}
 	if k.family.closedForm {
-		k.linkPoweredExponential(s, links)
+		linkPoweredExponential(s, pairs, links)
 	} else {
-		k.linkByTable(s, links)
+		k.linkByTable(s, pairs, links)
 	}
 	omega, rest := framework.NewMatrix(k.stations, k.stations), links
 	for i := range k.stations {
@@ -95,12 +113,12 @@ func (k *kernel) Within(p framework.Values) (framework.Matrix, func(framework.Ma
 	return omega, func(byOmega framework.Matrix) []float64 { return k.chain(s, links, byOmega) }
 }
 
-func (k *kernel) linkPoweredExponential(s setting, links []link) {
+func linkPoweredExponential(s setting, pairs []pair, links []link) {
 	logRange, weight2 := math.Log(s.reach), s.weight*s.weight
-	for i, p := range k.pairs {
+	for i, p := range pairs {
 		square, logDistance := p.across2+weight2*p.rise2, p.logAcross
 		if square == 0 {
-			links[i].rho = 1
+			links[i] = link{rho: 1, square: math.Inf(1)}
 			continue
 		}
 		if square != p.across2 {
@@ -109,35 +127,33 @@ func (k *kernel) linkPoweredExponential(s setting, links []link) {
 		x := logDistance - logRange
 		v := math.Exp(min(s.shape*x, 700))
 		rho := math.Exp(-v)
-		links[i] = link{rho, -s.shape * v * rho, -x * v * rho, p.rise2 / square}
+		links[i] = link{rho, -s.shape * v * rho, -x * v * rho, square}
 	}
 }
 
-func (k *kernel) linkByTable(s setting, links []link) {
+func (k *kernel) linkByTable(s setting, pairs []pair, links []link) {
 	profile := table{profile: k.family.profile(s.shape)}
 	perRange2, weight2 := 1/(s.reach*s.reach), s.weight*s.weight
-	for i, p := range k.pairs {
+	for i, p := range pairs {
 		square := p.across2 + weight2*p.rise2
 		at := profile.point(square * perRange2)
-		links[i] = link{rho: at.rho, byX: at.byX, byShape: at.byShape}
-		if square > 0 {
-			links[i].share = p.rise2 / square
-		}
+		links[i] = link{at.rho, at.byX, at.byShape, cmp.Or(square, math.Inf(1))}
 	}
 }
 
 // chain reads only the lower triangle of byOmega, which is symmetric.
 func (k *kernel) chain(s setting, links []link, byOmega framework.Matrix) []float64 {
 	var sum link
+	rises, next := 0.0, 0
 	for i := range k.stations {
 		for j, g := range byOmega.Row(i)[:i] {
-			l := &links[j]
+			l := &links[next+j]
 			sum.rho += g * l.rho
 			sum.byX += g * l.byX
 			sum.byShape += g * l.byShape
-			sum.share += g * l.byX * l.share
+			rises += g * l.byX * (k.pairs[next+j].rise2 / l.square)
 		}
-		links = links[i:]
+		next += i
 	}
 	sill := 2 * (1 - s.nugget)
 	gradient := []float64{-sill * sum.byX / s.reach, sill * sum.byShape}
@@ -145,7 +161,11 @@ func (k *kernel) chain(s setting, links []link, byOmega framework.Matrix) []floa
 		gradient = append(gradient, -2*sum.rho)
 	}
 	if k.vertical != "" {
-		gradient = append(gradient, sill*s.weight*sum.share)
+		gradient = append(gradient, sill*s.weight*rises)
+	}
+	if k.anisotropic {
+		east, northeast := s.stretch.chain(k.byMetric(links, byOmega))
+		gradient = append(gradient, sill*east, sill*northeast)
 	}
 	return gradient
 }

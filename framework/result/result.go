@@ -97,6 +97,8 @@ type Fit struct {
 	BIC                *float64           `json:"bic,omitempty"`
 	Parameters         map[string]float64 `json:"parameters,omitempty"`
 	StdErrors          map[string]float64 `json:"std_errors,omitempty"`
+	// Derived are functions of the parameters that are easier to read, such as an anisotropy's azimuth. StdErrors has theirs too.
+	Derived map[string]float64 `json:"derived,omitempty"`
 	// Free names the parameters that were fitted, and AtBound those of them that ended on a bound.
 	Free    []string `json:"free,omitempty"`
 	AtBound []string `json:"at_bound,omitempty"`

@@ -59,6 +59,7 @@ func withPaper(cfg config.Config) config.Config {
 // merged takes the keys that c leaves unset from base.
 func merged(c, base config.Covariance) config.Covariance {
 	c.Family, c.Nugget, c.Vertical = cmp.Or(c.Family, base.Family), cmp.Or(c.Nugget, base.Nugget), cmp.Or(c.Vertical, base.Vertical)
+	c.Anisotropy = cmp.Or(c.Anisotropy, base.Anisotropy)
 	return c
 }
 

@@ -160,7 +160,7 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	e := fitted.Estimate
 	row := result.Fit{
 		Reason: e.Reason, LogLikelihood: new(e.LogLikelihood()),
-		Parameters: map[string]float64{}, AtBound: e.AtBound, Starts: e.Starts, Notes: l.Space.Notes,
+		Parameters: map[string]float64{}, Derived: fitted.Derived(), AtBound: e.AtBound, Starts: e.Starts, Notes: l.Space.Notes,
 	}
 	for j, name := range l.Space.Names {
 		row.Parameters[name] = fitted.Values[j]

@@ -48,6 +48,9 @@ func parametersOf(m Model, f *result.Fit) (list []parameter) {
 		}
 		list = append(list, p)
 	}
+	for _, name := range slices.Sorted(maps.Keys(f.Derived)) {
+		list = append(list, parameter{name: name, estimate: f.Derived[name], stdError: lookUp(f.StdErrors, name)})
+	}
 	return append(list, parametersOfMargin(f.Margin, "margin.")...)
 }
 

@@ -2,6 +2,7 @@ package assess
 
 import (
 	"context"
+	"maps"
 	"strings"
 
 	"github.com/tailfield/tailfield/framework"
@@ -42,6 +43,7 @@ func (a *Findings) addStdErrors(ctx context.Context, m *fit.Model, shared *sandw
 	}
 	f.Uncertainty = &fit.Uncertainty{Estimate: c.X, Covariance: c.Data}
 	row.StdErrors, row.Notes = sandwich.CopulaErrors(s, c), append(row.Notes, withheld(s, c)...)
+	maps.Copy(row.StdErrors, sandwich.DerivedErrors(f.Model, s, c))
 	if row.Margin != nil {
 		row.Margin.StdErrors = sandwich.MarginErrors(p, c)
 	}
