@@ -109,7 +109,7 @@ func tails(t Term, pieces []piece, w float64) (below, above float64) {
 		// b·f(w) = ±φ(w)·Mills(±w − 1/|b|), with the sign of b.
 		b := t.loading() * p.scale
 		sign := math.Copysign(1, b)
-		moved := sign * special.Exp(p.logWeight+special.LogPDF(w)+special.LogMills(sign*(w-1/b)))
+		moved := sign * special.Exp(p.logWeight+special.LogTiltedCDF(sign*w, sign/b))
 		below, above = below-moved, above+moved
 	}
 	return below, above

@@ -11,6 +11,9 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
+// targetsAtOnce is the number of targets that share one matrix product.
+const targetsAtOnce = 48
+
 // A correction is the law of a new site given a row: kriging, plus what kriging
 // misses of the common terms. With k the site's correlations and L₀ its loadings,
 //
@@ -137,11 +140,10 @@ func (m *centralMoments) cumulants(c correction) (mean, sd, skew, excess float64
 	return c.kriged + a*m.mean[0] + b*m.mean[1], sd, third * unit * unit * sd, (fourth - 3*second*second) * unit * unit
 }
 
-// expand fills in the quantiles of W₀ by the Cornish–Fisher expansion, if W₀ is
-// so nearly normal that this is right to about a thousandth of its spread.
+// expand fills in the quantiles of W₀ by the Cornish–Fisher expansion, if W₀ is nearly normal.
 func (m *centralMoments) expand(c correction, levels, out []float64) bool {
 	mean, sd, skew, excess := m.cumulants(c)
-	if !(math.Abs(skew) < 0.04 && math.Abs(excess) < 0.025) {
+	if !nearlyNormal(skew, excess) {
 		return false
 	}
 	c2, c1, c3 := sd*skew/6, sd*(1-excess/8+5*skew*skew/36), sd*(excess/24-skew*skew/18)

@@ -80,8 +80,10 @@ func finite(values ...[]float64) error {
 	return nil
 }
 
-// targetsAtOnce is the number of targets that share one matrix product.
-const targetsAtOnce = 48
+// nearlyNormal says that the Cornish–Fisher expansion of a law is right to about a thousandth of its spread.
+func nearlyNormal(skew, excess float64) bool {
+	return math.Abs(skew) < 0.04 && math.Abs(excess) < 0.025
+}
 
 func someRows(m framework.Matrix, from, to int) framework.Matrix {
 	return framework.Matrix{Rows: to - from, Cols: m.Cols, Data: m.Data[from*m.Cols : to*m.Cols]}

@@ -3,175 +3,135 @@ package latent
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/numeric/gauss"
-	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/quad"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
-// A paretoRow is the law of S given one row x.
-//
-// With g(s) the row unmixed by s and P its precision, the likelihood of s needs
-// q(s) = g(s)ᵀP·g(s), which costs O(d²). But once its main trend exp(−2κ̄s) is
-// taken out, q is so smooth that its values at a few knots give it everywhere.
-// Anything else that is quadratic in g follows from the same knots.
-type paretoRow struct {
-	*mixture
-	rows    *gauss.Rows
-	pattern *gauss.Pattern
-	x       []float64
-	kappas  []float64
-	// trend is the middle κ̄ of the row's kappas, spread their half range and total
-	// their sum. All are zero for a log-normal Z, where q is a parabola.
-	trend, spread, total float64
+var errNoLaw = fmt.Errorf("%w: the law of P given a row is not finite", framework.ErrDomain)
 
-	knots quad.Lobatto
-	g, pg framework.Matrix // g and Pg at each knot
-	level []float64        // q at each knot, without its trend
-	basis []float64
-
-	peak quad.Peak
-	mode float64
-	// rule takes expectations over S, and log is the row's log density.
-	rule quad.Rule
-	log  float64
-}
-
-// update moves to another row, reusing the memory of the last.
-func (r *paretoRow) update(x []float64, pattern *gauss.Pattern) error {
-	r.x, r.pattern, r.trend, r.spread, r.total = x, pattern, 0, 0, 0
-	if !r.logNormal && pattern.Count > 0 {
-		least, most := math.Inf(1), math.Inf(-1)
-		for _, i := range pattern.Present() {
-			least, most, r.total = min(least, r.kappas[i]), max(most, r.kappas[i]), r.total+r.kappas[i]
-		}
-		r.trend, r.spread = (most+least)/2, (most-least)/2
+// integrate finds the law of S given the row. With many stations that is a narrow spike,
+// which may lie anywhere, and where ν varies it may be several. So it first covers every
+// place that can hold mass with segments, and then halves those that are too rough where the mass is.
+func (r *paretoRow) integrate() error {
+	r.peak = r.support()
+	if err := r.cover(); err != nil {
+		return err
 	}
-	edges := r.locate()
-	if len(edges) < 2 {
-		return fmt.Errorf("%w: the law of P given a row is not finite", framework.ErrDomain)
+	if r.quick && r.exact() {
+		// Only predictions and draws need the edges, and they are never quick.
+		r.log, r.rule, _ = r.peak.Whole(r.mode, r.width/2, r.rule)
+		r.log += r.logConstant()
+		return finite([]float64{r.log})
 	}
-	r.log, r.rule = r.peak.Integrate(edges, r.rule)
-	r.log -= r.pattern.LogDet/2 + float64(pattern.Count)*special.LogSqrt2Pi
-	return nil
-}
-
-// locate sets the knots and the peak, and returns the peak's panels. With many
-// stations it is a narrow spike that may lie anywhere.
-func (r *paretoRow) locate() (edges []float64) {
-	if r.logNormal || r.spread == 0 {
-		r.setKnots(-1, 1, 3)
-		r.peak = r.mixture.peak(r.likelihood)
-		edges, r.mode = r.peak.Edges(0, 1)
-		return edges
-	}
-	// First find it roughly, taking log q to be linear.
-	r.mode = 0
-	for range 20 {
-		at := r.mode
-		r.setKnots(at-0.5, at+0.5, 2)
-		log, slope := math.Log(r.level[0]*r.level[1]+1e-300)/2, math.Log((r.level[1]+1e-300)/(r.level[0]+1e-300))
-		slope = max(-2*r.spread, min(2*r.spread, slope))
-		rough := r.mixture.peak(func(s float64) float64 { return -r.total*s - special.Exp(log+slope*(s-at)-2*r.trend*s)/2 })
-		if edges, r.mode = rough.Edges(at, 1); len(edges) < 2 {
-			return nil
-		}
-		if math.Abs(r.mode-at)*r.spread < 0.2 {
+	const mostRounds = 12
+	for range mostRounds {
+		if r.edges = r.findEdges(); len(r.edges) < 2 {
 			break
 		}
+		r.log, r.rule = r.peak.Integrate(r.edges, r.rule)
+		if !r.halveRough() {
+			r.log += r.logConstant()
+			return nil
+		}
 	}
-	// Then interpolate q over that window, and widen it if the peak reaches an end.
-	lo, hi := edges[0], edges[len(edges)-1]
-	for range 20 {
-		r.setKnots(lo, hi, r.knotsFor((hi-lo)/2*r.spread))
-		r.peak = r.mixture.peak(r.likelihood)
-		floor := r.peak.Lo
-		r.peak.Lo, r.peak.Hi = lo, hi
-		edges, r.mode = r.peak.Edges(r.mode, (hi-lo)/20)
-		cut, width := r.peak.Log(r.mode)-r.peak.Depth()*0.75, hi-lo
-		low, high := lo > floor && r.peak.Log(lo) > cut, r.peak.Log(hi) > cut
-		if !low && !high {
-			return edges
+	return errNoLaw
+}
+
+func (r *paretoRow) logConstant() float64 {
+	log := -r.pattern.LogDet/2 - float64(r.pattern.Count)*special.LogSqrt2Pi
+	if r.bounded() {
+		log += math.Log(r.unit)
+	}
+	if r.skewed() {
+		log += math.Log(4/r.firmness) / 2
+	}
+	return log
+}
+
+// support returns the integrand, with the range and the kinks of S as places.
+func (r *paretoRow) support() quad.Peak {
+	p := quad.Peak{Lo: math.Inf(-1), Hi: math.Inf(1), Breaks: r.Kinks, Quick: r.quick, Log: func(t float64) float64 {
+		if s := r.segmentAt(t); s != nil {
+			return r.logAt(s, t)
 		}
-		if low {
-			lo = max(floor, lo-width/4)
+		return math.Inf(-1)
+	}}
+	if !r.bounded() {
+		if r.Positive {
+			p.Lo = 0
 		}
-		if high {
-			hi += width / 4
+		return p
+	}
+	if r.Positive {
+		p.Hi = 0
+	}
+	p.Breaks = nil
+	for _, kink := range r.Kinks {
+		if kink < r.end {
+			p.Breaks = append(p.Breaks, math.Log((r.end-kink)/r.unit))
+		}
+	}
+	return p
+}
+
+// segmentAt returns nil at a place that was found to hold no mass.
+func (r *paretoRow) segmentAt(t float64) *segment {
+	for _, s := range r.segments {
+		if s.lo <= t && t <= s.hi {
+			return s
 		}
 	}
 	return nil
 }
 
-// knotsFor is the number of knots that interpolate exp(2a·t) on −1 ≤ t ≤ 1 closely enough.
-func (r *paretoRow) knotsFor(a float64) int {
-	n, tolerance := 2, 1e-9
-	if r.quick {
-		tolerance = 2e-6
+func (r *paretoRow) findEdges() []float64 {
+	if r.exact() {
+		edges, _ := r.peak.Edges(r.mode, r.width)
+		return edges
 	}
-	for miss := a; miss > tolerance && n < 48; n++ {
-		miss *= a / float64(n)
+	// The logarithm is a sum of the knots' polynomial and a few exponentials, so it turns little between two knots.
+	points := make([]float64, 0, 2*mostKnots*len(r.segments))
+	for _, s := range r.segments {
+		if n := len(points); n > 0 && points[n-1] < s.lo {
+			points = append(points, (points[n-1]+s.lo)/2)
+		}
+		points = append(points, s.lo)
+		for j, t := range s.knots[1 : len(s.knots)-1] {
+			points = append(points, (s.knots[j]+t)/2, t)
+		}
+		points = append(points, s.hi)
 	}
-	return max(3, n-1)
+	return r.peak.EdgesAmong(slices.Compact(points))
 }
 
-func (r *paretoRow) setKnots(lo, hi float64, n int) {
-	d := len(r.x)
-	if cap(r.g.Data) < n*d {
-		r.g.Data, r.pg.Data, r.level, r.basis = make([]float64, n*d), make([]float64, n*d), make([]float64, n), make([]float64, n)
+// halveRough replaces each segment whose error shows in the row's log density, and reports whether there was one.
+func (r *paretoRow) halveRough() (halved bool) {
+	if r.exact() {
+		return false
 	}
-	r.knots, r.level, r.basis = quad.NewLobatto(lo, hi, n), r.level[:n], r.basis[:n]
-	r.g = framework.Matrix{Rows: n, Cols: d, Data: r.g.Data[:n*d]}
-	r.pg = framework.Matrix{Rows: n, Cols: d, Data: r.pg.Data[:n*d]}
-	clear(r.g.Data)
-	for j, s := range r.knots {
-		g := r.g.Row(j)
-		if !r.logNormal && r.spread == 0 {
-			copy(g, r.x)
-			continue
-		}
-		for _, i := range r.pattern.Present() {
-			if r.logNormal {
-				g[i] = r.x[i] - r.kappas[i]*s
-			} else {
-				g[i] = r.x[i] * special.Exp((r.trend-r.kappas[i])*s)
+	tolerance := 1e-8
+	if r.quick {
+		tolerance = 1e-4
+	}
+	// Rounding alone costs a row that the model finds absurd more than that.
+	tolerance = max(tolerance, 1e-9*math.Abs(r.log))
+	for i := len(r.segments) - 1; i >= 0; i-- {
+		s, effect := r.segments[i], 0.0
+		for n, t := range r.rule.Nodes {
+			if s.lo <= t && t <= s.hi {
+				effect += r.rule.Weights[n] * special.Exp(-2*r.trend*(t-s.centre))
 			}
 		}
-	}
-	r.rows.SolveInto(r.pg, r.g, func(int) *gauss.Pattern { return r.pattern })
-	for j := range r.level {
-		r.level[j] = linalg.Dot(r.g.Row(j), r.pg.Row(j))
-	}
-}
-
-func (r *paretoRow) likelihood(s float64) float64 {
-	q := r.level[0]
-	if r.logNormal || r.spread > 0 {
-		r.knots.Weights(s, r.basis)
-		q = math.Abs(linalg.Dot(r.basis, r.level))
-	}
-	return -r.total*s - q*special.Exp(-2*r.trend*s)/2
-}
-
-// quadratic appends the weights that turn a quadratic in g at the knots into its expectation.
-func (r *paretoRow) quadratic(weights []float64) []float64 {
-	weights = append(weights, make([]float64, len(r.knots))...)
-	for k, s := range r.rule.Nodes {
-		r.knots.Weights(s, r.basis)
-		w := r.rule.Weights[k] * special.Exp(-2*r.trend*s)
-		for j, b := range r.basis {
-			weights[j] += w * b
+		// The first term that a polynomial lacks is far smaller than its last.
+		if effect*s.miss/20 > tolerance {
+			lo, centre, hi, n := s.lo, s.centre, s.hi, max(len(s.knots), usualKnots)
+			r.spare = append(r.spare, s)
+			r.segments = slices.Replace(r.segments, i, i+1, r.newSegment(lo, centre, n), r.newSegment(centre, hi, n))
+			halved = true
 		}
 	}
-	return weights
-}
-
-// linear fills in the weights that turn a linear function of g at the knots into its value at s.
-func (r *paretoRow) linear(s float64, weights []float64) {
-	r.knots.Weights(s, weights)
-	for j, scale := 0, special.Exp(-r.trend*s); j < len(weights); j++ {
-		weights[j] *= scale
-	}
+	return halved
 }

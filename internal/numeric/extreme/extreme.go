@@ -63,3 +63,8 @@ func symmetric(sites []int, entry func(i, k int) float64) framework.Matrix {
 	}
 	return m
 }
+
+// givenLeader returns the covariance of the rivals' Z given the leader's.
+func givenLeader(omega framework.Matrix, leader int, rivals []int) framework.Matrix {
+	return symmetric(rivals, func(j, k int) float64 { return omega.At(j, k) - omega.At(leader, j)*omega.At(leader, k) })
+}

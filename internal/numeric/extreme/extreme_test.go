@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -39,7 +40,7 @@ func TestClosedFormsMatchQuadrature(t *testing.T) {
 		psi, delta := size(-6, 2), sign()*size(-3, 3.5)
 		c := psi*rng.NormFloat64() + delta*p.exceeded(rng.Float64())
 		f := func(u float64) float64 { return special.CDF((c - delta*p.exceeded(u)) / psi) }
-		want := refine(f, 1e-12, 1-1e-12, 2, 30)
+		want := quad.Adaptive(f, 1e-12, 1-1e-12)
 		if got := p.below(psi, delta, c); !(math.Abs(got-want) < 1e-6) {
 			t.Errorf("%+v, ψ = %v, δ = %v, c = %v: got %v, want %v", p, psi, delta, c, got, want)
 		}
@@ -71,8 +72,11 @@ func byDefinition(n int, lo, hi float64, density func(c float64) float64, below 
 		}
 		return density(c) * sum
 	}
+	nodes, weights := special.Legendre(5, (hi-lo)/panels)
 	for k := range panels {
-		sum += lobatto(given, lo+(hi-lo)*float64(k)/panels, lo+(hi-lo)*float64(k+1)/panels)
+		for n, c := range nodes {
+			sum += weights[n] * given(lo+(hi-lo)*float64(k)/panels+c)
+		}
 	}
 	return sum
 }

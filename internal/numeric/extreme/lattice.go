@@ -15,24 +15,28 @@ import (
 // leastSpread stands in for a standard deviation of zero, which turns Φ into a step.
 const leastSpread = 1e-12
 
-// mixedOrthant returns P(G ≤ limits(U)), where G is a centred Gaussian vector and
-// U is uniform. It follows Genz's separation of variables on a Kronecker lattice,
+// mixedOrthant returns P(G ≤ limits(U, V)), where G is a centred Gaussian vector and
+// U and V are uniform. It follows Genz's separation of variables on a Kronecker lattice,
 // which has fewer points the longer G is.
-func mixedOrthant(covariance framework.Matrix, limits func(u float64, into []float64)) float64 {
+func mixedOrthant(covariance framework.Matrix, limits func(u, v float64, into []float64)) float64 {
 	n := covariance.Rows
 	upper, normals := make([]float64, n), make([]float64, n)
-	limits(0.5, upper)
+	limits(0.5, 0.5, upper)
 	order := tightestFirst(covariance, upper)
 	root, steps := cholesky(covariance.Select(order, order)), latticeSteps(n)
 	points, sum := max(1<<8, min(1<<14, 1<<23/(n*n))), 0.0
 	for k := range points {
-		limits((float64(k)+0.5)/float64(points), upper)
+		// Folding the lattice makes the integrand periodic.
+		uniform := func(r int) float64 {
+			_, phase := math.Modf((float64(k) + 0.5) * steps[r])
+			return math.Abs(2*phase - 1)
+		}
+		// Nothing depends on the last normal, so its coordinate is free for V.
+		limits((float64(k)+0.5)/float64(points), uniform(n-1), upper)
 		chance := 1.0
 		for r := 0; r < n && chance > 1e-12; r++ {
 			share := special.CDF((upper[order[r]] - floats.Dot(root.Row(r)[:r], normals[:r])) / max(leastSpread, root.At(r, r)))
-			_, phase := math.Modf((float64(k) + 0.5) * steps[r])
-			// Folding the lattice makes the integrand periodic.
-			normals[r] = max(-9, min(9, special.Quantile(share*math.Abs(2*phase-1))))
+			normals[r] = max(-9, min(9, special.Quantile(share*uniform(r))))
 			chance *= share
 		}
 		sum += chance

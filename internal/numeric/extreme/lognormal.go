@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -51,34 +52,12 @@ func (p Piece) below(psi, delta, c float64) float64 {
 		return special.CDF(c / psi)
 	}
 	if p.Normal {
-		return skewNormalCDF(p.Linear, psi, delta, c)
+		return orthant.Skewed{Centre: p.Linear, Loading: delta, Noise: psi}.Below(c)
 	}
-	// ∫₀^∞ Φ(a + bv)·exp(−v) dv = Φ(a) ± φ(a)·Φ(x)/φ(x), with the sign of b.
+	// ∫₀^∞ Φ(a + bv)·exp(−v) dv = Φ(a) ± φ(a)·Mills(∓(a + 1/b)), with the sign of b.
 	a, b := c/psi, delta/(p.Linear*psi)
 	sign := math.Copysign(1, b)
-	x := -sign * (a + 1/b)
-	log := special.LogPDF(a) + special.LogMills(x)
-	if x > 0 { // the two squares would cancel
-		log = (a+0.5/b)/b + special.LogCDF(x)
-	}
-	return special.CDF(a) + sign*math.Exp(log)
-}
-
-// skewNormalCDF returns P(ψ·N + δ·V ≤ c), where V is N(t, 1) given that it is positive.
-// The closed form divides by Φ(t), so where that is tiny, or ψ is, it integrates instead.
-func skewNormalCDF(t, psi, delta, c float64) float64 {
-	if lambda := math.Hypot(psi, delta); t > -3 && psi > 0.1*lambda {
-		return special.BivariateCDF((c-delta*t)/lambda, t, -delta/lambda) / special.CDF(t)
-	}
-	mode, logMass := max(0, t), special.LogMills(t)
-	if t > 0 {
-		logMass = special.LogCDF(t) + special.LogSqrt2Pi
-	}
-	// V is mode + s, and its density at the ends is exp(−32) of that at the mode.
-	slope := t - mode
-	return integrate(func(s float64) float64 {
-		return math.Exp(slope*s-s*s/2-logMass) * special.CDF((c-delta*mode-delta*s)/psi)
-	}, -min(mode, 8), 64/(math.Hypot(slope, 8)-slope))
+	return special.CDF(a) + sign*math.Exp(special.LogTiltedCDF(-sign*a, sign/b))
 }
 
 // variogram is Ψ², the variance of ν_i·Z_i − ν_k·Z_k.
@@ -117,7 +96,7 @@ func (y LogNormal) leads(i int, rivals []int, w []float64) (chance float64) {
 			chance += share * p.below(max(leastSpread, math.Sqrt(covariance.Data[0])), delta[0], c[0])
 			continue
 		}
-		chance += share * mixedOrthant(covariance, func(u float64, limits []float64) {
+		chance += share * mixedOrthant(covariance, func(u, _ float64, limits []float64) {
 			t := p.exceeded(u)
 			for r := range limits {
 				limits[r] = c[r] - delta[r]*t

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -25,7 +26,7 @@ func (y Power) logMean(i int) float64 {
 // leads uses that the tilt makes the leader's Z a χ variable R with ν + 1 degrees
 // of freedom, and leaves the law of the others given R as it was.
 func (y Power) leads(i int, rivals []int, w []float64) float64 {
-	covariance := symmetric(rivals, func(j, k int) float64 { return y.Omega.At(j, k) - y.Omega.At(i, j)*y.Omega.At(i, k) })
+	covariance := givenLeader(y.Omega, i, rivals)
 	offsets := make([]float64, len(rivals))
 	for r, k := range rivals {
 		offsets[r] = math.Log(w[i]) - math.Log(w[k]) + y.logMean(k) - y.logMean(i)
@@ -39,7 +40,7 @@ func (y Power) leads(i int, rivals []int, w []float64) float64 {
 		sd := max(leastSpread, math.Sqrt(max(0, covariance.Data[0])))
 		return 1 - chiMean(freedom, func(logR float64) float64 { return special.CDF(-limit(0, logR) / sd) })
 	}
-	return mixedOrthant(covariance, func(u float64, limits []float64) {
+	return mixedOrthant(covariance, func(u, _ float64, limits []float64) {
 		logR := math.Log(2*mathext.GammaIncRegCompInv(freedom/2, u)) / 2
 		for r := range limits {
 			limits[r] = limit(r, logR)
@@ -53,5 +54,5 @@ func chiMean(n float64, f func(logR float64) float64) float64 {
 	mode, logPeak := math.Log(n)/2, n/2*(math.Log(n/2)-1)+math.Ln2-logGamma
 	weighted := func(s float64) float64 { return math.Exp(logPeak+n*(s-math.Expm1(2*s)/2)) * f(mode+s) }
 	// At these distances from its mode, the density of log R has fallen by more than exp(−30).
-	return integrate(weighted, -30/n-math.Sqrt(30/n), math.Sqrt(30/n))
+	return quad.Adaptive(weighted, -30/n-math.Sqrt(30/n), math.Sqrt(30/n))
 }

@@ -75,3 +75,27 @@ func DrawHalf(rng *rand.Rand, t float64) float64 {
 		}
 	}
 }
+
+// HalfMoments returns E[v] and E[v²] on the half line.
+func HalfMoments(t float64) (mean, second float64) {
+	if t < farBelow {
+		return farMoments(t)
+	}
+	mean = t + 1/special.Mills(t)
+	return mean, 1 + t*mean
+}
+
+// Cumulants are the first four of a law.
+type Cumulants struct{ Mean, Variance, Third, Fourth float64 }
+
+// HalfCumulants returns those on the half line.
+func HalfCumulants(t float64) Cumulants {
+	if t > 8 { // nothing is cut off, and the moments would cancel
+		return Cumulants{Mean: t, Variance: 1}
+	}
+	m := halfPowers(t)
+	c := Cumulants{Mean: m[1], Variance: m[2] - m[1]*m[1]}
+	c.Third = m[3] - m[1]*(3*c.Variance+m[1]*m[1])
+	c.Fourth = m[4] - m[1]*(4*c.Third+m[1]*(6*c.Variance+m[1]*m[1])) - 3*c.Variance*c.Variance
+	return c
+}

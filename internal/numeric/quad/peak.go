@@ -3,13 +3,9 @@ package quad
 import (
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
-// A Peak is a function with one mode, known by its logarithm.
+// A Peak is a function known by its logarithm. Mode, Edges and Tabulate take it to have one mode.
 type Peak struct {
 	Log func(x float64) float64
 	// Lo and Hi bound its support, and may be infinite.
@@ -18,6 +14,8 @@ type Peak struct {
 	Breaks []float64
 	// Quick settles for six digits of the integral instead of nine.
 	Quick bool
+	// Strip, if not zero, is how far from the real line the functions that its rule will integrate stay bounded.
+	Strip float64
 }
 
 // depth is how far the logarithm falls before the rest of a peak is left out.
@@ -39,9 +37,57 @@ func (p Peak) Edges(guess, step float64) (edges []float64, mode float64) {
 	if math.IsInf(top, 0) || math.IsNaN(top) {
 		return nil, mode
 	}
-	edges = p.march(append(make([]float64, 0, 12), mode), top, -width, p.Lo)
+	return p.around(mode, top, width), mode
+}
+
+func (p Peak) around(mode, top, width float64) []float64 {
+	edges := p.march(append(make([]float64, 0, 12), mode), top, -width, p.Lo)
 	slices.Reverse(edges)
-	return p.march(edges, top, width, p.Hi), mode
+	return p.march(edges, top, width, p.Hi)
+}
+
+// Mode returns a point near the top, which it searches for from a guess, and the
+// standard deviation of a normal law that falls as fast as the steeper side.
+func (p Peak) Mode(guess, step float64) (mode, sd float64) {
+	mode, _, width := p.mode(guess, step)
+	return mode, width / math.Sqrt(6)
+}
+
+// EdgesAmong is Edges for a function that may have several modes. The points increase
+// across its support, so closely that the logarithm rises and falls with its values there.
+// A spike may be far narrower than their spacing, as long as its logarithm is not.
+func (p Peak) EdgesAmong(points []float64) (edges []float64) {
+	type summit struct{ lo, hi, mode, top, width float64 }
+	summits, highest := make([]summit, 0, 4), math.Inf(-1)
+	logs := make([]float64, len(points))
+	for i, x := range points {
+		logs[i] = p.Log(x)
+	}
+	for last, i := len(points)-1, 0; i < last; {
+		from := i
+		for i < last && !(logs[i+1] < logs[i]) {
+			i++
+		}
+		crest := i
+		for i < last && !(logs[i+1] > logs[i]) {
+			i++
+		}
+		s := summit{lo: points[from], hi: points[i]}
+		p.Lo, p.Hi = s.lo, s.hi
+		step := (points[min(last, crest+1)] - points[max(0, crest-1)]) / 2
+		s.mode, s.top, s.width = p.mode(points[crest], step)
+		if !math.IsInf(s.top, 0) && !math.IsNaN(s.top) {
+			summits = append(summits, s)
+			highest = max(highest, s.top)
+		}
+	}
+	for _, s := range summits {
+		if s.top > highest-p.Depth() {
+			p.Lo, p.Hi = s.lo, s.hi
+			edges = append(edges, p.around(s.mode, s.top, s.width)...)
+		}
+	}
+	return slices.Compact(edges)
 }
 
 // mode brackets the mode and narrows in on it, until the logarithm at both ends
@@ -52,7 +98,8 @@ func (p Peak) mode(guess, step float64) (mode, top, width float64) {
 	a, c := inside(b-step), inside(b+step)
 	fa, fb, fc := p.Log(a), p.Log(b), p.Log(c)
 	for range 60 {
-		if step *= 2; fa > fb && fa >= fc {
+		step *= 2
+		if fa > fb && fa >= fc {
 			b, c, fb, fc = a, b, fa, fb
 			a = inside(b - step)
 			fa = p.Log(a)
@@ -116,33 +163,4 @@ func (p Peak) march(edges []float64, top, step, end float64) []float64 {
 		x, level, edges = next, at, append(edges, next)
 	}
 	return edges
-}
-
-var fullPanel, quickPanel = Legendre(10), Legendre(7)
-
-// Integrate returns the logarithm of the integral over the panels, and the rule
-// that takes expectations under the normalised function. It reuses r's memory.
-func (p Peak) Integrate(edges []float64, r Rule) (float64, Rule) {
-	r.Nodes, r.Weights = r.Nodes[:0], r.Weights[:0]
-	top, panelRule := math.Inf(-1), fullPanel
-	if p.Quick {
-		panelRule = quickPanel
-	}
-	for i := 1; i < len(edges); i++ {
-		for _, t := range panelRule.Nodes {
-			x := edges[i-1] + t*(edges[i]-edges[i-1])
-			at := p.Log(x)
-			r.Nodes, r.Weights, top = append(r.Nodes, x), append(r.Weights, at), max(top, at)
-		}
-	}
-	sum, n := 0.0, len(panelRule.Nodes)
-	for i := 1; i < len(edges); i++ {
-		weights := r.Weights[(i-1)*n:]
-		for k, w := range panelRule.Weights {
-			weights[k] = special.Exp(weights[k]-top) * w * (edges[i] - edges[i-1])
-			sum += weights[k]
-		}
-	}
-	floats.Scale(1/sum, r.Weights)
-	return top + math.Log(sum), r
 }

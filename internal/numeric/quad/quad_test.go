@@ -25,6 +25,9 @@ func TestPeaksIntegrateWhereverTheyLie(t *testing.T) {
 		if got, _ := c.Integrate(edges, Rule{}); !(math.Abs(got-c.want) < 1e-8) {
 			t.Errorf("%s: %v, want %v", name, got, c.want)
 		}
+		if got, _, _ := c.Whole(0, 1, Rule{}); !(math.Abs(got-c.want) < 1e-8) {
+			t.Errorf("%s, as a whole: %v, want %v", name, got, c.want)
+		}
 	}
 }
 
@@ -46,17 +49,54 @@ func TestShortenGivesTheGaussRule(t *testing.T) {
 	}
 }
 
-func TestMixtureQuantilesInvertItsDistribution(t *testing.T) {
-	m, levels := NormalMixture{{0.9, 0, 1}, {0.1, 8, 0.1}, {1e-9, 0, 50}}, []float64{-4.5, -1, 0, 1.5, 4.5}
-	out := make([]float64, len(levels))
-	m.Quantiles(levels, make([]float64, len(levels)), out)
-	for k, x := range out {
-		p := 0.0
-		for _, c := range m {
-			p += c.Weight * special.CDF((x-c.Mean)/c.SD)
+func TestSeveralModesAreAllFound(t *testing.T) {
+	// exp(−k·(x² − 1)²) has two spikes of the width 1/√(8k), and by Laplace's method this integral.
+	const k = 1e6
+	p := Peak{Log: func(x float64) float64 { return -k * (x*x - 1) * (x*x - 1) }}
+	got, rule := p.Integrate(p.EdgesAmong([]float64{-3, -1.7, -0.8, 0.1, 0.7, 1.2, 2}), Rule{})
+	mean, _ := rule.Spread()
+	if want := math.Log(math.Pi/k)/2 + 3/(16*k); !(math.Abs(got-want) < 1e-8 && math.Abs(mean) < 1e-8) {
+		t.Errorf("%v with the mean %v, want %v and 0", got, mean, want)
+	}
+}
+
+func TestARoughPanelIsHalved(t *testing.T) {
+	p := Peak{Log: func(x float64) float64 { return -math.Log1p(400 * x * x) }}
+	if got, _ := p.Integrate([]float64{0, 3}, Rule{}); !(math.Abs(got-math.Log(math.Atan(60)/20)) < 1e-8) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestLawOfAnExponentialDensity(t *testing.T) {
+	law := NewLaw(func(y float64) float64 { return 1 - 3*y }, true)
+	if want := 1 - math.Log(3); math.Abs(law.LogMass-want) > 1e-10 {
+		t.Errorf("the log mass is %v, want %v", law.LogMass, want)
+	}
+	for z := -30.0; z < 30; z += 0.37 {
+		y := -special.LogCDF(-z) / 3
+		score, slope := law.Score(y)
+		wantSlope := 3 * special.Mills(-z)
+		if !(math.Abs(score-z) < 1e-8 && math.Abs(slope/wantSlope-1) < 1e-6 && math.Abs(law.Value(z)/y-1) < 1e-7) {
+			t.Errorf("at %v: the score %v, the slope %v for %v, and the value %v for %v", z, score, slope, wantSlope, law.Value(z), y)
 		}
-		if got := special.Quantile(p); !(math.Abs(got-levels[k]) < 1e-3) {
-			t.Errorf("level %v came back as %v", levels[k], got)
+	}
+}
+
+// twoBells is a narrow normal law far beside a wide one.
+func twoBells(x, side float64) (tail, density float64) {
+	for _, c := range []struct{ weight, mean, sd float64 }{{0.9, 0, 1}, {0.1, 8, 0.1}} {
+		pdf, cdf := special.Normal(side * (c.mean - x) / c.sd)
+		tail += c.weight * cdf
+		density += c.weight * pdf / c.sd
+	}
+	return tail, density
+}
+
+func TestQuantileInvertsAMixture(t *testing.T) {
+	for _, level := range []float64{-4.5, -1, 0, 1.5, 4.5} {
+		below, _ := twoBells(Quantile(twoBells, level, 0, 1), -1)
+		if got := special.Quantile(below); !(math.Abs(got-level) < 1e-3) {
+			t.Errorf("level %v came back as %v", level, got)
 		}
 	}
 }

@@ -4,16 +4,21 @@ package quad
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
 // A Rule approximates ∫f by Σ Weights[i]·f(Nodes[i]).
 type Rule struct{ Nodes, Weights []float64 }
 
-// Legendre returns the n-point Gauss rule for the interval from 0 to 1.
+// Legendre returns the n-point Gauss rule for the interval from 0 to 1. Its nodes increase.
 func Legendre(n int) Rule {
-	return jacobi(n, func(k float64) (float64, float64) { return 0.5, k / math.Sqrt(4*k*k-1) / 2 })
+	nodes, weights := special.Legendre(n, 1)
+	slices.Reverse(nodes) // the weights are symmetric
+	return Rule{nodes, weights}
 }
 
 // Laguerre returns the n-point Gauss rule for the weight exp(−x) on x > 0.
@@ -27,7 +32,8 @@ func jacobi(n int, entries func(k float64) (diagonal, off float64)) Rule {
 	j := mat.NewSymDense(n, nil)
 	for k := range n {
 		diagonal, off := entries(float64(k + 1))
-		if j.SetSym(k, k, diagonal); k+1 < n {
+		j.SetSym(k, k, diagonal)
+		if k+1 < n {
 			j.SetSym(k, k+1, off)
 		}
 	}
@@ -90,6 +96,7 @@ func NewLobatto(lo, hi float64, n int) Lobatto {
 	for j := range points {
 		points[j] = (lo+hi)/2 - (hi-lo)/2*math.Cos(math.Pi*float64(j)/float64(n-1))
 	}
+	points[0], points[n-1] = lo, hi // without rounding, so that neighbouring ranges meet
 	return points
 }
 
@@ -112,4 +119,16 @@ func (l Lobatto) Weights(x float64, weights []float64) {
 	for j := range l {
 		weights[j] *= sum
 	}
+}
+
+// LastTerm returns the size of the highest Chebyshev term of the polynomial through some
+// values at Lobatto points. If the terms fall, it is more than the error of interpolation.
+func LastTerm(values []float64) float64 {
+	last := len(values) - 1
+	sum, sign := values[0]/2, -1.0
+	for _, v := range values[1:last] {
+		sum += sign * v
+		sign = -sign
+	}
+	return math.Abs(sum+sign*values[last]/2) / float64(last)
 }

@@ -19,6 +19,11 @@ type Table struct {
 // Tabulate follows a peak closely enough for its quantiles. It returns nil if the peak has no mass.
 func (p Peak) Tabulate(guess, step float64) *Table {
 	edges, _ := p.Edges(guess, step)
+	return p.TabulateOn(edges)
+}
+
+// TabulateOn is Tabulate over panels that are known.
+func (p Peak) TabulateOn(edges []float64) *Table {
 	if len(edges) < 2 {
 		return nil
 	}
@@ -27,11 +32,15 @@ func (p Peak) Tabulate(guess, step float64) *Table {
 		logs[i] = p.Log(x)
 	}
 	top := slices.Max(logs)
+	floor := top - 4*depth // between two modes the function may vanish
+	for i := range logs {
+		logs[i] = max(logs[i], floor)
+	}
 	t := &Table{x: []float64{edges[0]}, log: []float64{logs[0]}}
 	var refine func(a, b, fa, fb float64, level int)
 	refine = func(a, b, fa, fb float64, level int) {
 		middle := (a + b) / 2
-		at := p.Log(middle)
+		at := max(p.Log(middle), floor)
 		tolerance := 0.05 * (1 + (top-max(fa, fb))/4)
 		if bend := math.Abs(at - (fa+fb)/2); level == 0 || level < 12 && bend > tolerance {
 			refine(a, middle, fa, at, level+1)

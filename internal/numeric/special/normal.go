@@ -130,3 +130,11 @@ func LogMills(z float64) float64 {
 	}
 	return math.Log(Mills(z))
 }
+
+// LogTiltedCDF is log ∫ φ(x)·exp(−rate·(z − x)) dx over x < z, which is log φ(z) + log Mills(z − rate).
+func LogTiltedCDF(z, rate float64) float64 {
+	if z > rate { // the two squares would cancel
+		return rate*(rate/2-z) + LogCDF(z-rate)
+	}
+	return LogPDF(z) + LogMills(z-rate)
+}

@@ -141,14 +141,15 @@ func correct(node, neighbour []float64, d, miss float64) {
 	}
 }
 
-// roughness estimates a curve's worst error of interpolation, as a score or
-// absolutely, whichever is less. A quintic's error at twice the step is 64 times as large.
+// roughness estimates a curve's worst error of interpolation as a score, from that at twice the step.
+// A quintic's error is then 64 times as large. Its slope, which gives the density, errs the more the shorter the step.
 func (g grid) roughness(curve []float64) float64 {
 	worst, n := 0.0, g.stride()
 	for j := n; j+n < len(curve); j += n {
 		a, b := curve[j-n:], curve[j+n:]
 		middle := (a[0]+b[0])/2 + 5*(a[1]-b[1])/16 + (a[2]+b[2])/16
-		worst = max(worst, math.Abs(middle-curve[j])/64/max(1, curve[j+1]/g.step))
+		slope := 15*(b[0]-a[0])/16 - 7*(a[1]+b[1])/16 + (b[2]-a[2])/16
+		worst = max(worst, max(math.Abs(middle-curve[j])/3, math.Abs(slope-curve[j+1])/3)/64/curve[j+1])
 	}
 	return worst
 }

@@ -3,6 +3,7 @@ package tabulate
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -33,13 +34,16 @@ type Tables struct {
 
 // accuracy says how closely to tabulate.
 type accuracy struct {
-	step, tolerance float64
-	anchors         float64 // exact curves per unit of a knob that varies between the sites
+	// The step is halved, down to the finest, until no curve is rougher than the tolerance.
+	step, finest, tolerance float64
+	// anchors is the number of exact curves per unit of a knob that varies between
+	// the sites. It grows until their last Chebyshev term is below betweenAnchors.
+	anchors, betweenAnchors float64
 }
 
 var (
-	usual = accuracy{step: 1.0 / 3, tolerance: 1.5e-5, anchors: 4}
-	exact = accuracy{step: 1.0 / 32, tolerance: 1e-9, anchors: 24}
+	usual = accuracy{step: 1.0 / 3, finest: 1.0 / 90, tolerance: 1.5e-5, anchors: 4, betweenAnchors: 1e-4}
+	exact = accuracy{step: 1.0 / 32, finest: 1.0 / 250, tolerance: 1e-9, anchors: 24, betweenAnchors: 1e-6}
 )
 
 // FewRows is the size up to which accuracy costs too little to give any away.
@@ -76,24 +80,45 @@ func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tab
 		hi = max(hi, -lo)
 		lo = -hi
 	}
-	anchors, weights := chooseAnchors(f, sites, a.anchors)
-refine:
-	for step := a.step; ; step /= 2 {
+	step, perUnit := a.step, a.anchors
+	for {
+		anchors, weights := chooseAnchors(f, sites, perUnit)
 		t := &Tables{grid: newGrid(lo, hi, step, knobs)}
 		t.curves = framework.NewMatrix(len(anchors), t.count*t.stride())
-		for i, k := range anchors {
-			if law, centre := f.Law(k); !t.trace(t.curves.Row(i), law, centre, f.Symmetric) {
+		rough := false
+		// The last anchor has the largest knob, and is most often the one that needs a finer step.
+		for i := len(anchors) - 1; i >= 0 && !rough; i-- {
+			law, centre := f.Law(anchors[i])
+			if !t.trace(t.curves.Row(i), law, centre, f.Symmetric) {
 				return nil, errUntraceable
 			}
-			if step > a.step/8 && t.roughness(t.curves.Row(i)) > a.tolerance {
-				continue refine
-			}
+			rough = step > a.finest && t.roughness(t.curves.Row(i)) > a.tolerance
 		}
-		if weights.Rows > 0 {
+		switch {
+		case rough:
+			step /= 2
+		case weights.Rows == 0:
+			return t, nil
+		case t.lastTerm() > a.betweenAnchors:
+			perUnit *= 1.7
+		default:
 			t.curves = linalg.Mul(linalg.Of(weights), linalg.Of(t.curves))
+			return t, nil
 		}
-		return t, nil
 	}
+}
+
+// lastTerm estimates the error of interpolating between the anchors, whose curves the
+// tables hold, as a score or as a share of the slope: the latter is an error of the log density.
+func (t *Tables) lastTerm() (worst float64) {
+	values, slopes := make([]float64, t.curves.Rows), make([]float64, t.curves.Rows)
+	for j := 0; j < t.curves.Cols; j += t.stride() {
+		for i := range values {
+			values[i], slopes[i] = t.curves.At(i, j), t.curves.At(i, j+1)
+		}
+		worst = max(worst, max(quad.LastTerm(values)*t.step, quad.LastTerm(slopes))/slices.Min(slopes))
+	}
+	return worst
 }
 
 // chooseAnchors returns the knobs to trace exact curves for. Where the sites

@@ -1,9 +1,9 @@
-package extreme
+package quad
 
 import "math"
 
-// integrate returns the integral of a density times a probability, which may be all but a step.
-func integrate(f func(float64) float64, lo, hi float64) (sum float64) {
+// Adaptive returns the integral of a density times a probability, which may be all but a step.
+func Adaptive(f func(float64) float64, lo, hi float64) (sum float64) {
 	const panels = 24
 	width := (hi - lo) / panels
 	for k := range panels {
