@@ -36,6 +36,7 @@ func properties(can driver.Abilities) []property {
 		{"the density integrates to one", true, atEachTrial(integratesToOne)},
 		{"the density's margins are uniform", true, atEachTrial(uniformMargins)},
 		{"leaving a station out is consistent", true, atEachTrial(leavesOut)},
+		{"a row's density does not depend on the other rows", true, rowsStandAlone},
 		{"the simulator's margins are uniform", true, atEachTrial(uniformDraws)},
 		{"the simulator agrees with the density", true, atEachTrial(drawsFollowDensity)},
 		{"the same call gives the same answer", true, atEachTrial(repeats)},
@@ -115,7 +116,7 @@ func (t trial) run(check func(trial) error) (err error) {
 		case abort:
 			err = cause
 		default:
-			err = fmt.Errorf("panic: %v", cause)
+			err = abort{fmt.Errorf("panic: %v", cause)}
 		}
 		if errors.Is(err, errors.ErrUnsupported) {
 			err = fmt.Errorf("a call that it must answer was refused: %w", err)

@@ -56,11 +56,5 @@ func leavesOut(t trial) error {
 				got, t.sites[out].ID, want)
 		}
 	}
-	together := t.logDensity(all, z)
-	for i := range z.Rows {
-		if alone := t.logDensity(all, z.Select([]int{i}, nil))[0]; !near(alone, together[i]) {
-			return fmt.Errorf("the row %g has the log density %.5g alone, but %.5g among rows with other gaps", z.Row(i), alone, together[i])
-		}
-	}
 	return nil
 }

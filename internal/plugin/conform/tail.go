@@ -21,7 +21,7 @@ func tailAgrees(s *subject) error {
 	trials := s.trials()
 	var findings []error
 	for _, t := range trials {
-		if err := t.confirm(tailFollowsDensity); err != nil {
+		if err := t.run(tailFollowsDensity); err != nil {
 			findings = append(findings, err)
 		}
 	}

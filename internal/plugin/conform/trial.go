@@ -52,7 +52,7 @@ type trial struct {
 	values []float64
 	// neighbours is the correlation of the nearest stations, which are 2 apart.
 	neighbours float64
-	// fine asks for quadrature with small steps.
+	// fine asks for planes that have settled.
 	fine bool
 }
 
