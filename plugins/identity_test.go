@@ -106,7 +106,9 @@ func checkGradient(t *testing.T, name string, f framework.Copula, m framework.Mo
 }
 
 func TestGradientsMatchDifferences(t *testing.T) {
-	for _, c := range load[reference](t, "log-density.json") {
+	cases := load[reference](t, "log-density.json")
+	cases = append(cases, load[reference](t, "more-families.json")...)
+	for _, c := range append(cases, load[reference](t, "wide-nu.json")...) {
 		f, m := c.modelAt(t, scattered(6))
 		checkGradient(t, c.Family+", "+c.Note, f, m)
 	}
@@ -151,10 +153,12 @@ func TestFactorModelAsAParetoMixture(t *testing.T) {
 // BenchmarkLikelihood takes the log-likelihood with its gradient at the paper's
 // size, and reports the cost of 5% gaps as a ratio.
 func BenchmarkLikelihood(b *testing.B) {
-	for _, c := range load[reference](b, "conditional.json") {
-		if c.Reflect {
+	seen := map[string]bool{}
+	for _, c := range append(load[reference](b, "conditional.json"), load[reference](b, "more-families.json")...) {
+		if seen[c.Family] {
 			continue
 		}
+		seen[c.Family] = true
 		f, m := c.modelAt(b, scattered(62))
 		whole := simulate(b, f, m, 151)
 		tables := [2]framework.Matrix{whole, punch(whole, 0.05)}

@@ -8,14 +8,19 @@ import (
 	"github.com/tailfield/tailfield/plugins/factor"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 	"github.com/tailfield/tailfield/plugins/groupedt"
+	"github.com/tailfield/tailfield/plugins/huserwadsworth"
 	"github.com/tailfield/tailfield/plugins/m1"
 	"github.com/tailfield/tailfield/plugins/m2"
+	"github.com/tailfield/tailfield/plugins/skewt"
 	"github.com/tailfield/tailfield/plugins/studentt"
 )
 
 // Builtin returns the built-in families.
 func Builtin() []framework.Copula {
-	return []framework.Copula{m1.Family, m2.Family, factor.Family, gaussian.Family, groupedt.Family, studentt.Family}
+	return []framework.Copula{
+		m1.Family, m2.Family, factor.Family, gaussian.Family,
+		groupedt.Family, studentt.Family, skewt.Family, huserwadsworth.Family,
+	}
 }
 
 // PaperModels returns the four models that the paper compares.
@@ -26,7 +31,7 @@ func PaperModels() []config.Model {
 	}
 }
 
-// DefaultModels returns a model of every built-in family, and M2 for either tail.
+// DefaultModels returns the models of a config that names none. They have M2 for either tail.
 func DefaultModels() []config.Model {
 	return []config.Model{
 		{Name: "M1", Family: "m1"}, {Name: "M2-upper", Family: "m2"}, {Name: "M2-lower", Family: "m2", Reflect: true},

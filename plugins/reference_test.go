@@ -120,6 +120,17 @@ func TestDensitiesMatchThirtyDigitIntegration(t *testing.T) {
 	}
 }
 
+func TestMoreFamiliesAndWideNuMatchQuadrature(t *testing.T) {
+	for name, tolerance := range map[string]float64{"more-families.json": 1e-6, "wide-nu.json": 1e-3} {
+		for _, c := range load[reference](t, name) {
+			f, m := c.modelAt(t, c.Sites)
+			if miss := floats.Distance(logDensity(t, f, m, c.scores()), c.LogDensity, math.Inf(1)); !(miss < tolerance) {
+				t.Errorf("%s, %s: a row is off by %.1e", c.Family, c.Note, miss)
+			}
+		}
+	}
+}
+
 func TestGapsAndConditionalQuantiles(t *testing.T) {
 	for _, c := range load[reference](t, "conditional.json") {
 		f, m := c.modelAt(t, c.Sites)

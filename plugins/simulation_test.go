@@ -24,18 +24,24 @@ import (
 // checkCells compares draws of a model's last two sites, given the scores of the
 // others, with the integrals of the density over the 16 cells that the cuts make.
 func checkCells(t *testing.T, name string, f framework.Copula, m framework.Model, given []float64, draws framework.Matrix) {
-	cuts, rule := []float64{-5, -1.2, 0, 1.2, 5}, quad.Legendre(10)
-	var nodes, weights []float64
-	for k, lo := range cuts[:4] {
-		for i, u := range rule.Nodes {
-			z := lo + u*(cuts[k+1]-lo)
-			nodes, weights = append(nodes, z), append(weights, rule.Weights[i]*(cuts[k+1]-lo)*special.PDF(z))
-		}
-	}
-	grid := framework.Matrix{Rows: len(nodes) * len(nodes), Cols: len(m.Sites)}
-	for _, a := range nodes {
-		for _, b := range nodes {
-			grid.Data = append(append(grid.Data, given...), a, b)
+	cuts, rule := []float64{-5, -1.2, 0, 1.2, 5}, quad.Legendre(24)
+	// A cell is two triangles that meet on its diagonal, where a density may have a cusp.
+	// The nodes crowd towards that line.
+	grid := framework.Matrix{Cols: len(m.Sites)}
+	var weights []float64
+	for cell := range 16 {
+		lo := [2]float64{cuts[cell/4], cuts[cell%4]}
+		width := [2]float64{cuts[cell/4+1] - lo[0], cuts[cell%4+1] - lo[1]}
+		for i, along := range rule.Nodes {
+			for k, t := range rule.Nodes {
+				near := along * (1 - t*t*t)
+				for _, share := range [][2]float64{{along, near}, {near, along}} {
+					a, b := lo[0]+share[0]*width[0], lo[1]+share[1]*width[1]
+					area := rule.Weights[i] * rule.Weights[k] * along * 3 * t * t * width[0] * width[1]
+					grid.Rows, grid.Data = grid.Rows+1, append(append(grid.Data, given...), a, b)
+					weights = append(weights, area*special.PDF(a)*special.PDF(b))
+				}
+			}
 		}
 	}
 	cell := func(z []float64) int {
@@ -45,7 +51,7 @@ func checkCells(t *testing.T, name string, f framework.Copula, m framework.Model
 	}
 	var want, got [16]float64
 	for row, log := range logDensity(t, f, m, grid) {
-		want[cell(grid.Row(row)[len(given):])] += math.Exp(log) * weights[row/len(nodes)] * weights[row%len(nodes)]
+		want[cell(grid.Row(row)[len(given):])] += math.Exp(log) * weights[row]
 	}
 	floats.Scale(1/floats.Sum(want[:]), want[:])
 	n := float64(draws.Rows)
@@ -101,6 +107,8 @@ func TestFittingDrawsRecoversTheTruth(t *testing.T) {
 		{"m2", map[string]float64{"alpha_0": 1, "alpha_1": 1.5, "alpha_2": -0.5, "beta_0": 1.5, "beta_1": -2.5, "beta_2": -1}, []string{"alpha_1", "alpha_2"}},
 		{"grouped-t", map[string]float64{"nu_0": 1, "nu_1": 1, "nu_2": -0.5}, nil},
 		{"student-t", map[string]float64{"nu": 5}, nil},
+		{"skew-t", map[string]float64{"nu": 5, "alpha_0": 1, "alpha_1": 3, "alpha_2": -2}, nil},
+		{"huser-wadsworth", map[string]float64{"delta": 0.6}, nil},
 	} {
 		c.parameters["range"], c.parameters["power"] = 0.5, 1.5
 		f, m := reference{Family: c.family, Parameters: c.parameters}.modelAt(t, scattered(12))

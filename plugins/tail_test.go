@@ -90,12 +90,14 @@ func TestTailsAtTheEdgesOfTheTheory(t *testing.T) {
 
 // dependent gives each family parameters under which its limits are reached early.
 var dependent = map[string]map[string]float64{
-	"gaussian":  {},
-	"factor":    {"alpha_l": 1, "alpha_u": 2},
-	"m1":        {"alpha_l": 1, "alpha_u": 2, "alpha_0": -0.5, "alpha_1": 1.5, "tau": 0.5},
-	"m2":        {"alpha_0": 2, "beta_0": -2, "beta_1": 1.5},
-	"grouped-t": {"nu_0": 0.3, "nu_1": 0.6},
-	"student-t": {"nu": 2},
+	"gaussian":        {},
+	"factor":          {"alpha_l": 1, "alpha_u": 2},
+	"m1":              {"alpha_l": 1, "alpha_u": 2, "alpha_0": -0.5, "alpha_1": 1.5, "tau": 0.5},
+	"m2":              {"alpha_0": 2, "beta_0": -2, "beta_1": 1.5},
+	"grouped-t":       {"nu_0": 0.3, "nu_1": 0.6},
+	"student-t":       {"nu": 2},
+	"skew-t":          {"nu": 2, "alpha_0": -0.5, "alpha_1": 1.5},
+	"huser-wadsworth": {"delta": 0.75},
 }
 
 func TestASetReducesToItsPairs(t *testing.T) {
@@ -141,16 +143,20 @@ func TestTailsOfLogNormalMixtures(t *testing.T) {
 func checkSimulatedTails(t *testing.T, name string, f framework.Copula, m framework.Model) {
 	const level = 0.004
 	z, w := simulate(t, f, m, 300_000), []float64{1, 0.6}
-	limits := []float64{special.Quantile(level * w[0]), special.Quantile(level * w[1])}
 	for k, sign := range []float64{1, -1} {
-		both := 0.0
-		for row := range z.Rows {
-			if sign*z.At(row, 0) < limits[0] && sign*z.At(row, 1) < limits[1] {
-				both++
+		at := func(level float64) float64 {
+			limits, both := []float64{special.Quantile(level * w[0]), special.Quantile(level * w[1])}, 0.0
+			for row := range z.Rows {
+				if sign*z.At(row, 0) < limits[0] && sign*z.At(row, 1) < limits[1] {
+					both++
+				}
 			}
+			return w[0] + w[1] - both/level/float64(z.Rows)
 		}
-		got, want := w[0]+w[1]-both/level/float64(z.Rows), ell(t, f, m, sides[k], w...)
-		if !(math.Abs(got-want) < 0.06) {
+		// The limit may lie beyond the estimate, by as much as that has moved since four times the level.
+		got, want := at(level), ell(t, f, m, sides[k], w...)
+		beyond := 2*got - at(4*level)
+		if !(min(got, beyond)-0.06 < want && want < max(got, beyond)+0.06) {
 			t.Errorf("%s, %s: the draws have ℓ = %.3f, want %.3f", name, sides[k], got, want)
 		}
 	}
@@ -175,4 +181,40 @@ func TestDrawsHaveTheirFamilysTails(t *testing.T) {
 	} {
 		checkSimulatedTails(t, name, latent.Factors{Terms: func(_ framework.Values, s framework.Site) []latent.Term { return terms(s.X) }}, m)
 	}
+}
+
+// TestTailsAreTheLimitOfTheDensity takes λ as the sum of the chances that either site lies beyond
+// a far score, given that the other is at it. The margins' tables end at 12, so that score is 9.
+// Where the sum still moves from 7 to 9, the limit may lie as far again.
+func TestTailsAreTheLimitOfTheDensity(t *testing.T) {
+	for name, parameters := range map[string]map[string]float64{
+		"skew-t":          {"nu": 3, "alpha_0": -1, "alpha_1": 2.5},
+		"huser-wadsworth": {"delta": 0.7},
+	} {
+		f, m := onALine(t, name, 2, 0.6, parameters)
+		for k, sign := range []float64{-1, 1} {
+			near, far := dependenceAt(t, f, m, 7*sign), dependenceAt(t, f, m, 9*sign)
+			if got := 2 - ell(t, f, m, sides[k], 1, 1); !(math.Abs(got-far) < 1e-4+math.Abs(far-near)) {
+				t.Errorf("%s: the %s λ is %v, and the density gives %v and then %v", name, sides[k], got, near, far)
+			}
+		}
+	}
+}
+
+func dependenceAt(t *testing.T, f framework.Copula, m framework.Model, far float64) (lambda float64) {
+	z, weights := framework.Matrix{Cols: 2}, []float64{}
+	nodes, rule := special.Legendre(200, 1)
+	for free := range 2 {
+		for n, u := range nodes {
+			// The nodes crowd towards a cusp at the far score.
+			row := []float64{far, far}
+			row[free] += math.Copysign(3*math.Pow(u, 4), far)
+			z.Rows, z.Data = z.Rows+1, append(z.Data, row...)
+			weights = append(weights, rule[n]*12*u*u*u*special.PDF(row[free]))
+		}
+	}
+	for n, log := range logDensity(t, f, m, z) {
+		lambda += weights[n] * math.Exp(log)
+	}
+	return lambda
 }

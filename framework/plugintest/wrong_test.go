@@ -12,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/latent"
 	"github.com/tailfield/tailfield/framework/plugintest"
+	"github.com/tailfield/tailfield/plugins/huserwadsworth"
 )
 
 // sound is the family that each of the others gets wrong in one way.
@@ -33,6 +34,17 @@ func (w wrongDensity) LogDensity(m framework.Model, z framework.Matrix) ([]float
 	rows, err := w.Copula.LogDensity(m, z)
 	for i := range rows {
 		rows[i] = w.change(m, z.Row(i), rows[i])
+	}
+	return rows, err
+}
+
+// sharedTable errs in every row when a large shock meets a far score in any.
+type sharedTable struct{ framework.Copula }
+
+func (sharedTable) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
+	rows, err := sound.LogDensity(m, z)
+	if reach := floats.Max(z.Data); reach > 4 && m.Parameters.Get("size") > 2.5 {
+		floats.AddConst(0.002*reach, rows)
 	}
 	return rows, err
 }
@@ -126,6 +138,9 @@ func TestWrongFamiliesFail(t *testing.T) {
 			}
 			return v
 		}}, "leaving a station out is consistent: at size = 1,", true},
+		{"rows that share a table", sharedTable{sound}, "a row's density does not depend on the other rows: at size = 3,", true},
+		{"a cusp and a missing constant", wrongDensity{huserwadsworth.Family, func(_ model, _ []float64, v float64) float64 { return v + 0.006 }},
+			"the density's margins are uniform: at delta = 0.4,", false},
 		{"NaN at a bound", wrongDensity{sound, func(m model, _ []float64, v float64) float64 {
 			return v + 0/(3-m.Parameters.Get("size"))
 		}}, "the bounds give no NaN: at size = 3,", true},
