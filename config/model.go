@@ -11,6 +11,8 @@ import (
 type Margin struct {
 	Family    string `json:"family,omitempty"`    // skew-t, normal, ranks or uniform
 	Transform string `json:"transform,omitempty"` // none, log or sqrt
+	// Climate is own, for terms of each station's own, or shared, for one regression over all.
+	Climate   string `json:"climate,omitempty"`
 	AR        *int   `json:"ar,omitempty"`
 	Trend     *int   `json:"trend,omitempty"`
 	Harmonics *int   `json:"harmonics,omitempty"`
@@ -20,6 +22,8 @@ type Margin struct {
 	Seasonal []string `json:"seasonal,omitzero"`
 	// Scale lists what the log scale depends on: "x", "y", "season" and covariates.
 	Scale []string `json:"scale,omitzero"`
+	// Lean is the number of annual waves in the errors' skew.
+	Lean *int `json:"lean,omitempty"`
 }
 
 // Covariance describes the correlation function.

@@ -101,6 +101,8 @@ func (r *review) data(d Data) {
 func (r *review) margin(m Margin) {
 	r.oneOf("margin.family", m.Family, "skew-t", "normal", "ranks", "uniform")
 	r.oneOf("margin.transform", m.Transform, "none", "log", "sqrt")
+	r.oneOf("margin.climate", m.Climate, "own", "shared")
+	r.between("margin.lean", m.Lean, 0, 12)
 	r.between("margin.ar", m.AR, 0, 60)
 	r.between("margin.trend", m.Trend, 0, 12)
 	r.between("margin.harmonics", m.Harmonics, 0, 12)

@@ -59,7 +59,7 @@ type Parametric interface {
 	Coordinates() (x, lower, upper []float64)
 	// Move returns the margin at another point. It is Parametric too.
 	Move(x []float64) FittedMargin
-	// Evaluate returns the panel's normal scores and each row's log-likelihood.
+	// Evaluate returns the panel's normal scores, or a Persistent margin's shocks, and each row's log-likelihood.
 	Evaluate(p *Panel) (scores Matrix, logLikelihood []float64)
 }
 
@@ -96,4 +96,37 @@ type Uniform interface {
 type Restorer interface {
 	// Restore reads back a fit to the training stations.
 	Restore(state json.RawMessage, training *Panel) (FittedMargin, error)
+}
+
+// Local is a FittedMargin that gives each station terms of its own, and estimates those of any
+// other site. Its laws are UncertainLaws, whose error reaches predictions and draws. It has no Lags.
+type Local interface {
+	// Including returns the margin with terms for the panel's other stations too, as predictions are given them all.
+	Including(p *Panel) (FittedMargin, error)
+	// ErrorCorrelations returns those between the errors of some sites' laws.
+	ErrorCorrelations(sites []Site) Matrix
+}
+
+// An UncertainLaw is only an estimate of a site's law. Its error lasts from date to date.
+type UncertainLaw interface {
+	// Error returns the sd of the error in a quantile that has this value.
+	Error(value float64) float64
+}
+
+// Persistent is a FittedMargin whose normal scores depend on those just before
+// them. Its laws are those of a reading alone, and the families are compared on the shocks.
+type Persistent interface {
+	Unlaggable
+	// Shocks returns the normal scores of what is new in each of some scores: NaN where one lacks its past.
+	Shocks(c Calendar, scores Matrix) Matrix
+	// Series says how the scores at some sites go on in time.
+	Series(sites []Site) Series
+}
+
+// A Series turns shocks that are independent in time into normal scores that persist.
+type Series interface {
+	// Lagged gives a linear autoregression that forgets as slowly.
+	Lagged
+	// Begin starts anew. Each call of advance replaces the sites' shocks by their scores on the next step.
+	Begin() (advance func(time int, z []float64))
 }

@@ -62,7 +62,7 @@ func TestARecordTooShortToScoreSaysSo(t *testing.T) {
 
 func TestAPlaneThroughFewStationsIsDoubted(t *testing.T) {
 	for stations, want := range map[int]bool{5: true, 8: false} {
-		got := warningsOfRun(t, smallNetwork(t, stations, 20, "models: [gaussian]\n"))
+		got := warningsOfRun(t, smallNetwork(t, stations, 20, "margin: {climate: shared}\nmodels: [gaussian]\n"))
 		if strings.Contains(got, "plane in space rests on only") != want {
 			t.Errorf("%d stations gave:\n%s", stations, got)
 		}

@@ -160,7 +160,7 @@ func TestRiskOfRegions(t *testing.T) {
 func TestAFamilyThatCannotDrawJointlyIsRefusedByName(t *testing.T) {
 	program := pythonVariant(t, t.TempDir())("lone", "simulate_given = Family.simulate_given")
 	out := fitInto(t, "fit", smallNetwork(t, 5, 15, fmt.Sprintf("models: [{name: mine, plugin: %q}, {family: gaussian}]\n", program)))
-	ask := []string{"risk", out, "--below", "0", "--date", "latest", "--draws", "100", "--at", writeFile(t, t.TempDir(), "site.csv", "station,lon,lat\nfarm,11,46\n")}
+	ask := []string{"risk", out, "--below", "0", "--date", "latest", "--draws", "100", "--at", writeFile(t, t.TempDir(), "site.csv", "station,lon,lat,elevation\nfarm,11,46,500\n")}
 	stdout, stderr, _ := call(t, ask...)
 	if wantPhrases(t, stderr, "mine cannot simulate sites jointly"); len(parseCSV(t, stdout)) != 1 {
 		t.Errorf("want the other model's row alone:\n%s", stdout)
@@ -170,7 +170,7 @@ func TestAFamilyThatCannotDrawJointlyIsRefusedByName(t *testing.T) {
 
 // With one held-out station the joint score is the log density of predict's law, which is normal here.
 func TestTheJointScoreIsInTheDatasUnits(t *testing.T) {
-	const settings = "margin: {family: normal, ar: 0, trend: 0}\nmodels: [{family: gaussian}]\nmap: {resolution: 1}\n"
+	const settings = "margin: {family: normal, climate: shared, ar: 0, trend: 0}\nmodels: [{family: gaussian}]\nmap: {resolution: 1}\n"
 	config := smallNetwork(t, 7, 40, "  holdout: holdout.txt\n"+settings)
 	dir := filepath.Dir(config)
 	writeFile(t, dir, "holdout.txt", "s3\n")

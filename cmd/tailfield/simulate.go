@@ -9,7 +9,7 @@ import (
 
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "simulate DIR (--at SITES.csv --date D [--draws N] | --unconditional [--at SITES.csv])",
+		Use:   "simulate DIR (--at SITES.csv --date D [--draws N] | --unconditional [--at SITES.csv] [--keep-gaps])",
 		Short: "Draw sites jointly given a date's readings, or draw a whole new record, as CSV",
 		Args:  cobra.ExactArgs(1),
 	}
@@ -19,6 +19,7 @@ func simulateCommand() *cobra.Command {
 	cmd.Flags().StringVar(&s.Date, "date", "", "the date whose readings are given")
 	cmd.Flags().IntVar(&s.Draws, "draws", 100, "the number of joint draws on that date")
 	unconditional := cmd.Flags().Bool("unconditional", false, "draw a new record in the form of the input, at the stations or at the sites")
+	cmd.Flags().BoolVar(&s.KeepGaps, "keep-gaps", false, "leave out of a new record the readings that the stations lack")
 	seed := cmd.Flags().Uint64("seed", 0, "the seed of the draws (default the config's)")
 	cmd.MarkFlagsMutuallyExclusive("unconditional", "date")
 	cmd.MarkFlagsMutuallyExclusive("unconditional", "draws")

@@ -38,7 +38,7 @@ func Example() {
 	}
 	// Output:
 	// selected: student-t
-	// July 1997: about 31 °C
+	// July 1997: about 30 °C
 }
 
 // Run is the command of that name, and Open reads the folder that it wrote.

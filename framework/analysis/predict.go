@@ -71,6 +71,8 @@ type SimulationQuery struct {
 	Seed *uint64
 	// Warn is as in a PredictionQuery.
 	Warn func(doubt string)
+	// KeepGaps leaves out of a whole record the readings that the stations lack.
+	KeepGaps bool
 }
 
 // WriteSimulation writes CSV in the data's units. Given a date it has the columns

@@ -48,12 +48,18 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 	r := record{Panel: training, readings: present(training.Values.Data), chosen: &c}
 	word("family", &c.Family, r.family)
 	word("transform", &c.Transform, r.transform)
+	word("climate", &c.Climate, r.climate)
 	number("ar", &c.AR, r.lags)
 	number("harmonics", &c.Harmonics, r.harmonics)
 	number("trend", &c.Trend, r.trend)
 	list("covariates", &c.Covariates, r.covariates)
 	list("seasonal", &c.Seasonal, r.seasonal)
-	c.Scale = append([]string{}, c.Scale...)
+	if c.Climate == climateShared {
+		c.Scale = append([]string{}, c.Scale...)
+		return c, reasons
+	}
+	list("scale", &c.Scale, r.scale)
+	number("lean", &c.Lean, r.lean)
 	return c, reasons
 }
 
@@ -119,12 +125,23 @@ func (r record) transform() (string, string) {
 	return transformSqrt, "the readings are bounded by zero and skewed to the right, like a concentration"
 }
 
+func (record) climate() (string, string) {
+	return climateOwn, "a copula would take the stations' differences in level, cycle and spread for dependence"
+}
+
+// longRecord is the number of time steps that pay for a third lag and for a second wave in the shape.
+const longRecord = 2000
+
 func (r record) lags() (int, string) {
 	if r.steps() < 20 {
 		return 0, fmt.Sprintf("the record has only %d time steps", r.steps())
 	}
 	var share float64
-	for lags := 2; lags > 0; lags-- {
+	most := 2
+	if r.steps() >= longRecord && r.chosen.Climate == climateOwn {
+		most = 3
+	}
+	for lags := most; lags > 0; lags-- {
 		var kept int
 		for i := range r.steps() {
 			history := lagRows(r.Values, r.Calendar, i, lags)
@@ -170,7 +187,7 @@ func (r record) trend() (int, string) {
 }
 
 func (r record) covariates() ([]string, string) {
-	if len(r.Stations) < 8 {
+	if len(r.Stations) < 8 && r.chosen.Climate == climateShared {
 		return nil, fmt.Sprintf("%d stations cannot bear more than a plane", len(r.Stations))
 	}
 	elevation, err := newAxis("elevation", r.Stations)
@@ -187,10 +204,38 @@ func (r record) seasonal() ([]string, string) {
 	switch {
 	case count(r.chosen.Harmonics) == 0 && count(r.chosen.Trend) == 0:
 		return nil, "there is no term for the season"
+	case r.chosen.Climate == climateOwn:
+		return r.axes(), "slopes change with the season, and are shrunk where the stations do not show that"
 	case len(r.chosen.Covariates) == 0:
 		return nil, "there is no covariate"
 	case len(r.Stations) < 15 || r.steps() < 60:
 		return nil, "that needs 15 stations and 60 time steps"
 	}
 	return r.chosen.Covariates, "a slope such as the lapse rate changes with the season"
+}
+
+func (r record) axes() []string { return distinct(append([]string{"x", "y"}, r.chosen.Covariates...)) }
+
+func (r record) scale() ([]string, string) {
+	const leastSteps = 48
+	switch {
+	case count(r.chosen.Harmonics) == 0 && (count(r.chosen.Trend) == 0 || r.Calendar.Step.PerYear() == 0):
+		return nil, "there is no term for the season"
+	case r.steps() < leastSteps:
+		return nil, fmt.Sprintf("a spread that follows the season needs %d time steps", leastSteps)
+	}
+	return []string{season}, "a copula would take a spread that changes with the season for joint extremes"
+}
+
+func (r record) lean() (int, string) {
+	const leastSteps, leastYears = 120, 3
+	switch waves := count(r.chosen.Harmonics); {
+	case r.chosen.Family == familyNormal:
+		return 0, "a normal law has no skew"
+	case waves == 0 || r.steps() < leastSteps || r.years() < leastYears:
+		return 0, fmt.Sprintf("a skew that follows the season needs harmonics, %d years and %d time steps", leastYears, leastSteps)
+	case waves == 1 || r.steps() < longRecord:
+		return 1, "winter and summer may lean to different sides"
+	}
+	return 2, "the record is long enough to show how the skew follows the season"
 }

@@ -45,13 +45,27 @@ func TestDefaults(t *testing.T) {
 		"a height absent": {unknownHeight, "skew-t none 2 2 0 [] []"},
 		"tiny":            {simulate(1, 3, 4, noise), "normal none 0 0 0 [] []"},
 	} {
-		m, reasons := Defaults(config.Margin{}, c.Panel)
+		m, reasons := Defaults(config.Margin{Climate: "shared"}, c.Panel)
 		if got := fmt.Sprintf("%s %s %d %d %d %v %v", m.Family, m.Transform, *m.AR, *m.Trend, *m.Harmonics, m.Covariates, m.Seasonal); got != c.want {
 			t.Errorf("%s: got %s, want %s; %q", name, got, c.want, reasons)
 		}
 		fit(t, m, c.Panel)
 		if again, more := Defaults(m, c.Panel); len(reasons) != 7 || len(more) > 0 || !reflect.DeepEqual(again, m) {
 			t.Errorf("%s: the reasons are %q, and a second pass adds %q", name, reasons, more)
+		}
+		m, reasons = Defaults(config.Margin{}, c.Panel)
+		fit(t, m, c.Panel)
+		if again, more := Defaults(m, c.Panel); m.Climate != "own" || len(reasons) != 10 || len(more) > 0 || !reflect.DeepEqual(again, m) {
+			t.Errorf("%s, with own climates: the reasons are %q, and a second pass adds %q", name, reasons, more)
+		}
+	}
+}
+
+func TestDefaultsGoAsFarAsTheRecordPays(t *testing.T) {
+	for days, want := range map[int]string{30: "2 [] 0", 150: "2 [season] 0", 1200: "2 [season] 1", 2500: "3 [season] 2"} {
+		m, _ := Defaults(config.Margin{}, simulate(1, 4, days, noise))
+		if got := fmt.Sprint(*m.AR, m.Scale, *m.Lean); got != want {
+			t.Errorf("%d days: the lags, the scale and the lean are %s, want %s", days, got, want)
 		}
 	}
 }

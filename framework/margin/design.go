@@ -76,10 +76,13 @@ func (c clock) at(time int) []float64 {
 	return values
 }
 
+// wave returns the cosine and the sine of a harmonic, counting from 0.
+func (c clock) wave(k int) []int { return []int{c.Degree + 1 + 2*k, c.Degree + 2 + 2*k} }
+
 // seasons returns the functions that stand for the season: the first harmonic, or else the trend.
 func (c clock) seasons() []int {
 	if c.Harmonics > 0 {
-		return []int{c.Degree + 1, c.Degree + 2}
+		return c.wave(0)
 	}
 	return []int{1, 2}[:min(c.Degree, 2)]
 }
@@ -111,13 +114,14 @@ type term struct {
 }
 
 // A design lists a regression's terms. Its coordinates are the coefficients of
-// Location, of the lags and of LogScale, and then the shape of the errors.
+// Location, of the lags, of LogScale and of Lean, and then the shape of the errors.
 type design struct {
 	Axes     []axis `json:"axes"`
 	Clock    clock  `json:"clock"`
 	Location []term `json:"location"`
 	AR       int    `json:"ar"`
 	LogScale []term `json:"log_scale"`
+	Lean     []term `json:"lean,omitempty"`
 }
 
 func (r regression) design(p *framework.Panel) (design, error) {
@@ -150,12 +154,21 @@ func (r regression) design(p *framework.Panel) (design, error) {
 	}
 	constant := []string{""}
 	for function := range d.Clock.size() {
-		d.Location = append(d.Location, term{0, function})
+		if function == 0 || !r.timeless {
+			d.Location = append(d.Location, term{0, function})
+		}
 	}
 	d.Location = slices.Concat(d.Location, products(r.slopes, 0), products(r.seasonal, d.Clock.seasons()...))
 	d.LogScale = slices.Concat(products(constant, 0), products(scaleSlopes, 0))
 	if seasonalScale {
 		d.LogScale = append(d.LogScale, products(constant, d.Clock.seasons()...)...)
+	}
+	for k := range r.leanWaves {
+		d.Lean = append(d.Lean, products(constant, d.Clock.wave(k)...)...)
+		// A scale without the lean's waves would leave them to stand in for it.
+		if k > 0 && seasonalScale {
+			d.LogScale = append(d.LogScale, products(constant, d.Clock.wave(k)...)...)
+		}
 	}
 	return d, nil
 }
@@ -179,11 +192,20 @@ func (d *design) dropIdleAxes() {
 }
 
 // size is the number of coordinates before the shape.
-func (d *design) size() int { return len(d.Location) + d.AR + len(d.LogScale) }
+func (d *design) size() int { return len(d.Location) + d.AR + len(d.LogScale) + len(d.Lean) }
 
 func (d *design) split(x []float64) (location, lags, logScale, shape []float64) {
 	n := len(d.Location)
-	return x[:n], x[n : n+d.AR], x[n+d.AR : d.size()], x[d.size():]
+	return x[:n], x[n : n+d.AR], x[n+d.AR:][:len(d.LogScale)], x[d.size():]
+}
+
+func (d *design) leans(x []float64) []float64 { return x[d.size()-len(d.Lean) : d.size()] }
+
+// leanAt is given the values of the clock's functions.
+func (d *design) leanAt(x, functions []float64) lean {
+	var kappa [1]float64
+	collapse(kappa[:], d.Lean, d.leans(x), functions)
+	return leanBy(kappa[0])
 }
 
 // features returns a row per site, for the location and for the log scale.
@@ -219,6 +241,8 @@ func (d *design) locationName(t term) string {
 }
 
 func (d *design) logScaleName(t term) string { return d.name("log_scale", t) }
+
+func (d *design) leanName(t term) string { return d.name("lean", t) }
 
 func (d *design) name(prefix string, t term) string {
 	parts := []string{prefix}

@@ -13,6 +13,7 @@ import (
 // The bounds of the fit. The scale's is in standard deviations of the data.
 const (
 	steepestSlant = 100
+	widestLean    = 1.5
 	leastNu       = 1
 	mostNu        = 1000
 	leastScale    = 1e-6
@@ -63,7 +64,7 @@ func (s *structure) fitted(x []float64, training *framework.Panel) *fittedRegres
 		return floats.Sum(rows)
 	})
 	m.recordSlopes = sync.OnceValue(func() framework.Matrix {
-		cache := framework.NewMatrix(min(s.Clock.Last-s.Clock.First+1, longestCache), 2*(1+len(s.Axes)))
+		cache := framework.NewMatrix(min(s.Clock.Last-s.Clock.First+1, longestCache), 2*(1+len(s.Axes))+2)
 		for i := range cache.Rows {
 			copy(cache.Row(i), m.slopes(s.Clock.First+i))
 		}
@@ -77,21 +78,26 @@ func (m *fittedRegression) shape() (slant, nu float64) {
 }
 
 // slopes returns the coefficient of each feature at one time, in μ and then in
-// log ω, on the scale of Forward(y).
+// log ω, on the scale of Forward(y). The sinh and the cosh of the lean follow.
 func (m *fittedRegression) slopes(time int) []float64 {
 	n, functions := 1+len(m.Axes), m.Clock.at(time)
 	location, lags, logScale, _ := m.split(m.x)
-	slopes := make([]float64, 2*n)
+	slopes := make([]float64, 2*n, 2*n+2)
 	collapse(slopes[:n], m.Location, location, functions)
 	collapse(slopes[n:], m.LogScale, logScale, functions)
 	floats.Scale(m.Spread, slopes[:n])
 	slopes[0] += m.Centre * (1 - floats.Sum(lags))
 	slopes[n] += math.Log(m.Spread)
-	return slopes
+	l := m.leanAt(m.x, functions)
+	return append(slopes, l.sinh, l.cosh)
 }
 
 // At implements framework.FittedMargin. A site that lacks a covariate gets a law of NaN.
 func (m *fittedRegression) At(s framework.Site, time int) framework.Law {
+	return new(m.lawAt(&s, time))
+}
+
+func (m *fittedRegression) lawAt(s *framework.Site, time int) shifted {
 	var slopes []float64
 	if cache, row := m.recordSlopes(), time-m.Clock.First; row >= 0 && row < cache.Rows {
 		slopes = cache.Row(row)
@@ -101,11 +107,11 @@ func (m *fittedRegression) At(s framework.Site, time int) framework.Law {
 	n := 1 + len(m.Axes)
 	location, logScale := slopes[0], slopes[n]
 	for i := range m.Axes {
-		place, held := m.Axes[i].at(&s)
+		place, held := m.Axes[i].at(s)
 		location += slopes[1+i] * place
 		logScale += slopes[n+1+i] * held
 	}
-	return &shifted{location, math.Exp(logScale), m.errors()}
+	return shifted{location, math.Exp(logScale), lean{slopes[2*n], slopes[2*n+1]}, m.errors()}
 }
 
 // Lags implements framework.Lagged.
@@ -123,8 +129,12 @@ func (m *fittedRegression) Coordinates() (x, lower, upper []float64) {
 func (s *structure) bounds() (lower, upper []float64) {
 	const wide = 1e4 // only nearly collinear terms have coefficients much above 1
 	lower, upper = slices.Repeat([]float64{-wide}, s.size()), slices.Repeat([]float64{wide}, s.size())
-	for i := s.size() - len(s.LogScale); i < s.size(); i++ {
-		lower[i], upper[i] = math.Log(leastScale), -math.Log(leastScale)
+	for i := range s.LogScale {
+		at := len(s.Location) + s.AR + i
+		lower[at], upper[at] = math.Log(leastScale), -math.Log(leastScale)
+	}
+	for i := range s.Lean {
+		s.leans(lower)[i], s.leans(upper)[i] = -widestLean, widestLean
 	}
 	if s.Family == familySkewT {
 		lower = append(lower, -math.Asinh(steepestSlant), math.Log(leastNu))
@@ -134,7 +144,9 @@ func (s *structure) bounds() (lower, upper []float64) {
 }
 
 // Move implements framework.Parametric.
-func (m *fittedRegression) Move(x []float64) framework.FittedMargin {
+func (m *fittedRegression) Move(x []float64) framework.FittedMargin { return m.move(x) }
+
+func (m *fittedRegression) move(x []float64) *fittedRegression {
 	moved := m.fitted(slices.Clone(x), m.training)
 	if slices.Equal(x[m.size():], m.x[m.size():]) {
 		moved.errors = m.errors
@@ -148,12 +160,19 @@ func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []flo
 	law, transformed := m.errors(), m.Name != transformNone
 	logLikelihood := make([]float64, scores.Rows)
 	for i := range logLikelihood {
-		row := scores.Row(i)
+		row, lean := scores.Row(i), upright
+		if len(m.Lean) > 0 {
+			lean = m.leanAt(m.x, m.Clock.at(p.Calendar.Times[i]))
+		}
 		for j, e := range row {
 			if math.IsNaN(e) {
 				continue
 			}
-			z, logF := law.scoreAndLogDensity(e)
+			epsilon, slope := lean.undo(e)
+			z, logF := law.scoreAndLogDensity(epsilon)
+			if slope != 1 {
+				logF += math.Log(slope)
+			}
 			if transformed {
 				logF += m.logSlope(p.Values.At(i, j))
 			}
@@ -164,7 +183,7 @@ func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []flo
 	return scores, logLikelihood
 }
 
-// standardErrors returns each reading's ε, NaN where it has none, and its log ω.
+// standardErrors returns each reading's error e, NaN where it has none, and its log ω.
 func (m *fittedRegression) standardErrors(p *framework.Panel) (errors, logScales framework.Matrix) {
 	values := p.Values
 	if m.Name != transformNone {
@@ -178,7 +197,7 @@ func (m *fittedRegression) standardErrors(p *framework.Panel) (errors, logScales
 		row, slopes := errors.Row(i), m.slopes(time)
 		innovations(row, values, p.Calendar, i, lags)
 		for j := range row {
-			if v := dot(slopes[n:], held.Row(j)); v != logScale {
+			if v := dot(slopes[n:2*n], held.Row(j)); v != logScale {
 				logScale, precision = v, math.Exp(-v)
 			}
 			row[j] = (row[j] - dot(slopes[:n], plain.Row(j))) * precision

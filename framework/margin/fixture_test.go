@@ -105,6 +105,11 @@ var everyTerm = config.Margin{
 	Covariates: []string{"elevation"}, Seasonal: []string{"y"}, Scale: []string{"x", "season"},
 }
 
+func own(c config.Margin) config.Margin {
+	c.Climate = "own"
+	return c
+}
+
 func near(t *testing.T, what string, got, want, tolerance float64) {
 	t.Helper()
 	if !(math.Abs(got-want) <= tolerance) && (!math.IsNaN(got) || !math.IsNaN(want)) {

@@ -17,7 +17,7 @@ func SkewT(location, scale, slant, nu float64) (framework.Law, error) {
 		return nil, fault.Input("a skew-t with location %g, scale %g, slant %g and nu %g is out of range; "+
 			"the scale must be positive, the slant within ±1000, and nu within 0.5..1e6", location, scale, slant, nu)
 	}
-	return &shifted{location, scale, tabulate(newSkewT(slant, nu))}, nil
+	return &shifted{location, scale, upright, tabulate(newSkewT(slant, nu))}, nil
 }
 
 func finite(values ...float64) bool {
@@ -35,15 +35,21 @@ type errorLaw interface {
 	scoreAndLogDensity(e float64) (z, logF float64)
 }
 
-// shifted is the law of location + scale·ε.
+// shifted is the law of location + scale·e, where e is ε with a lean.
 type shifted struct {
 	location, scale float64
+	lean            lean
 	errors          errorLaw
 }
 
-func (l *shifted) Value(z float64) float64 { return l.location + l.scale*l.errors.Value(z) }
+func (l *shifted) Value(z float64) float64 {
+	return l.location + l.scale*l.lean.apply(l.errors.Value(z))
+}
 
-func (l *shifted) Score(y float64) float64 { return l.errors.Score((y - l.location) / l.scale) }
+func (l *shifted) Score(y float64) float64 {
+	epsilon, _ := l.lean.undo((y - l.location) / l.scale)
+	return l.errors.Score(epsilon)
+}
 
 type standardNormal struct{}
 

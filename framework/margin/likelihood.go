@@ -10,10 +10,11 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
-// The four numbers through which the coordinates reach one reading's likelihood.
+// The numbers through which the coordinates reach one reading's likelihood.
 const (
 	byLocation = iota
 	byLogScale
+	byLean  // κ
 	bySlant // asinh(slant)
 	byNu    // log ν
 	channels
@@ -36,11 +37,10 @@ func (j *jet) setError(logF spline.Knot, e, logScale, precision float64) {
 	j.hessian[byLocation][byLogScale], j.hessian[byLogScale][byLogScale] = mixed*precision, mixed*e
 }
 
-// setShape fills in one shape channel's part, from the derivative of log f by it.
-func (j *jet) setShape(channel int, derivative *spline.Cubic, offset, e, precision float64) {
-	slope := derivative.Slope(offset)
-	j.gradient[channel] = derivative.At(offset)
-	j.hessian[byLocation][channel], j.hessian[byLogScale][channel] = -slope*precision, -slope*e
+// setShape fills in one channel's part, from the derivative of log f by it, and that one's slope along e.
+func (j *jet) setShape(channel int, derivative spline.Knot, e, precision float64) {
+	j.gradient[channel] = derivative.Value
+	j.hessian[byLocation][channel], j.hessian[byLogScale][channel] = -derivative.Slope*precision, -derivative.Slope*e
 }
 
 // A slot is a feature or a lag in one channel. The coordinates that share a slot
@@ -65,6 +65,9 @@ func (d *design) layout(shapes int) (slots []slot, slotOf, timeOf []int) {
 	for _, t := range d.LogScale {
 		add(slot{byLogScale, t.Feature}, t.Time)
 	}
+	for _, t := range d.Lean {
+		add(slot{byLean, 0}, t.Time)
+	}
 	for k := range shapes {
 		add(slot{bySlant + k, 0}, 0)
 	}
@@ -83,7 +86,7 @@ func (s *slotSums) add(j *jet, inputs []float64) {
 		u, second, sums := inputs[first.input], &j.hessian[first.channel], s.hessian[a*n+a:]
 		s.gradient[a] += u * j.gradient[first.channel]
 		for b, other := range s.slots[a:] {
-			sums[b] += u * inputs[other.input] * second[other.channel%channels]
+			sums[b] += u * inputs[other.input] * second[other.channel]
 		}
 	}
 }
@@ -107,9 +110,10 @@ func (s *slotSums) flush(into *expansion, slotOf, timeOf []int, functions []floa
 // if x has a shape, and normal if not.
 func (s *sample) expand(x []float64) *expansion {
 	location, lags, logScale, shape := s.split(x)
-	fill := normalJet
+	fill, table := normalJet, new(jetTable)
 	if len(shape) > 0 {
-		fill = newJetTable(shape[0], shape[1]).fill
+		table = newJetTable(shape[0], shape[1])
+		fill = table.fill
 	}
 	slots, slotOf, timeOf := s.layout(len(shape))
 	sums := slotSums{slots, make([]float64, len(slots)), make([]float64, len(slots)*len(slots))}
@@ -121,6 +125,9 @@ func (s *sample) expand(x []float64) *expansion {
 	for _, row := range s.rows {
 		collapse(slopes[:n], s.Location, location, row.functions)
 		collapse(scaleSlopes, s.LogScale, logScale, row.functions)
+		if len(s.Lean) > 0 {
+			table.lean = new(s.leanAt(x, row.functions))
+		}
 		var rowValue float64
 		for i, station := range row.stations {
 			series := row.values[i*(1+s.AR):]
@@ -134,6 +141,11 @@ func (s *sample) expand(x []float64) *expansion {
 			sums.add(&j, inputs)
 		}
 		total.value += rowValue
+		if s.rowScores.Rows > 0 {
+			for a, slot := range slotOf {
+				s.rowScores.Set(row.index, a, row.functions[timeOf[a]]*sums.gradient[slot])
+			}
+		}
 		sums.flush(total, slotOf, timeOf, row.functions)
 	}
 	return total
@@ -157,6 +169,8 @@ type jetTable struct {
 	grid               grid
 	cells              [2][]jetCell
 	outer              [2]jetKnot
+	// lean is that of the row in hand, and nil if the regression has none.
+	lean *lean
 }
 
 // A jetKnot's second derivatives are by slant and slant, slant and ν, and ν and ν.
@@ -215,7 +229,11 @@ func (t *jetTable) grow(half int) {
 }
 
 func (t *jetTable) fill(j *jet, e, logScale, precision float64) {
-	half, i, offset := t.grid.locate(e)
+	l := leaning{epsilon: e}
+	if t.lean != nil {
+		l = t.lean.at(e)
+	}
+	half, i, offset := t.grid.locate(l.epsilon)
 	if i >= mostJetCells {
 		*j = jet{value: math.Inf(-1)}
 		return
@@ -224,9 +242,20 @@ func (t *jetTable) fill(j *jet, e, logScale, precision float64) {
 		t.grow(half)
 	}
 	c := &t.cells[half][i]
-	j.setError(spline.Knot{Value: c.logF.At(offset), Slope: c.logF.Slope(offset), Bend: c.logF.Bend(offset)}, e, logScale, precision)
-	j.setShape(bySlant, &c.bySlant, offset, e, precision)
-	j.setShape(byNu, &c.byNu, offset, e, precision)
+	logF := spline.Knot{Value: c.logF.At(offset), Slope: c.logF.Slope(offset), Bend: c.logF.Bend(offset)}
+	ofSlant := spline.Knot{Value: c.bySlant.At(offset), Slope: c.bySlant.Slope(offset)}
+	ofNu := spline.Knot{Value: c.byNu.At(offset), Slope: c.byNu.Slope(offset)}
+	if t.lean != nil {
+		var ofLean spline.Knot
+		logF, ofLean, j.hessian[byLean][byLean] = l.logDensity(logF)
+		j.setShape(byLean, ofLean, e, precision)
+		j.hessian[byLean][bySlant], j.hessian[byLean][byNu] = -ofSlant.Slope*l.bigR, -ofNu.Slope*l.bigR
+		ofSlant.Slope *= l.bigR / l.r
+		ofNu.Slope *= l.bigR / l.r
+	}
+	j.setError(logF, e, logScale, precision)
+	j.setShape(bySlant, ofSlant, e, precision)
+	j.setShape(byNu, ofNu, e, precision)
 	j.hessian[bySlant][bySlant] = c.second[0] + offset*c.secondSlope[0]
 	j.hessian[bySlant][byNu] = c.second[1] + offset*c.secondSlope[1]
 	j.hessian[byNu][byNu] = c.second[2] + offset*c.secondSlope[2]

@@ -7,6 +7,11 @@
 //	g(Y_t) = Σ_k ar_k·g(Y_(t−k)) + μ(s, t) + ω(s, t)·ε,
 //
 // where μ and log ω are linear in position, covariates and functions of time.
+// With the climate "own", each station has its own mean m and spread σ instead,
+//
+//	g(Y_t) = m_s(t) + σ_s(t)·A,
+//
+// where A is a regression on time alone, and the lags act on its normal scores.
 // Every fitted margin of this package marshals to JSON, and Restore reads it back.
 package margin
 
@@ -28,6 +33,9 @@ const (
 	transformNone = "none"
 	transformLog  = "log"
 	transformSqrt = "sqrt"
+
+	climateOwn    = "own"
+	climateShared = "shared"
 
 	season = "season"
 )
@@ -53,7 +61,7 @@ func New(c config.Margin) (framework.Margin, error) {
 	}
 	r := regression{
 		family: familySkewT, transform: transformNone,
-		lags: count(c.AR), degree: count(c.Trend), harmonics: count(c.Harmonics),
+		lags: count(c.AR), degree: count(c.Trend), harmonics: count(c.Harmonics), leanWaves: count(c.Lean),
 		slopes:   distinct(append([]string{"x", "y"}, c.Covariates...)),
 		seasonal: distinct(c.Seasonal), scale: distinct(c.Scale),
 	}
@@ -68,6 +76,9 @@ func New(c config.Margin) (framework.Margin, error) {
 			return nil, fault.Input("margin.seasonal: %q has no slope that could change; use x, y or one of margin.covariates", name)
 		}
 	}
+	if c.Climate == climateOwn {
+		return local{r}, nil
+	}
 	return r, nil
 }
 
@@ -80,6 +91,15 @@ func validate(c config.Margin) error {
 	}
 	if !slices.Contains([]string{"", transformNone, transformLog, transformSqrt}, c.Transform) {
 		return fault.Input("margin.transform: %q is unknown; use none, log or sqrt", c.Transform)
+	}
+	if !slices.Contains([]string{"", climateOwn, climateShared}, c.Climate) {
+		return fault.Input("margin.climate: %q is unknown; use own or shared", c.Climate)
+	}
+	if waves := count(c.Lean); waves < 0 || waves > count(c.Harmonics) {
+		return fault.Input("margin.lean: %d is outside 0..%d, the number of margin.harmonics; lower it, or raise that", waves, count(c.Harmonics))
+	}
+	if count(c.Lean) > 0 && c.Family == familyNormal {
+		return fault.Input("margin.lean: a normal margin has no skew that could follow the season; remove the key, or use the family skew-t")
 	}
 	for _, key := range []struct {
 		name        string
@@ -101,6 +121,8 @@ func hasTerms(family string) bool { return family != familyRanks && family != fa
 // firstTerm returns the first key of c that only a regression can honour.
 func firstTerm(c config.Margin) string {
 	switch {
+	case c.Climate != "":
+		return "climate"
 	case count(c.AR) > 0:
 		return "ar"
 	case count(c.Trend) > 0:

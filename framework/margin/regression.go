@@ -21,10 +21,26 @@ type regression struct {
 	lags, degree, harmonics int
 	// The axes of the location, those whose slope changes with the season, and what the log scale depends on.
 	slopes, seasonal, scale []string
+	// leanWaves is the number of annual waves in the errors' lean.
+	leanWaves int
+	// timeless leaves time out of the location.
+	timeless bool
 }
 
 // Fit maximises the likelihood of independent errors, given the first lags.
 func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, error) {
+	return orNil(r.fit(training))
+}
+
+// orNil keeps a nil pointer from passing for a margin.
+func orNil(m *fittedRegression, err error) (framework.FittedMargin, error) {
+	if err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+func (r regression) fit(training *framework.Panel) (*fittedRegression, error) {
 	s, standardised, err := r.prepare(training)
 	if err != nil {
 		return nil, err
@@ -118,6 +134,9 @@ func (s *structure) dropCollinear(data *sample) error {
 	}
 	if len(s.LogScale) > 1 {
 		s.LogScale = keep(s.LogScale, spannedColumns(data.gram(s.LogScale, 0)), s.logScaleName)
+	}
+	if len(s.Lean) > 0 {
+		s.Lean = keep(s.Lean, spannedColumns(data.gram(slices.Concat([]term{{}}, s.Lean), 0))[1:], s.leanName)
 	}
 	s.Location = keep(s.Location, inLocation, s.locationName)
 	s.dropIdleAxes()

@@ -79,8 +79,15 @@ func TestFitReachesTheMaximumOfAnyShape(t *testing.T) {
 }
 
 func TestDerivativesMatchDifferences(t *testing.T) {
-	p := simulate(2, 9, 150, lognormal)
-	m := fit(t, everyTerm, p).(*fittedRegression)
+	for waves := range 2 {
+		c := everyTerm
+		c.Lean = &waves
+		checkDerivatives(t, c, simulate(2, 9, 150+waves*250, lognormal))
+	}
+}
+
+func checkDerivatives(t *testing.T, c config.Margin, p *framework.Panel) {
+	m := fit(t, c, p).(*fittedRegression)
 	data := newSample(&m.design, m.standardise(p.Values), p)
 	x, _, _ := m.Coordinates()
 	floats.AddConst(-0.05, x)
@@ -108,7 +115,7 @@ func TestLawsScoresAndLikelihoodAgree(t *testing.T) {
 		p := simulate(3, 9, 120, lognormal)
 		p.Values.Set(50, 3, math.NaN())
 		c := everyTerm
-		c.Transform = transform
+		c.Transform, c.Lean = transform, new(1)
 		m := fit(t, c, p).(*fittedRegression)
 		fast, rows := m.Evaluate(p)
 		for i, z := range Scores(outside{m}, p).Data {

@@ -13,9 +13,12 @@ type sample struct {
 	sites framework.Matrix // the features of each station
 	rows  []sampleRow
 	count int
+	// rowScores, if it has a row for each of the panel's, is where expand leaves their gradients.
+	rowScores framework.Matrix
 }
 
 type sampleRow struct {
+	index     int       // in the panel
 	functions []float64 // of the clock
 	stations  []int32
 	values    []float64 // for each of the stations, the reading and then its lags
@@ -39,7 +42,7 @@ func newSample(d *design, values framework.Matrix, p *framework.Panel) *sample {
 				series = append(series, row[j])
 			}
 		}
-		s.rows = append(s.rows, sampleRow{d.Clock.at(time), stations[first:], series[first*(1+d.AR):]})
+		s.rows = append(s.rows, sampleRow{i, d.Clock.at(time), stations[first:], series[first*(1+d.AR):]})
 	}
 	s.count = len(stations)
 	return s

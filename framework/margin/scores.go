@@ -9,8 +9,8 @@ import (
 // farthestScore bounds the normal scores: Φ underflows a little beyond it.
 const farthestScore = 37
 
-// Scores returns the normal scores of a panel under any fitted margin. They are
-// NaN where a reading or one of its lags is missing, and otherwise finite.
+// Scores returns the normal scores of a panel under any fitted margin: the shocks
+// of a Persistent one. They are NaN where a reading or one of its lags is missing, and otherwise finite.
 func Scores(m framework.FittedMargin, p *framework.Panel) framework.Matrix {
 	if r, ok := m.(framework.Parametric); ok {
 		scores, _ := r.Evaluate(p)
@@ -33,6 +33,9 @@ func Scores(m framework.FittedMargin, p *framework.Panel) framework.Matrix {
 				row[j] = finiteScore(m.At(p.Stations[j], time).Score(v))
 			}
 		}
+	}
+	if persistent, ok := m.(framework.Persistent); ok {
+		return mapValues(persistent.Shocks(p.Calendar, scores), finiteScore)
 	}
 	return scores
 }

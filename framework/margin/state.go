@@ -11,8 +11,8 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
-// stateFormat is the version of the JSON that fitted margins marshal to.
-const stateFormat = 1
+// The versions of the JSON that fitted margins marshal to. A margin with own climates has the second.
+const stateFormat, localFormat = 1, 2
 
 // A header begins the state of every family.
 type header struct {
@@ -35,7 +35,11 @@ type regressionState struct {
 
 // MarshalJSON writes the state that Restore reads.
 func (m *fittedRegression) MarshalJSON() ([]byte, error) {
-	return json.Marshal(regressionState{*m.structure, m.x, m.unconverged})
+	return json.Marshal(m.state())
+}
+
+func (m *fittedRegression) state() regressionState {
+	return regressionState{*m.structure, m.x, m.unconverged}
 }
 
 // Restore reads back the JSON of a built-in fitted margin. The panel is the one
@@ -60,11 +64,18 @@ func restore(state json.RawMessage, training *framework.Panel) (framework.Fitted
 	if err := json.Unmarshal(state, &h); err != nil {
 		return nil, err
 	}
-	if h.Format != stateFormat {
-		return nil, fmt.Errorf("its format is %d, and this version reads format %d", h.Format, stateFormat)
-	}
 	decoder := json.NewDecoder(bytes.NewReader(state))
 	decoder.DisallowUnknownFields()
+	if h.Format == localFormat {
+		var s localState
+		if err := decoder.Decode(&s); err != nil {
+			return nil, err
+		}
+		return s.restore(training)
+	}
+	if h.Format != stateFormat {
+		return nil, fmt.Errorf("its format is %d, and this version reads formats %d and %d", h.Format, stateFormat, localFormat)
+	}
 	switch h.Family {
 	case familyUniform:
 		return uniform{}, nil
@@ -79,7 +90,7 @@ func restore(state json.RawMessage, training *framework.Panel) (framework.Fitted
 		if err := decoder.Decode(&s); err != nil {
 			return nil, err
 		}
-		return s.restore(training)
+		return orNil(s.restore(training))
 	}
 	return nil, fmt.Errorf("its family %q is not built in", h.Family)
 }
@@ -98,7 +109,7 @@ func (s *ranksState) restore(training *framework.Panel) (framework.FittedMargin,
 	return ranks{}.Fit(ranked)
 }
 
-func (s *regressionState) restore(training *framework.Panel) (framework.FittedMargin, error) {
+func (s *regressionState) restore(training *framework.Panel) (*fittedRegression, error) {
 	if err := s.check(); err != nil {
 		return nil, err
 	}
@@ -128,9 +139,10 @@ func (s *structure) check() error {
 	badTerms := func(terms []term) bool {
 		return len(terms) == 0 || terms[0] != term{} || slices.ContainsFunc(terms, badTerm)
 	}
+	badLean := func(t term) bool { return t.Feature != 0 || badTerm(t) || s.Family != familySkewT }
 	switch {
-	case s.Name != transformNone && (s.Name != transformLog && s.Name != transformSqrt || s.Floor <= 0):
-		return fmt.Errorf("its transform %q with the floor %g is unknown", s.Name, s.Floor)
+	case s.Family != familySkewT && s.Family != familyNormal:
+		return fmt.Errorf("its family %q is not built in", s.Family)
 	case s.Spread <= 0:
 		return fmt.Errorf("its spread %g is not positive", s.Spread)
 	case !within(s.AR, mostLags):
@@ -140,8 +152,8 @@ func (s *structure) check() error {
 		return errors.New("its clock is damaged")
 	case slices.ContainsFunc(s.Axes, badAxis):
 		return errors.New("its axes are damaged")
-	case badTerms(s.Location) || badTerms(s.LogScale):
+	case badTerms(s.Location) || badTerms(s.LogScale) || slices.ContainsFunc(s.Lean, badLean):
 		return errors.New("its terms are damaged")
 	}
-	return nil
+	return s.transform.check()
 }

@@ -27,7 +27,7 @@ func TestStateRoundTripsExactly(t *testing.T) {
 	full := fit(t, everyTerm, p).(*fittedRegression)
 	x, _, _ := full.Coordinates()
 	floats.AddConst(-0.01, x)
-	margins := []framework.FittedMargin{full, full.Move(x)}
+	margins := []framework.FittedMargin{full, full.Move(x), fit(t, own(everyTerm), p), fit(t, own(config.Margin{}), p)}
 	for _, family := range []string{"normal", "ranks", "uniform"} {
 		margins = append(margins, fit(t, config.Margin{Family: family}, p))
 	}
@@ -48,9 +48,10 @@ func TestStateRoundTripsExactly(t *testing.T) {
 func TestDamagedStateIsRefused(t *testing.T) {
 	p := simulate(2, 9, 90, lognormal)
 	regression, ranked := marshal(t, fit(t, everyTerm, p)), marshal(t, fit(t, config.Margin{Family: "ranks"}, p))
+	local := marshal(t, fit(t, own(everyTerm), p))
 	for _, c := range []struct{ state, old, damaged, words string }{
 		{regression, `"coordinates":[`, `"coordinates":`, "invalid character"},
-		{regression, `"format":1`, `"format":2`, "format is 2"},
+		{regression, `"format":1`, `"format":3`, "format is 3"},
 		{regression, `"skew-t"`, `"gamma"`, `"gamma" is not built in`},
 		{regression, `"skew-t"`, `"normal"`, "coordinates for"},
 		{regression, `"sqrt"`, `"cube"`, `transform "cube"`},
@@ -60,6 +61,11 @@ func TestDamagedStateIsRefused(t *testing.T) {
 		{regression, `"sd":`, `"sd":-`, "axes are damaged"},
 		{regression, `"last":`, `"last":-`, "clock is damaged"},
 		{regression, `"day"`, `"month"`, "time step"},
+		{local, `"s3"`, `"s33"`, "station s3 is missing"},
+		{local, `"sill":`, `"sill":-`, "climates are damaged"},
+		{local, `"functions":[0`, `"functions":[70`, "terms are damaged"},
+		{local, `"kernel":[`, `"kernel":[1,`, "kernel is damaged"},
+		{local, `"own":[`, `"own":[1,`, "station s0"},
 		{ranked, `"s3"`, `"s33"`, "station s33"},
 		{ranked, `"readings":`, `"readings":1`, "810 are saved"},
 	} {

@@ -41,6 +41,9 @@ func (m *fittedRegression) parameters() map[string]float64 {
 	for i, t := range m.LogScale[1:] {
 		named[m.logScaleName(t)] = logScale[1+i] * m.unit(t)
 	}
+	for i, t := range m.Lean {
+		named[m.leanName(t)] = m.leans(m.x)[i]
+	}
 	if len(shape) > 0 {
 		named["slant"], named["nu"] = m.shape()
 	}

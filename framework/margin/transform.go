@@ -87,3 +87,10 @@ func (t transform) logSlope(y float64) float64 {
 	}
 	return 0
 }
+
+func (t transform) check() error {
+	if t.Name != transformNone && (t.Name != transformLog && t.Name != transformSqrt || t.Floor <= 0) {
+		return fmt.Errorf("its transform %q with the floor %g is unknown", t.Name, t.Floor)
+	}
+	return nil
+}

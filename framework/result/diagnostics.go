@@ -10,6 +10,8 @@ type Diagnostics struct {
 	Spacing int `json:"spacing"`
 	// Autocorrelations are the stations' mean at lag 1, 2 and so on.
 	Autocorrelations []*float64 `json:"autocorrelations"`
+	// Yearly is their mean at the lag of a year. It is nil for a record of under three years.
+	Yearly *Correlation `json:"yearly,omitempty"`
 	// Correlated and Misfit count the stations whose Ljung-Box and
 	// Kolmogorov-Smirnov p-values are below 0.01.
 	Correlated int `json:"correlated"`
@@ -36,4 +38,12 @@ type Test struct {
 	// DF is the degrees of freedom, for a test that has them.
 	DF     int     `json:"df,omitempty"`
 	PValue float64 `json:"p_value"`
+}
+
+// A Correlation is one in time.
+type Correlation struct {
+	// Lag is in time steps, and Pairs is the number of pairs of dates that lie so far apart.
+	Lag   int     `json:"lag"`
+	Pairs int     `json:"pairs"`
+	Value float64 `json:"value"`
 }

@@ -3,8 +3,8 @@ package result
 // A Verdict says how far the comparison can be relied on.
 type Verdict struct {
 	Outcome Outcome `json:"outcome"`
-	// Tied lists, by BIC, the selected model and those that it is not clearly
-	// better than. It is empty unless the outcome is NoClearWinner.
+	// Tied lists, by BIC, the selected model and those that none listed
+	// before them is clearly better than. It is empty unless the outcome is NoClearWinner.
 	Tied []string `json:"tied"`
 	// Score is crps, or rmse where some predictions are points. Split is holdout, or
 	// cross_validation where no station is held out. Both are empty if nothing was scored.
@@ -16,6 +16,11 @@ type Verdict struct {
 	BestPredictor string `json:"best_predictor,omitempty"`
 	// Kriging says how the selected model's score stands to kriging's.
 	Kriging Standing `json:"kriging,omitempty"`
+	// ForMaps and ForExtremes name the models to use for one site at a time, and for many at once.
+	ForMaps     string `json:"for_maps,omitempty"`
+	ForExtremes string `json:"for_extremes,omitempty"`
+	// Misfits says, a sentence for each, where even the selected model does not fit.
+	Misfits []string `json:"misfits,omitempty"`
 	// Headline and Summary say all this in words.
 	Headline string   `json:"headline"`
 	Summary  []string `json:"summary"`

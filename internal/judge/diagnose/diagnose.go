@@ -7,6 +7,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/stat"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 )
@@ -23,6 +25,8 @@ const (
 func Margin(p *framework.Panel, scores framework.Matrix) result.Diagnostics {
 	d := result.Diagnostics{Spacing: spacing(p.Calendar)}
 	pairs := laggedRows(p.Calendar, d.Spacing, min(shownLags, scores.Rows/2))
+	year, yearPairs := yearApart(p.Calendar, d.Spacing)
+	var yearly []float64
 	for j, station := range p.Stations {
 		series := scores.Select(nil, []int{j}).Data
 		s := result.StationDiagnostics{Station: station.ID, Autocorrelations: make([]*float64, len(pairs))}
@@ -39,7 +43,14 @@ func Margin(p *framework.Panel, scores framework.Matrix) result.Diagnostics {
 			for k, lag := range lags {
 				s.Autocorrelations[k] = lag.correlation
 			}
-			s.LjungBox, s.KolmogorovSmirnov = ljungBox(lags, s.Residuals), kolmogorovSmirnov(residuals)
+			tested, ofYear := lags[:min(len(lags), testedLags, s.Residuals/5)], autocorrelation(series, residuals, year, yearPairs)
+			if ofYear.correlation != nil {
+				yearly = append(yearly, *ofYear.correlation)
+			}
+			if year > len(tested) {
+				tested = append(tested, ofYear)
+			}
+			s.LjungBox, s.KolmogorovSmirnov = ljungBox(tested, s.Residuals), kolmogorovSmirnov(residuals)
 		}
 		d.Readings += s.Residuals + s.Lost
 		d.Lost += s.Lost
@@ -48,6 +59,9 @@ func Margin(p *framework.Panel, scores framework.Matrix) result.Diagnostics {
 		d.Stations = append(d.Stations, s)
 	}
 	d.Autocorrelations = meanAutocorrelations(d.Stations, len(pairs))
+	if yearly != nil {
+		d.Yearly = &result.Correlation{Lag: year * d.Spacing, Pairs: len(yearPairs), Value: stat.Mean(yearly, nil)}
+	}
 	d.Warnings = append(lossWarnings(d), correlationWarnings(d)...)
 	return d
 }

@@ -115,3 +115,18 @@ func TestCountsLostReadings(t *testing.T) {
 		t.Errorf("constant and empty series must leave no NaN: %v", err)
 	}
 }
+
+func TestACycleLeftInMonthlyScoresIsFoundAtTheLagOfAYear(t *testing.T) {
+	for _, rho := range []float64{0, 0.5} {
+		rng, past := rand.New(rand.NewPCG(4, 1)), make([]float64, 12)
+		p := panel(every(1, 240), 20, func(row, _ int) float64 {
+			past[row%12] = rho*past[row%12] + rng.NormFloat64()
+			return past[row%12]
+		})
+		p.Calendar.Step = framework.Month
+		d := Margin(p, p.Values)
+		if y := d.Yearly; y.Lag != 12 || y.Pairs != 228 || math.Abs(y.Value-rho) > 0.07 || (d.Correlated > 15) != (rho > 0) {
+			t.Errorf("ρ = %v gives %+v, and Ljung-Box rejects at %d of 20 stations", rho, y, d.Correlated)
+		}
+	}
+}

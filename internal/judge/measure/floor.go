@@ -2,7 +2,6 @@ package measure
 
 import (
 	"math"
-	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
@@ -15,12 +14,7 @@ const floorPairs, floorStretches = 120, 32
 // its own draws, cut into stretches with the data's length and gaps. The draws
 // must have more rows than the data, and model must be their measures.
 func NoiseFloor(data, draws framework.Matrix, pairs []Pair, model []Measures) result.Delta {
-	var mask []float64
-	for t := range data.Rows {
-		if slices.ContainsFunc(data.Row(t), func(z float64) bool { return !math.IsNaN(z) }) {
-			mask = append(mask, data.Row(t)...)
-		}
-	}
+	mask := usedRows(data).Data
 	var some []Pair
 	var truth []Measures
 	for i, n := 0, min(floorPairs, len(pairs)); i < n; i++ {

@@ -28,19 +28,46 @@ func (t totals) minus(u totals) totals {
 	return totals{t.own - u.own, t.other - u.other, t.count - u.count}
 }
 
-// difference compares measure(mean own loss) with measure(mean other loss), with
+// A scale says how two mean losses are compared.
+type scale struct {
+	measure func(mean float64) float64
+	// gap is what is resampled, and back turns a gap into a difference from the other's measure.
+	gap  func(own, other float64) float64
+	back func(gap, other float64) float64
+}
+
+// sums compares losses summed over n dates.
+func sums(n float64) scale {
+	return scale{
+		measure: func(mean float64) float64 { return n * mean },
+		gap:     func(own, other float64) float64 { return own - other },
+		back:    func(gap, _ float64) float64 { return gap },
+	}
+}
+
+// ratios compares positive scores by their logarithms, so that none is ever over 100% lower than another.
+func ratios(measure func(mean float64) float64) scale {
+	return scale{
+		measure: measure,
+		gap:     func(own, other float64) float64 { return math.Log(own / other) },
+		back:    func(gap, other float64) float64 { return other * math.Expm1(gap) },
+	}
+}
+
+// difference compares the mean own loss with the mean other loss, with
 // a percentile interval from the circular block bootstrap of Politis and Romano.
 // A date is resampled whole, so the dependence between stations is kept.
 // It returns nil if there is nothing finite to compare.
-func difference(dates []totals, measure func(mean float64) float64, seed uint64) *result.Difference {
+func difference(dates []totals, s scale, seed uint64) *result.Difference {
 	n := len(dates)
 	running := make([]totals, 2*n+1) // twice round, for the blocks that wrap
 	for i := range 2 * n {
 		running[i+1] = running[i].plus(dates[i%n])
 	}
-	gap := func(t totals) float64 { return measure(t.own/t.count) - measure(t.other/t.count) }
+	gap := func(t totals) float64 { return s.gap(s.measure(t.own/t.count), s.measure(t.other/t.count)) }
 	all := running[n]
-	d := &result.Difference{Estimate: gap(all), Reference: measure(all.other / all.count)}
+	d := &result.Difference{Reference: s.measure(all.other / all.count)}
+	d.Estimate = s.measure(all.own/all.count) - d.Reference
 	if !finite(d.Estimate) {
 		return nil
 	}
@@ -64,7 +91,7 @@ func difference(dates []totals, measure func(mean float64) float64, seed uint64)
 	// Blocks vary about the record's own mean, which costs a share block/n of their variance.
 	widen := math.Sqrt(float64(n) / float64(n-d.Block))
 	end := func(p float64) float64 {
-		return d.Estimate + widen*(stat.Quantile(p, stat.LinInterp, draws, nil)-d.Estimate)
+		return s.back(gap(all)+widen*(stat.Quantile(p, stat.LinInterp, draws, nil)-gap(all)), d.Reference)
 	}
 	d.Interval = &[2]float64{end(0.025), end(0.975)}
 	return d

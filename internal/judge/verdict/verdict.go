@@ -10,15 +10,18 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
 )
 
 // A Candidate is a model that has not failed, with the terms of its BIC and its scores.
 type Candidate struct {
 	*result.Model
-	// Rows holds the log-likelihood behind the BIC, date by date. All candidates have the same dates.
+	// Rows holds the log-likelihood behind the BIC, date by date, with each date's effect through the
+	// margin. All candidates have the same dates.
 	Rows    []float64
 	Records []score.Record
+	Chi     []measure.Envelope
 }
 
 // A Contest is all that a verdict rests on.
@@ -27,9 +30,13 @@ type Contest struct {
 	// Selected names the best of those that can be trusted, if any can.
 	Selected string
 	// Kriging has the baseline's records, and Folded says that all records come from cross-validation.
-	Kriging []score.Record
-	Folded  bool
-	Seed    uint64
+	Kriging   []score.Record
+	Folded    bool
+	Baselines []result.Baseline
+	// Margin and Chi describe the scores that the models were compared on. Either may be nil.
+	Margin *result.Diagnostics
+	Chi    *measure.Chi
+	Seed   uint64
 }
 
 // Judge fills in the candidates' Differences and returns the verdict.
@@ -54,6 +61,10 @@ func (c Contest) Judge() *result.Verdict {
 		if d := selected.Differences.Kriging; d != nil {
 			v.Kriging = d.Standing()
 		}
+		v.ForMaps, v.ForExtremes, v.Misfits = c.Selected, c.forExtremes(v, selected), c.misfits(selected)
+		if v.Disagree {
+			v.ForMaps = v.BestPredictor
+		}
 	}
 	c.explain(v)
 	return v
@@ -77,7 +88,10 @@ func (c Contest) rivals() []Candidate {
 func (c Contest) rank(v *result.Verdict) {
 	v.Outcome = result.OnlyModel
 	for _, m := range c.rivals() {
-		if v.Outcome = result.ClearWinner; m.Differences.BIC.Standing() != result.Worse {
+		v.Outcome = result.ClearWinner
+		// A lead can be small but steady where the selected model's is large but unsure.
+		beats := func(tied string) bool { return c.bicDifference(m, *c.find(tied)).Standing() == result.Worse }
+		if m.Differences.BIC.Standing() != result.Worse && !slices.ContainsFunc(v.Tied, beats) {
 			v.Tied = append(v.Tied, m.Name)
 		}
 	}
@@ -104,6 +118,25 @@ func (c Contest) comparePredictions(v *result.Verdict) {
 	}
 }
 
+// forExtremes keeps to the selected model unless its joint extremes are wrong. It then takes the tied model whose χ is
+// closest to the data's: the likelihood weighs near pairs most, and a region's extremes hang on the far ones too.
+func (c Contest) forExtremes(v *result.Verdict, selected *Candidate) string {
+	if len(v.Tied) == 0 || c.wrongTail(selected, measure.Lower)+c.wrongTail(selected, measure.Upper) == "" {
+		return c.Selected
+	}
+	return slices.MinFunc(v.Tied, func(a, b string) int { return cmp.Compare(c.chiGap(c.find(a)), c.chiGap(c.find(b))) })
+}
+
+// chiGap sums the distances from the data's χ, over the extreme tenth at either end.
+func (c Contest) chiGap(m *Candidate) (sum float64) {
+	for i, e := range m.Chi {
+		if cell := c.Chi.Cells[i]; cell.Share <= 0.1 && finite(cell.Data+e.Mean) {
+			sum += math.Abs(cell.Data - e.Mean)
+		}
+	}
+	return sum
+}
+
 // scoreName is the best score that every scored candidate has.
 func (c Contest) scoreName() (name string) {
 	for _, m := range c.Candidates {
@@ -125,15 +158,15 @@ func (c Contest) bicDifference(own, other Candidate) *result.Difference {
 	for t := range dates {
 		dates[t] = totals{ownPenalty - 2*own.Rows[t], otherPenalty - 2*other.Rows[t], 1}
 	}
-	return difference(dates, func(mean float64) float64 { return n * mean }, c.Seed)
+	return difference(dates, sums(n), c.Seed)
 }
 
 func (c Contest) scoreDifference(name string, own, other []score.Record) *result.Difference {
 	if name == "rmse" {
 		squared := func(r score.Record) float64 { return (r.Estimate - r.Observed) * (r.Estimate - r.Observed) }
-		return difference(paired(own, other, squared), math.Sqrt, c.Seed)
+		return difference(paired(own, other, squared), ratios(math.Sqrt), c.Seed)
 	}
-	return difference(paired(own, other, func(r score.Record) float64 { return r.CRPS }), func(mean float64) float64 { return mean }, c.Seed)
+	return difference(paired(own, other, func(r score.Record) float64 { return r.CRPS }), ratios(func(mean float64) float64 { return mean }), c.Seed)
 }
 
 // paired sums, by date, the losses of the readings that both predicted. Two

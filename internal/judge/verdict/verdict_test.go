@@ -32,7 +32,7 @@ func TestIntervalsCoverTheMeanOfACorrelatedSeries(t *testing.T) {
 			for _, x := range autoregression(rng, n, rho) {
 				dates = append(dates, totals{own: x, count: 1})
 			}
-			if difference(dates, func(mean float64) float64 { return mean }, uint64(run)).Standing() == result.Unclear {
+			if difference(dates, sums(1), uint64(run)).Standing() == result.Unclear {
 				covered++
 			}
 		}

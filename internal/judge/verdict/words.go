@@ -10,7 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/words"
 )
 
-// explain writes the headline, and a short paragraph each on the choice, on kriging and on the other models' scores.
+// explain writes the headline, and a short paragraph each on what to use, the choice, the misfits and the scores.
 func (c Contest) explain(v *result.Verdict) {
 	selected := c.find(c.Selected)
 	switch v.Outcome {
@@ -25,7 +25,32 @@ func (c Contest) explain(v *result.Verdict) {
 	default:
 		v.Headline = "Use " + c.Selected + ": it is the clear winner"
 	}
-	v.Summary = slices.DeleteFunc([]string{c.choice(v) + c.caveats(selected), krigingInWords(v, selected), c.agreement(v)}, func(s string) bool { return s == "" })
+	if v.Outcome == result.ClearWinner && len(v.Misfits) > 0 {
+		v.Headline = c.Selected + " is the clear winner, but it does not fit in full"
+	}
+	scores := strings.TrimSpace(krigingInWords(v, selected) + " " + c.agreement(v))
+	v.Summary = []string{c.advice(v), c.choice(v) + c.caveats(selected), scores}
+	if len(v.Misfits) > 0 {
+		v.Summary = append(v.Summary, "Even "+c.Selected+" does not fit in full. "+strings.Join(v.Misfits, " "))
+	}
+}
+
+func (c Contest) advice(v *result.Verdict) string {
+	named := func(name, reason string) string {
+		if name == c.Selected {
+			return name
+		}
+		return fmt.Sprintf("%s (--model %[1]s), %s", name, reason)
+	}
+	text := fmt.Sprintf("For maps, use %s. For joint extremes, use %s.",
+		named(v.ForMaps, "which predicts better"), named(v.ForExtremes, "the tied model whose χ is closest to the data's"))
+	if v.ForMaps == c.Selected && v.ForExtremes == c.Selected {
+		text = fmt.Sprintf("Use %s for maps and for joint extremes.", c.Selected)
+	}
+	if v.Outcome == result.NoClearWinner {
+		text += " Where a risk matters, check that it holds under the other tied models too."
+	}
+	return text
 }
 
 func (c Contest) choice(v *result.Verdict) string {
@@ -45,8 +70,21 @@ func (c Contest) choice(v *result.Verdict) string {
 	if v.Outcome == result.ClearWinner {
 		return lead + ". Its lead over every other model holds when the dates are resampled."
 	}
-	return lead + fmt.Sprintf(". Another stretch of time could as well favour %s. Use %s, and where the answer matters, check that it holds under the tied models too.",
-		words.Join(v.Tied[1:], "or"), c.Selected)
+	return lead + fmt.Sprintf(". Another stretch of time could as well favour %s.", words.Join(v.Tied[1:], "or")) + c.beatenByTied(v)
+}
+
+// beatenByTied names the models that are out although their interval against the selected one holds zero.
+func (c Contest) beatenByTied(v *result.Verdict) string {
+	var beaten []string
+	for _, m := range c.rivals() {
+		if m.Differences.BIC.Standing() != result.Worse && !slices.Contains(v.Tied, m.Name) {
+			beaten = append(beaten, m.Name)
+		}
+	}
+	if beaten == nil {
+		return ""
+	}
+	return fmt.Sprintf(" One of those is clearly better than %s.", words.Join(beaten, "and"))
 }
 
 func (c Contest) caveats(selected *Candidate) (text string) {
@@ -74,10 +112,9 @@ func (c Contest) closerRival(selected *Candidate) (text string) {
 	if selected.Delta == nil || selected.NoiseFloor == nil {
 		return ""
 	}
-	each := func(d *result.Delta) []float64 { return []float64{d.Rho, d.Lower, d.Upper, d.Skew} }
 	own, floor, most := each(selected.Delta), each(selected.NoiseFloor), 1.0
 	for _, m := range c.rivals() {
-		for k, name := range []string{"rank correlations", "lower tails", "upper tails", "asymmetry"} {
+		for k, name := range measureNames {
 			if m.Delta != nil && (own[k]-each(m.Delta)[k])/floor[k] > most {
 				most = (own[k] - each(m.Delta)[k]) / floor[k]
 				text = fmt.Sprintf(" Yet %s is closer to the data's %s (Δ %.3f against %.3f).", m.Name, name, each(m.Delta)[k], own[k])

@@ -2,6 +2,7 @@ package field
 
 import (
 	"context"
+	"math/rand/v2"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
@@ -17,25 +18,46 @@ const pathBlock = 1 << 21
 // the data's units. A block has a row per draw, and is valid until emit returns.
 // It may be called from several goroutines at once.
 func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(values framework.Matrix) error) error {
-	convert := func(scores func(row int) (framework.Matrix, error)) error {
-		values, err := interpolate.Distribution{}.Draw(ctx, p.field, sites, row, scores)
-		if err != nil {
-			return err
+	if len(fit.Lags(p.field.Margin)) > 0 {
+		return p.drawPaths(ctx, row, sites, d, emit)
+	}
+	sites = p.stations.identify(sites)
+	drawErrors, err := errorSampler(p.field.Margin, sites)
+	if err != nil {
+		return err
+	}
+	laws := make([]framework.Law, len(sites))
+	for j, site := range sites {
+		laws[j] = p.field.Margin.At(site, p.field.Panel.Calendar.Times[row])
+		if p.stations.read(site, row) {
+			laws[j] = struct{ framework.Law }{laws[j]} // no longer uncertain
 		}
-		return emit(values)
 	}
-	if len(fit.Lags(p.field.Margin)) == 0 {
-		return p.Simulate(ctx, row, sites, d, func(z framework.Matrix) error {
-			return convert(func(int) (framework.Matrix, error) { return z, nil })
-		})
-	}
+	rng, back := rand.New(rand.NewPCG(work.Seed(d.Seed, "errors"), 0)), backOf(p.field.Margin)
+	return p.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
+		errors := framework.NewMatrix(block.Rows, block.Cols)
+		drawErrors(rng, errors)
+		for i, z := range block.Data {
+			law := laws[i%block.Cols]
+			x := law.Value(z)
+			block.Data[i] = back(x + errors.Data[i]*errorOf(law, x))
+		}
+		return emit(block)
+	})
+}
+
+// drawPaths is Draws for a margin with lags on the readings, where each draw needs a past of its own.
+func (p *Predictor) drawPaths(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(values framework.Matrix) error) error {
 	size := max(1, pathBlock/max(1, len(sites)))
 	for first := 0; first < d.Count; first += size {
 		count, step := min(size, d.Count-first), 0
-		err := convert(func(row int) (framework.Matrix, error) {
+		values, err := interpolate.Distribution{}.Draw(ctx, p.field, sites, row, func(row int) (framework.Matrix, error) {
 			step++
 			return p.sample(ctx, row, sites, driver.Draws{Count: count, Seed: work.Seed(d.Seed, "path", first, step)})
 		})
+		if err == nil {
+			err = emit(values)
+		}
 		if err != nil {
 			return err
 		}

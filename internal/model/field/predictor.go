@@ -17,12 +17,18 @@ type Predictor struct {
 	*copula.Conditional
 	field        framework.Field
 	interpolator framework.Interpolator
+	// stations is nil unless the margin is Local.
+	stations *stations
 }
 
 // NewPredictor conditions one of a set's fits on a panel.
 func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.Panel) (p *Predictor, err error) {
 	p = &Predictor{interpolator: interpolatorOf(s)}
-	p.field = framework.Field{Panel: given, Margin: f.Margin, Scores: margin.Scores(f.Margin, given)}
+	m, err := fit.Including(f.Margin, given)
+	if err != nil {
+		return nil, err
+	}
+	p.field = framework.Field{Panel: given, Margin: m, Scores: margin.Scores(m, given)}
 	if p.Conditional, err = f.Given(ctx, given.Stations, p.field.Scores); err != nil {
 		return nil, err
 	}
@@ -33,6 +39,9 @@ func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.
 		}
 	}
 	p.field.Conditional = p.Laws
+	if _, ok := m.(framework.Local); ok {
+		p.field.Conditional, p.stations = p.widenedLaws, newStations(given, f.Model)
+	}
 	return p, nil
 }
 
@@ -53,7 +62,7 @@ func PointsOnly(s *fit.Set) bool {
 
 // Predict calls emit for each site in turn. It may be called from several goroutines at once.
 func (p *Predictor) Predict(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
-	return p.interpolator.Interpolate(ctx, p.field, sites, rows, emit)
+	return p.interpolator.Interpolate(ctx, p.field, p.stations.identify(sites), rows, emit)
 }
 
 // Margin returns the fit's.

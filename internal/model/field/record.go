@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -21,7 +23,7 @@ type Process struct {
 }
 
 // ProcessOf returns a fit's.
-func ProcessOf(f *fit.Fit) Process { return Process{Margin: f.Margin, Simulate: f.Simulate} }
+func ProcessOf(f *fit.Fit) Process { return Process{f.Margin, f.Simulate} }
 
 // ErrNoLongRun means that the margin's lags never forget where a series began.
 var ErrNoLongRun = fault.Input("the margin's lags are at or near a unit root, so its series never settle; ask about a date, or fit again with a trend or with margin.ar: 0")
@@ -47,17 +49,23 @@ type Recorder struct {
 	sites   []framework.Site
 	steps   []step
 	lags    []float64
+	times   []int
 	law     func(site, row int) framework.Law
 	back    func(float64) float64
+	// series is nil unless the lags act on the normal scores.
+	series     framework.Series
+	drawErrors framework.Sampler
 }
 
 // NewRecorder prepares to simulate a process on the dates of a calendar.
-func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) (*Recorder, error) {
-	r := &Recorder{process: process, sites: sites, lags: fit.Lags(process.Margin), back: func(x float64) float64 { return x }}
-	if m, ok := process.Margin.(framework.Transformed); ok {
-		r.back = m.Back
+func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) (r *Recorder, err error) {
+	r = &Recorder{process: process, sites: sites, times: c.Times, lags: fit.Lags(process.Margin), back: backOf(process.Margin)}
+	memory := r.lags
+	if m, ok := process.Margin.(framework.Persistent); ok {
+		r.series = m.Series(sites)
+		memory = r.series.Lags()
 	}
-	response, ok := impulseResponse(r.lags)
+	response, ok := autoregress.Response(memory)
 	if !ok {
 		return nil, ErrNoLongRun
 	}
@@ -73,77 +81,103 @@ func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) 
 		r.steps = append(r.steps, step{row, false})
 	}
 	r.law = lawsOf(process.Margin, sites, c.Times)
-	return r, nil
+	r.drawErrors, err = errorSampler(process.Margin, sites)
+	return r, err
+}
+
+// With returns the recorder of the same model at other values of its parameters. What
+// is fitted to the sites, their errors and the persistence of their scores, stays as it is.
+func (r *Recorder) With(process Process) (*Recorder, error) {
+	if len(r.lags) > 0 {
+		return NewRecorder(process, r.sites, framework.Calendar{Times: r.times})
+	}
+	moved := *r
+	moved.process = process
+	moved.law = func(site, row int) framework.Law { return process.Margin.At(r.sites[site], r.times[row]) }
+	return &moved, nil
 }
 
 // Steps is the number of fields that one record takes.
 func (r *Recorder) Steps() int { return len(r.steps) }
 
-// impulseResponse returns the effect of an innovation of 1 on its own step and the next, until that has faded.
-func impulseResponse(lags []float64) (response []float64, fades bool) {
-	const faded, longest = 0.01, 20_000
-	steps, series := autoregress.Memory(lags, longest, faded), autoregress.Series{Lags: lags}
-	response = make([]float64, max(1, steps))
-	response[0] = 1
-	for k := range response {
-		series.Advance(response[k : k+1])
-	}
-	return response, steps < longest
-}
-
 // lawsOf keeps the laws of a small record, which every simulated record asks for again.
 func lawsOf(m framework.FittedMargin, sites []framework.Site, times []int) func(site, row int) framework.Law {
-	const mostKept = 1 << 18
+	const mostKept = 1 << 20
 	if len(sites)*len(times) > mostKept {
 		return func(site, row int) framework.Law { return m.At(sites[site], times[row]) }
 	}
 	laws := make([]framework.Law, 0, len(sites)*len(times))
-	for _, s := range sites {
-		for _, time := range times {
+	for _, time := range times {
+		for _, s := range sites {
 			laws = append(laws, m.At(s, time))
 		}
 	}
-	return func(site, row int) framework.Law { return laws[site*len(times)+row] }
+	return func(site, row int) framework.Law { return laws[row*len(sites)+site] }
 }
 
 // Simulate visits the readings of each row of some records in turn. They are visit's to change.
 func (r *Recorder) Simulate(ctx context.Context, records int, seed uint64, visit func(row int, values []float64) error) error {
-	past, at := framework.NewMatrix(len(r.sites), len(r.lags)), 0
+	rng, at := rand.New(rand.NewPCG(work.Seed(seed, "errors"), 0)), 0
+	var current *record
 	return r.process.Simulate(ctx, r.sites, driver.Draws{Count: records * len(r.steps), Seed: seed}, func(block framework.Matrix) error {
-		for site := range r.sites {
-			r.advance(block, site, at, past.Row(site))
-		}
-		if floats.HasNaN(block.Data) {
-			return ErrUndefined
-		}
 		for i := range block.Rows {
-			if s := r.steps[at]; !s.hidden {
-				if err := visit(s.row, block.Row(i)); err != nil {
-					return err
-				}
+			if at == 0 {
+				current = r.begin(rng)
 			}
+			s, values := r.steps[at], block.Row(i)
 			at = (at + 1) % len(r.steps)
+			current.advance(s.row, values)
+			if floats.HasNaN(values) {
+				return ErrUndefined
+			}
+			if s.hidden {
+				continue
+			}
+			if err := visit(s.row, values); err != nil {
+				return err
+			}
 		}
 		return nil
 	})
 }
 
-// advance turns a site's scores into readings, from the step at. The past holds its last values, the latest first.
-func (r *Recorder) advance(block framework.Matrix, site, at int, past []float64) {
-	for i := site; i < len(block.Data); i += block.Cols {
-		law := r.law(site, r.steps[at].row)
-		if at == 0 {
-			for k := range past {
-				past[k] = law.Value(0) / (1 - floats.Sum(r.lags))
-			}
+// A record is one that is being simulated.
+type record struct {
+	*Recorder
+	// errors are those of the sites' laws, which last for the whole record.
+	errors   framework.Matrix
+	persist  func(time int, z []float64)
+	readings autoregress.Series
+}
+
+// begin starts the readings' lags at their long-run level.
+func (r *Recorder) begin(rng *rand.Rand) *record {
+	c := &record{Recorder: r, errors: framework.NewMatrix(1, len(r.sites)), readings: autoregress.Series{Lags: r.lags}}
+	r.drawErrors(rng, c.errors)
+	c.persist = func(int, []float64) {}
+	if r.series != nil {
+		c.persist = r.series.Begin()
+	}
+	level := make([]float64, len(r.sites))
+	for range r.lags {
+		for site := range level {
+			level[site] = r.law(site, 0).Value(0) / (1 - floats.Sum(r.lags))
 		}
-		x := law.Value(block.Data[i])
-		if len(past) > 0 {
-			x += floats.Dot(r.lags, past)
-			copy(past[1:], past)
-			past[0] = x
-		}
-		block.Data[i] = r.back(x)
-		at = (at + 1) % len(r.steps)
+		c.readings.Push(level)
+	}
+	return c
+}
+
+// advance turns the copula's draws into the readings of the next step.
+func (c *record) advance(row int, values []float64) {
+	c.persist(c.times[row], values)
+	for site, z := range values {
+		law := c.law(site, row)
+		x := law.Value(z)
+		values[site] = x + c.errors.Data[site]*errorOf(law, x)
+	}
+	c.readings.Advance(values)
+	for site, x := range values {
+		values[site] = c.back(x)
 	}
 }

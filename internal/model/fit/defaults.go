@@ -42,7 +42,7 @@ func withPaper(cfg config.Config) config.Config {
 	m := &cfg.Margin
 	m.Family = cmp.Or(m.Family, "skew-t")
 	if m.Family == "skew-t" || m.Family == "normal" {
-		m.Transform = cmp.Or(m.Transform, "none")
+		m.Transform, m.Climate = cmp.Or(m.Transform, "none"), cmp.Or(m.Climate, "shared")
 		m.AR, m.Trend, m.Harmonics = cmp.Or(m.AR, new(2)), cmp.Or(m.Trend, new(2)), cmp.Or(m.Harmonics, new(0))
 		for _, terms := range []*[]string{&m.Covariates, &m.Seasonal, &m.Scale} {
 			*terms = append([]string{}, *terms...)

@@ -55,6 +55,12 @@ func Lags(m framework.FittedMargin) []float64 {
 	return nil
 }
 
+// HasMemory reports whether a margin has lags, on the readings or on their scores.
+func HasMemory(m framework.FittedMargin) bool {
+	_, persists := m.(framework.Persistent)
+	return persists || len(Lags(m)) > 0
+}
+
 // Densities returns a panel's normal scores and each row's log density, or nil for a margin that does not tell it.
 func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.Matrix, rows []float64) {
 	if parametric, ok := m.(framework.Parametric); ok {
@@ -64,4 +70,12 @@ func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.M
 		return margin.Scores(m, p), make([]float64, p.Values.Rows)
 	}
 	return scores, nil
+}
+
+// Including returns a margin that knows all the stations of a panel, if it has terms for each station.
+func Including(m framework.FittedMargin, p *framework.Panel) (framework.FittedMargin, error) {
+	if local, ok := m.(framework.Local); ok {
+		return local.Including(p)
+	}
+	return m, nil
 }

@@ -26,9 +26,14 @@ const choseToCalibrate = "prediction.calibrate: true, as the stations are enough
 
 // chooseLags decides whether the models are fitted again, to predict without the margin's lags.
 func (f *Fitting) chooseLags(lagsGiven bool) {
-	_, able := f.Comparison.FittedMargin.(framework.Unlaggable)
-	f.dropsLags = able && !lagsGiven && len(Lags(f.Comparison.FittedMargin)) > 0
-	if f.dropsLags {
+	fitted := f.Comparison.FittedMargin
+	_, persists := fitted.(framework.Persistent)
+	_, able := fitted.(framework.Unlaggable)
+	f.dropsLags = persists || able && !lagsGiven && len(Lags(fitted)) > 0
+	switch {
+	case persists:
+		f.chose("prediction: each family is fitted again to the same margin without its lags, as a new site's past is unknown")
+	case f.dropsLags:
 		f.chose("prediction: each family is fitted again without lags, which predicts better; set margin.ar to use one margin for both")
 	}
 }
@@ -51,7 +56,8 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 			f.chose(choseToCalibrate)
 		}
 	}
-	if *c.Prediction.GLS && !hasSlopes {
+	// A local margin's slopes allow for correlated stations as they are.
+	if _, local := fitted.(framework.Local); *c.Prediction.GLS && !hasSlopes && !local {
 		return fault.Input("prediction.gls fits a margin's slopes in space again, and the %s margin cannot do that; set it to false", fitted.Summary().Family)
 	}
 	return nil
@@ -98,7 +104,7 @@ func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error)
 		}
 		m = marginOn(plain, m.Panel)
 	}
-	if !*f.Config.Prediction.GLS {
+	if _, able := m.FittedMargin.(framework.Generalisable); !able || !*f.Config.Prediction.GLS {
 		return m, nil
 	}
 	general, err := f.generalise(ctx, m)

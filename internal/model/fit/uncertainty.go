@@ -2,7 +2,6 @@ package fit
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,7 +9,6 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/model/space"
-	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
 // An Uncertainty is the normal law of a comparison fit's estimates. Its coordinates
@@ -22,57 +20,57 @@ type Uncertainty struct {
 	Covariance []float64 `json:"covariance"`
 }
 
-// Plausible draws the parameters of a model's comparison fit from their
-// uncertainty, which the fit must have, and moves them within their bounds.
-func (m *Model) Plausible(stations []framework.Site, rng *rand.Rand) (*Fit, error) {
-	f, u := *m.Comparison, m.Comparison.Uncertainty
+// Departures moves a model's fit for Records by reach standard errors, both ways, along each of the independent
+// directions of its comparison fit's uncertainty. A parameter stops at its bound.
+func (m *Model) Departures(f *Fit, stations []framework.Site, reach float64) (pairs [][2]*Fit, err error) {
 	s, err := space.New(f.Parameters(), stations, m.choices())
 	if err != nil {
 		return nil, err
 	}
-	lower, upper := s.Lower, s.Upper
+	natural := map[string]float64{}
+	for j, name := range s.Names {
+		natural[name] = f.Values[j]
+	}
+	centre, lower, upper := s.At(s.Start(nil), natural), s.Lower, s.Upper
 	margin, parametric := f.Margin.(framework.Parametric)
 	if parametric {
-		_, marginLower, marginUpper := margin.Coordinates()
-		lower, upper = slices.Concat(lower, marginLower), slices.Concat(upper, marginUpper)
+		x, marginLower, marginUpper := margin.Coordinates()
+		centre, lower, upper = slices.Concat(centre, x), slices.Concat(lower, marginLower), slices.Concat(upper, marginUpper)
 	}
-	x, err := u.draw(rng, len(lower))
-	if err != nil {
-		return nil, err
+	moved := func(direction []float64, by float64) *Fit {
+		x, there := make([]float64, len(centre)), *f
+		for k := range x {
+			x[k] = max(lower[k], min(upper[k], centre[k]+by*direction[k]))
+		}
+		there.Values, there.Estimate = s.Values(x[:len(s.Free)]), nil
+		if parametric {
+			there.Margin = margin.Move(x[len(s.Free):])
+		}
+		return &there
 	}
-	for k := range x {
-		x[k] = max(lower[k], min(upper[k], x[k]))
+	directions, err := m.Comparison.Uncertainty.directions(len(centre))
+	for _, direction := range directions {
+		pairs = append(pairs, [2]*Fit{moved(direction, -reach), moved(direction, reach)})
 	}
-	f.Values, f.Estimate = s.Values(x[:len(s.Free)]), nil
-	if parametric {
-		f.Margin = margin.Move(x[len(s.Free):])
-	}
-	return &f, nil
+	return pairs, err
 }
 
-// draw samples on the scale of correlations, as the variances differ by orders of magnitude.
-func (u *Uncertainty) draw(rng *rand.Rand, n int) ([]float64, error) {
-	if len(u.Estimate) != n || len(u.Covariance) != n*n {
+// directions returns the columns of the covariance's Cholesky factor, but for those that are zero.
+// Each leaves the coordinates before its own alone, so the margin's directions keep the copula as it is.
+func (u *Uncertainty) directions(n int) (columns [][]float64, err error) {
+	if len(u.Covariance) != n*n {
 		return nil, fault.Input("the stored covariance of the estimates does not suit the model; run the fit again")
 	}
-	sd, correlation := make([]float64, n), framework.NewMatrix(n, n)
-	for i := range sd {
-		sd[i] = math.Sqrt(u.Covariance[i*n+i])
-		correlation.Set(i, i, 1)
-		for k := range i {
-			if sd[i]*sd[k] > 0 {
-				correlation.Set(i, k, u.Covariance[i*n+k]/(sd[i]*sd[k]))
-				correlation.Set(k, i, correlation.At(i, k))
-			}
+	for k := range n {
+		column := make([]float64, n)
+		copy(column[k:], u.Covariance[k*n+k:(k+1)*n])
+		for _, earlier := range columns {
+			floats.AddScaled(column[k:], -earlier[k], earlier[k:])
+		}
+		if column[k] > 1e-9*u.Covariance[k*n+k] {
+			floats.Scale(1/math.Sqrt(column[k]), column)
+			columns = append(columns, column)
 		}
 	}
-	sample, err := gauss.Sampler(correlation)
-	if err != nil {
-		return nil, err
-	}
-	x := framework.NewMatrix(1, n)
-	sample(rng, x)
-	floats.Mul(x.Data, sd)
-	floats.Add(x.Data, u.Estimate)
-	return x.Data, nil
+	return columns, nil
 }

@@ -1,6 +1,7 @@
 package sandwich
 
 import (
+	"maps"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
@@ -30,9 +31,37 @@ type Margin struct {
 // informed is a margin that knows the negated Hessian of its log-likelihood.
 type informed interface{ Information() framework.Matrix }
 
+// staged is a margin that was fitted one stage after another. Each has its rows' scores by its own
+// coordinates, and the negated derivatives of their sum by all coordinates up to its own.
+type staged interface {
+	Stages() (rowScores, information []framework.Matrix)
+}
+
+// stagedInfluences lets each row reach a stage directly, and through the stages before it.
+func (m *Margin) stagedInfluences(fitted staged) framework.Matrix {
+	influences := framework.NewMatrix(m.rowScores.Rows, 0)
+	rowScores, information := fitted.Stages()
+	for stage, scores := range rowScores {
+		earlier, a := influences.Cols, information[stage]
+		own := framework.NewMatrix(a.Rows, a.Rows)
+		for k := range a.Rows {
+			copy(own.Row(k), a.Row(k)[earlier:])
+			for t := range scores.Rows {
+				scores.Row(t)[k] -= floats.Dot(a.Row(k)[:earlier], influences.Row(t))
+			}
+		}
+		influences = beside(influences, influence(own, scores, m.states[earlier:a.Cols]))
+	}
+	return influences
+}
+
 // NewMargin differentiates a margin that was fitted to the panel on its own.
 func NewMargin(fitted framework.FittedMargin, p *framework.Panel) *Margin {
 	m := differentiate(fitted, p)
+	if stages, ok := fitted.(staged); ok {
+		m.influences = m.stagedInfluences(stages)
+		return m
+	}
 	var information framework.Matrix
 	if known, ok := fitted.(informed); ok {
 		information = known.Information()
@@ -148,6 +177,9 @@ func MarginErrors(margin framework.Parametric, c *Covariance) map[string]float64
 		if e := c.StdError(g); e > 0 && finite([]float64{e}) {
 			errors[name] = e
 		}
+	}
+	if known, ok := margin.(interface{ StdErrors() map[string]float64 }); ok {
+		maps.Copy(errors, known.StdErrors())
 	}
 	return errors
 }

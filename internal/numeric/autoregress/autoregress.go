@@ -54,3 +54,15 @@ func (s *Series) Push(x []float64) {
 	}
 	s.past = slices.Insert(s.past, 0, append(latest, x...))
 }
+
+// Response returns the effect of an innovation of 1 on its own step and the next, until that has faded.
+func Response(lags []float64) (response []float64, fades bool) {
+	const faded, longest = 0.003, 20_000
+	steps, series := Memory(lags, longest, faded), Series{Lags: lags}
+	response = make([]float64, max(1, steps))
+	response[0] = 1
+	for k := range response {
+		series.Advance(response[k : k+1])
+	}
+	return response, steps < longest
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/words"
-	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -56,7 +55,8 @@ func Examples(stations []framework.Site, scores framework.Matrix, pairs []measur
 }
 
 func (in *Input) dependence() Section {
-	s := Section{ID: "dependence", Title: "Dependence", Blocks: []Block{in.scatterPlots(), in.againstDistance(), in.pickands(), in.lambdas()}}
+	s := Section{ID: "dependence", Title: "Dependence"}
+	s.Blocks = slices.Concat([]Block{in.scatterPlots(), in.againstDistance()}, in.jointExtremes(), []Block{in.pickands(), in.lambdas()})
 	if d := in.Dependence; d != nil && finite(d.Lower+d.Upper+d.Normal) {
 		s.Lead = fmt.Sprintf("Averaged over pairs of stations, the tail-weighted correlation is %s in the lower tail and %s in the upper. "+
 			"A Gaussian copula with the same rank correlations would give %s in both.", words.Fixed(d.Lower, 2), words.Fixed(d.Upper, 2), words.Fixed(d.Normal, 2))
@@ -147,11 +147,10 @@ func (in *Input) distanceChart(of func(measure.Measures) float64) *chart.Chart {
 		slices.SortStableFunc(points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
 		return points
 	}
-	data, c := points(in.Empirical), chart.New("distance", "").Span(0, 0, 0, 1)
+	data, c := points(in.Empirical), chart.New(in.distanceLabel(), "").Span(0, 0, 0, 1)
 	if len(data) == 0 {
 		return nil
 	}
-	c.X.Label.Text += " (" + crs.DistanceUnit(in.Training.Frame) + ")"
 	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Numbers{Most: 5}, chart.Numbers{Most: 9}
 	c.Dots(chart.Faded(chart.Grey, 0.3), 2.5, thinned(data)...)
 	for _, m := range in.Fitted {

@@ -35,6 +35,7 @@ type Input struct {
 	Ranked    bool // whether those are ranks
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
+	Chi       *measure.Chi
 	// Examples are a near pair, a middling one and a far one, if there are so many.
 	Examples []Example
 	// Fitted has the models that have not failed.
@@ -50,6 +51,7 @@ type Model struct {
 	// Described lists its parameters, the covariance's first.
 	Described []framework.Parameter
 	Measures  []measure.Measures
+	Chi       []measure.Envelope
 	// Records are the predictions that the verdict goes by.
 	Records []score.Record
 	// Tails follows the examples. Those that are unknown are zero.

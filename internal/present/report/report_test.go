@@ -50,7 +50,12 @@ func network(stations, dates int) *Input {
 	r.Verdict = verdict.Contest{Candidates: []verdict.Candidate{{Model: &r.Models[0], Records: records}}}.Judge()
 	in := &Input{Result: r, All: p, Training: p, Scores: p.Values, Pairs: measure.Pairs(stations, 1)}
 	in.Empirical, in.Examples = measure.Of(p.Values, in.Pairs), Examples(p.Stations, p.Values, in.Pairs)
-	in.Fitted = []Model{{&r.Models[0], framework.LogPlane("b", 0, -1, 1, 1)[:2], in.Empirical, records, make([]result.Tails, len(in.Examples))}}
+	draws := framework.NewMatrix(1000, stations)
+	for i := range draws.Data {
+		draws.Data[i] = rng.NormFloat64()
+	}
+	in.Chi = measure.NewChi(p.Values, p.Stations, in.Pairs)
+	in.Fitted = []Model{{&r.Models[0], framework.LogPlane("b", 0, -1, 1, 1)[:2], in.Empirical, in.Chi.Envelopes(draws, 1), records, make([]result.Tails, len(in.Examples))}}
 	return in
 }
 

@@ -59,3 +59,7 @@ func sentences(texts []string) (out []string) {
 	}
 	return out
 }
+
+func (in *Input) distanceLabel() string {
+	return "distance (" + crs.DistanceUnit(in.Training.Frame) + ")"
+}

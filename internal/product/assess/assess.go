@@ -20,6 +20,7 @@ type Findings struct {
 	// Empirical holds the data's measures of the Pairs.
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
+	Chi       *measure.Chi
 	Evidence  map[*fit.Model]*Evidence
 
 	days  score.Days
@@ -31,6 +32,10 @@ type Findings struct {
 // Evidence is what one model or baseline gave.
 type Evidence struct {
 	Measures []measure.Measures
+	// Chi follows the cells of the findings' Chi.
+	Chi []measure.Envelope
+	// marginEffects holds each date's effect on the log-likelihood through the margin, or nothing.
+	marginEffects []float64
 	// The predictions of the held-out stations, and of the folds.
 	held, folded []score.Record
 }
@@ -48,6 +53,7 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 	}
 	a = newFindings(f)
 	a.Empirical = measure.Of(f.Comparison.Scores, a.Pairs)
+	a.Chi = measure.NewChi(f.Comparison.Scores, f.Training.Stations, a.Pairs)
 	a.Result.Data.Suspects, a.Result.Data.MoreSuspects = suspect.Worst(a.Data)
 	a.Result.Dependence = new(measure.Means(a.Empirical))
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
@@ -84,6 +90,9 @@ func (a *Findings) assessModel(ctx context.Context, m *fit.Model, margin *sandwi
 	if err := a.addStdErrors(ctx, m, margin); err != nil {
 		return err
 	}
+	if err := a.addMarginEffects(ctx, m, margin); err != nil {
+		return err
+	}
 	if err := a.measureModel(ctx, m); err != nil {
 		return err
 	}
@@ -99,6 +108,7 @@ func (a *Findings) measureModel(ctx context.Context, m *fit.Model) error {
 		return err
 	}
 	a.Evidence[m].Measures = measure.Of(z, a.Pairs)
+	a.Evidence[m].Chi = a.Chi.Envelopes(z, a.Seed("chi"))
 	m.Row.Delta = new(measure.Delta(a.Empirical, a.Evidence[m].Measures))
 	m.Row.NoiseFloor = new(measure.NoiseFloor(a.Comparison.Scores, z, a.Pairs, a.Evidence[m].Measures))
 	return nil

@@ -17,19 +17,24 @@ import (
 //	log c(all stations) − log c(training stations) + Σ log f(held-out reading)
 //
 // The last term, the margin's density, puts it in the data's units, so models with different margins compare.
+// Held-out stations get their own terms in a Local margin, or the errors in those would drown what the families differ in.
 func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
 	f := m.Prediction
 	if len(a.Held.Stations) == 0 {
 		return nil
 	}
-	held, margins := fit.Densities(f.Margin, a.Held)
+	whole, err := fit.Including(f.Margin, a.Data.Panel)
+	if err != nil {
+		return err
+	}
+	held, margins := fit.Densities(whole, a.Held)
 	if margins == nil {
 		return nil
 	}
-	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, margin.Scores(f.Margin, a.Data.Panel))
+	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, margin.Scores(whole, a.Data.Panel))
 	var given []float64
 	if err == nil {
-		given, err = f.LogDensity(ctx, a.Training.Stations, margin.Scores(f.Margin, a.Training))
+		given, err = f.LogDensity(ctx, a.Training.Stations, margin.Scores(whole, a.Training))
 	}
 	if err != nil && !copula.Refused(err) {
 		return err

@@ -23,7 +23,7 @@ func (a *Findings) WriteTables(_ context.Context, dir string) error {
 		return files.WriteBytes(filepath.Join(dir, name), s.Bytes())
 	}
 	return errors.Join(
-		write("uniforms.csv", a.uniformsTable), write("pairs.csv", a.pairsTable),
+		write("uniforms.csv", a.uniformsTable), write("pairs.csv", a.pairsTable), write("chi.csv", a.chiTable),
 		write("loglik.csv", a.logLikelihoodTable), write("holdout.csv", a.holdoutTable),
 	)
 }
@@ -56,6 +56,19 @@ func (a *Findings) pairsTable(s *sheet.Sheet) {
 	rows("empirical", a.Empirical)
 	for _, m := range a.Fitted() {
 		rows(m.Name, a.Evidence[m].Measures)
+	}
+}
+
+func (a *Findings) chiTable(s *sheet.Sheet) {
+	s.Text("model", "tail", "u", "distance", "nearest", "farthest", "pairs", "data", "expected", "q0.025", "q0.975", "distance_unit").End()
+	unit := crs.DistanceUnit(a.Training.Frame)
+	for _, m := range a.Fitted() {
+		for i, e := range a.Evidence[m].Chi {
+			c := a.Chi.Cells[i]
+			band := a.Chi.Bands[c.Band]
+			s.Text(m.Name, c.Tail.String()).Number(c.U()).Number(band.Mean).Number(band.Nearest).Number(band.Farthest).Int(len(band.Pairs))
+			s.Number(c.Data).Number(e.Mean).Number(e.Low).Number(e.High).Text(unit).End()
+		}
 	}
 }
 

@@ -1,17 +1,43 @@
 package assess
 
 import (
+	"context"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/judge/verdict"
+	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/model/sandwich"
 )
+
+// addMarginEffects lets the verdict allow for the margin having been estimated. The full estimator's likelihood does so as it is.
+func (a *Findings) addMarginEffects(ctx context.Context, m *fit.Model, margin *sandwich.Margin) error {
+	if a.Config.Estimator == "full" || len(a.Models) == 1 {
+		return nil
+	}
+	l, err := m.Likelihood(ctx, a.Training.Stations, a.Comparison.Scores)
+	if err != nil {
+		return err
+	}
+	defer l.Close()
+	a.Evidence[m].marginEffects, err = margin.Effects(ctx, l, m.Comparison.Estimate.X)
+	if copula.Refused(err) {
+		m.Row.Notes = append(m.Row.Notes, "the interval of its BIC takes the margin as known: "+err.Error())
+		return nil
+	}
+	return err
+}
 
 // judge puts intervals on the differences between the models, and gives the verdict.
 func (a *Findings) judge() {
-	contest := verdict.Contest{Selected: a.Result.Selected, Folded: a.scoredByFolds(), Seed: a.Seed("bootstrap")}
+	contest := verdict.Contest{
+		Selected: a.Result.Selected, Baselines: a.Result.Baselines, Folded: a.scoredByFolds(),
+		Margin: a.Result.Margin.Diagnostics, Chi: a.Chi, Seed: a.Seed("bootstrap"),
+	}
 	for _, m := range a.Fitted() {
-		contest.Candidates = append(contest.Candidates, verdict.Candidate{Model: m.Row, Rows: a.likelihoodByDate(m), Records: a.Judged(a.Evidence[m])})
+		e := a.Evidence[m]
+		contest.Candidates = append(contest.Candidates, verdict.Candidate{Model: m.Row, Rows: a.likelihoodByDate(m), Records: a.Judged(e), Chi: e.Chi})
 	}
 	for i, b := range a.Result.Baselines {
 		if b.Name == "kriging" {
@@ -39,9 +65,10 @@ func (a *Findings) Judged(e *Evidence) []score.Record {
 	return e.held
 }
 
-// likelihoodByDate returns the terms of the log-likelihood behind a model's BIC.
+// likelihoodByDate returns the terms of the log-likelihood behind a model's BIC, each with its date's effect through the margin.
 func (a *Findings) likelihoodByDate(m *fit.Model) (terms []float64) {
 	margin := make([]float64, a.Comparison.Scores.Rows)
+	copy(margin, a.Evidence[m].marginEffects)
 	if m.Row.TotalLogLikelihood != nil {
 		_, margin = m.Comparison.Margin.(framework.Parametric).Evaluate(a.Training)
 	}

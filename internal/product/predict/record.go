@@ -4,32 +4,64 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"math"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/sheet"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
-// writeRecord draws new readings on every date of the calendar, from a model's comparison fit.
+// writeRecord draws new readings on every date of the calendar.
 func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) error {
 	m, err := s.query().model(ctx, set)
 	if err != nil {
 		return err
 	}
 	calendar := set.Data.Panel.Calendar
-	recorder, err := field.NewRecorder(field.ProcessOf(m.Comparison), s.Sites, calendar)
+	f, err := m.Records(set.Data.Panel)
+	if err != nil {
+		return err
+	}
+	recorder, err := field.NewRecorder(field.ProcessOf(f), s.Sites, calendar)
+	if err != nil {
+		return err
+	}
+	leaveGaps, err := gapsOf(set.Data.Panel, s)
 	if err != nil {
 		return err
 	}
 	var out sheet.Sheet
 	add := beginRecord(&out, set, m, s.Sites)
 	return recorder.Simulate(ctx, 1, work.Seed(*s.Seed, "record"), func(row int, values []float64) error {
+		leaveGaps(row, values)
 		add(calendar.Label(row), values)
 		return flushIfFull(&out, w, row == len(calendar.Times)-1)
 	})
+}
+
+// gapsOf returns the function that takes out of a row the readings that a simulation is not to have.
+func gapsOf(p *framework.Panel, s Simulation) (func(row int, values []float64), error) {
+	if !s.KeepGaps {
+		return func(int, []float64) {}, nil
+	}
+	columns := make([]int, len(s.Sites))
+	for j, site := range s.Sites {
+		columns[j] = slices.IndexFunc(p.Stations, func(station framework.Site) bool { return station.ID == site.ID })
+		if columns[j] < 0 {
+			return nil, fault.Input("the site %q is no station of the record, and so has no gaps to keep; list stations alone, or leave out --keep-gaps", site.ID)
+		}
+	}
+	return func(row int, values []float64) {
+		for j, column := range columns {
+			if math.IsNaN(p.Values.At(row, column)) {
+				values[j] = math.NaN()
+			}
+		}
+	}, nil
 }
 
 // beginRecord writes a header in the form of the input, and returns the function that adds a date's readings.
@@ -57,6 +89,9 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 	out.End()
 	return func(date string, values []float64) {
 		for j, s := range sites {
+			if math.IsNaN(values[j]) {
+				continue
+			}
 			addReading(out.Text(s.ID, date), values[j])
 			if carriesPlaces {
 				out.Exact(s.Point[0]).Exact(s.Point[1])

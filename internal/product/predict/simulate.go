@@ -14,12 +14,13 @@ import (
 
 // A Simulation is an analysis.SimulationQuery.
 type Simulation struct {
-	Model string
-	Sites []framework.Site
-	Date  string
-	Draws int
-	Seed  *uint64
-	Warn  func(doubt string)
+	Model    string
+	Sites    []framework.Site
+	Date     string
+	Draws    int
+	Seed     *uint64
+	Warn     func(doubt string)
+	KeepGaps bool
 }
 
 func (s Simulation) query() Query {
@@ -43,6 +44,9 @@ func WriteSimulation(ctx context.Context, w io.Writer, set *fit.Set, s Simulatio
 	}
 	if s.Date == "" {
 		return writeRecord(ctx, w, set, s)
+	}
+	if s.KeepGaps {
+		return fault.Input("draws on the date %s have no gaps to keep; --keep-gaps goes with --unconditional", s.Date)
 	}
 	return writeDraws(ctx, w, set, s)
 }

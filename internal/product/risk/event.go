@@ -10,6 +10,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -70,6 +71,12 @@ func shareBeyond(e result.Event, values, weights []float64) float64 {
 		}
 	}
 	return beyond / total
+}
+
+// criticalLevel returns the one above which an event holds, given equally weighted values that sign has turned. It sorts them.
+func criticalLevel(e result.Event, values []float64) float64 {
+	slices.Sort(values)
+	return values[int(e.Share*float64(len(values)))]
 }
 
 // exceeds allows for rounding: five sites of ten are not more than half.

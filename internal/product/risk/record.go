@@ -60,6 +60,8 @@ func (r *Record) records(draws int) int { return max(leastRecords, (draws+r.rows
 type Expectation struct {
 	Chance result.Chance
 	result.Frequency
+	// The counts of the simulated records.
+	steps, episodes *counter
 }
 
 // Expect simulates the record until it has drawn d.Count time steps. Each event has its levels.
@@ -119,7 +121,7 @@ func (r *Record) leaveGaps(row int, values []float64) {
 // are independent although their steps are not. Where all records agree, memory steps count as one.
 func (t *tally) expectation(memory float64) Expectation {
 	records := t.steps.n
-	e := Expectation{Chance: chance(t.steps.total(), t.reported, float64(t.reported)/memory)}
+	e := Expectation{Chance: chance(t.steps.total(), t.reported, float64(t.reported)/memory), steps: &t.steps, episodes: &t.episodes}
 	e.Frequency = result.Frequency{Bound: e.Chance.Bound, Steps: t.steps.summary(), Episodes: t.episodes.summary(), Curve: t.curve()}
 	perRecord, stepsPerYear, episodesPerYear := float64(t.reported)/records, t.steps.yearly/records, t.episodes.yearly/records
 	if e.Steps.MCError > 0 {

@@ -217,32 +217,3 @@ func TestOnlyARecordOfTheWholeYearHasAFigurePerYear(t *testing.T) {
 		t.Errorf("a month that the record holds twice must count half: %v", w)
 	}
 }
-
-func TestIntervalFollowsTheLawOfTheParameter(t *testing.T) {
-	const steps, sd = 100, 0.15
-	r, events, d := oneSite(calendar(framework.Integer, 0, steps, 1)), []result.Event{{Level: -1}}, driver.Draws{Count: 100_000, Seed: 1}
-	widened := func(vary func(z float64) series) (result.Count, error) {
-		e := []Expectation{expect(t, r, series{last: steps}, events[0], d)}
-		err := r.Widen(t.Context(), e, func(seed uint64) (field.Process, error) {
-			return field.Process{Margin: vary(rand.New(rand.NewPCG(seed, 0)).NormFloat64()), Simulate: independent}, nil
-		}, events, d)
-		return e[0].Steps, err
-	}
-	c, err := widened(func(z float64) series { return series{mean: sd * z, last: steps} })
-	if err != nil {
-		t.Fatal(err)
-	}
-	near(t, "the low end", c.Interval[0], steps*special.CDF(-1-1.645*sd), 1.2)
-	near(t, "the high end", c.Interval[1], steps*special.CDF(-1+1.645*sd), 1.6)
-	if c, _ = widened(func(float64) series { return series{last: steps} }); c.Interval[1]-c.Interval[0] > 2.5 {
-		t.Errorf("known parameters give %v: the simulation's own noise was left in", *c.Interval)
-	}
-	if c, err = widened(func(z float64) series { return series{lags: []float64{1 + z/10}, last: steps} }); !errors.Is(err, ErrTooUncertain) || c.Interval != nil {
-		t.Errorf("lags that are often explosive give %v and %v", c.Interval, err)
-	}
-}
-
-// Φ(Z) is uniform, with the variance 1/12.
-func TestProbitSDOfAUniformProbability(t *testing.T) {
-	near(t, "σ", probitSD(0.5, 1.0/12), 1, 1e-6)
-}

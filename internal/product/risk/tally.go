@@ -156,8 +156,8 @@ func (r *Record) Levels(e result.Event) []float64 {
 				values = append(values, sign(e)*v)
 			}
 		}
-		if slices.Sort(values); len(values) > 0 {
-			critical = append(critical, values[int(e.Share*float64(len(values)))])
+		if len(values) > 0 {
+			critical = append(critical, criticalLevel(e, values))
 		}
 	}
 	if slices.Sort(critical); len(critical) == 0 || critical[0] == critical[len(critical)-1] {

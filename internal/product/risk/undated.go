@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math/rand/v2"
 	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
@@ -21,8 +20,7 @@ type watch struct {
 	levels [][]float64
 }
 
-// answerRecord simulates the record from the fits that the models were compared
-// on, since only their margin has the lags that make an episode last.
+// answerRecord simulates the record from each model, and counts the events in it.
 func (j *job) answerRecord(ctx context.Context) error {
 	watches := make([]watch, len(j.regions))
 	for region := range watches {
@@ -81,27 +79,38 @@ func (j *job) observe(region int) watch {
 func (j *job) expect(ctx context.Context, w watch, region, place int) error {
 	m := j.asked[place]
 	d := driver.Draws{Count: cmp.Or(j.query.Draws, undatedDraws), Seed: j.Seed("risk in " + j.regions[region].Name)}
-	sites, err := w.sites.Expect(ctx, field.ProcessOf(m.Comparison), j.events, w.levels, d)
+	f, err := m.Records(j.Data.Panel)
 	if err != nil {
 		return err
 	}
-	stations, err := w.stations.Expect(ctx, field.ProcessOf(m.Comparison), j.events, w.levels, d)
+	process := field.ProcessOf(f)
+	sites, err := w.sites.Expect(ctx, process, j.events, w.levels, d)
+	if err != nil {
+		return err
+	}
+	stations, err := w.stations.Expect(ctx, process, j.events, w.levels, d)
 	if err != nil {
 		return err
 	}
 	if m.Comparison.Uncertainty != nil {
-		err = w.sites.Widen(ctx, sites, func(seed uint64) (field.Process, error) {
-			f, err := m.Plausible(j.Training.Stations, rand.New(rand.NewPCG(seed, 0)))
-			if err != nil {
-				return field.Process{}, err
-			}
-			return field.ProcessOf(f), nil
-		}, j.events, d)
+		err = j.widen(ctx, w.sites, sites, m, f, d)
 	}
 	for k, c := range j.cases(region) {
 		c.Answers[place] = result.RiskAnswer{Model: m.Name, Chance: sites[k].Chance, Region: &sites[k].Frequency, Stations: &stations[k].Frequency}
 	}
 	return err
+}
+
+func (j *job) widen(ctx context.Context, r *Record, expected []Expectation, m *fit.Model, f *fit.Fit, d driver.Draws) error {
+	pairs, err := m.Departures(f, j.Training.Stations, Reach)
+	if err != nil {
+		return err
+	}
+	departures := make([][2]field.Process, len(pairs))
+	for i, pair := range pairs {
+		departures[i] = [2]field.Process{field.ProcessOf(pair[0]), field.ProcessOf(pair[1])}
+	}
+	return r.Widen(ctx, expected, field.ProcessOf(f), departures, j.events, d)
 }
 
 // doubtRecord says which figures are left out, and why.
@@ -111,7 +120,7 @@ func (j *job) doubtRecord(r *Record) {
 		j.doubt("the record, from %s to %s, does not cover the year, so there is no figure per year; the counts are for its own %d time steps",
 			c.Label(0), c.Label(len(c.Times)-1), len(c.Times))
 	}
-	if len(c.Times) > 1 && len(fit.Lags(j.asked[0].Comparison.Margin)) == 0 {
+	if len(c.Times) > 1 && !fit.HasMemory(j.asked[0].Comparison.Margin) {
 		j.doubt("the margin has no lags, so the episodes and ranges take the time steps as independent; for persistence, fit a skew-t or normal margin with margin.ar")
 	}
 	var lacking []string

@@ -1,0 +1,191 @@
+package margin
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/model/climate"
+)
+
+// A local margin gives each station its own climate. It is fitted in three stages:
+// the climates, the law of the anomalies that they leave, and the lags of those anomalies' normal scores.
+type local struct{ regression }
+
+// A station's own terms go as far as the record's, up to these, and take up at most one date in datesPerTerm.
+const (
+	mostOwnDegree, mostOwnHarmonics = 2, 2
+	datesPerTerm                    = 6
+	// leastDatesForOwnSeason is what it takes to show how a station's spread changes with the season.
+	leastDatesForOwnSeason = 60
+)
+
+func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
+	// This also refuses the readings and the terms that no regression could take.
+	s, _, err := l.prepare(training)
+	if err != nil {
+		return nil, err
+	}
+	m := &fittedLocal{transform: s.transform, clock: s.Clock, notes: s.Notes, training: training}
+	network, err := climate.Fit(l.terms(s.Clock, len(training.Calendar.Times)), m.record(training))
+	if err != nil {
+		return nil, err
+	}
+	m.setClimates(network)
+	anomalies, _ := m.standardise(training)
+	if m.anomalies, err = l.ofAnomalies().fit(anomalies); err != nil {
+		return nil, err
+	}
+	if l.lags == 0 {
+		return m, nil
+	}
+	shocks, err := l.ofScores().fit(m.scores(training))
+	return &persistent{m, shocks}, err
+}
+
+// terms says which functions of time each station has its own coefficient for.
+func (l local) terms(c clock, dates int) climate.Design {
+	d := climate.Design{Mean: []int{0}, Spread: []int{0}, LevelSlopes: l.slopes, CycleSlopes: l.seasonal}
+	afford := func(functions ...int) {
+		if (len(d.Mean)+len(functions))*datesPerTerm <= dates {
+			d.Mean = append(d.Mean, functions...)
+		}
+	}
+	for k := range min(c.Harmonics, mostOwnHarmonics) {
+		afford(c.wave(k)...)
+	}
+	for k := range min(c.Degree, mostOwnDegree) {
+		afford(1 + k)
+	}
+	d.SpreadSlopes = slices.DeleteFunc(slices.Clone(l.scale), func(name string) bool { return name == season })
+	if l.spreadIsClimate() && dates >= leastDatesForOwnSeason {
+		d.Spread = append(d.Spread, c.seasons()...)
+	}
+	if slices.Contains(l.slopes, "elevation") {
+		d.Vertical = "elevation"
+	}
+	return d
+}
+
+// spreadIsClimate reports whether a spread that follows the season is taken to come back every year. Within
+// one season it may be a stormy spell, which the shocks must be rid of but which prediction does better without.
+func (l local) spreadIsClimate() bool {
+	return slices.Contains(l.scale, season) && (l.harmonics > 0 || l.lags == 0)
+}
+
+// ofAnomalies is the regression for what the climates leave, which depends on time alone.
+func (l local) ofAnomalies() regression {
+	r := regression{family: l.family, transform: transformNone, degree: l.degree, harmonics: l.harmonics, leanWaves: l.leanWaves}
+	if l.spreadIsClimate() {
+		r.scale = []string{season}
+	}
+	return r
+}
+
+// ofScores is the autoregression of the anomalies' normal scores. What it leaves is not quite normal, and so gets a shape again.
+func (l local) ofScores() regression {
+	r := regression{family: l.family, transform: transformNone, degree: l.degree, harmonics: l.harmonics, lags: l.lags, timeless: true}
+	if slices.Contains(l.scale, season) {
+		r.scale = []string{season}
+	}
+	return r
+}
+
+// A fittedLocal is a local margin without lags.
+type fittedLocal struct {
+	transform
+	clock    clock
+	climates *climates
+	// anomalies is the law of (Forward(y) − mean)/spread.
+	anomalies *fittedRegression
+	training  *framework.Panel
+	notes     []string
+}
+
+// record returns a panel as package climate takes it.
+func (m *fittedLocal) record(p *framework.Panel) climate.Record {
+	r := climate.Record{Stations: p.Stations, Values: mapValues(p.Values, m.Forward), Functions: framework.NewMatrix(p.Values.Rows, m.clock.size())}
+	for row, time := range p.Calendar.Times {
+		copy(r.Functions.Row(row), m.clock.at(time))
+	}
+	return r
+}
+
+// Including implements framework.Local.
+func (m *fittedLocal) Including(p *framework.Panel) (framework.FittedMargin, error) {
+	return m.including(p)
+}
+
+func (m *fittedLocal) including(p *framework.Panel) (*fittedLocal, error) {
+	network, err := m.climates.Including(m.record(p))
+	if err != nil || network == m.climates.Network {
+		return m, err
+	}
+	wider := *m
+	wider.setClimates(network)
+	return &wider, nil
+}
+
+// ErrorCorrelations implements framework.Local.
+func (m *fittedLocal) ErrorCorrelations(sites []framework.Site) framework.Matrix {
+	return m.climates.Correlations(sites)
+}
+
+// Lags implements framework.Lagged: no lags act on the readings themselves.
+func (*fittedLocal) Lags() []float64 { return nil }
+
+// At implements framework.FittedMargin. A site that lacks a covariate gets a law of NaN.
+func (m *fittedLocal) At(s framework.Site, time int) framework.Law {
+	norm := m.climates.of(&s).In(m.climates.season(time))
+	law := m.anomalies.lawAt(&s, time)
+	law.location, law.scale = norm.Mean+norm.Spread*law.location, norm.Spread*law.scale
+	return &localLaw{law, norm}
+}
+
+// A localLaw is a framework.UncertainLaw.
+type localLaw struct {
+	shifted
+	norm climate.Norm
+}
+
+func (l *localLaw) Error(value float64) float64 {
+	anomaly := value - l.norm.Mean
+	return math.Sqrt(l.norm.MeanVariance + l.norm.SpreadVariance*anomaly*anomaly)
+}
+
+// standardise returns a panel's anomalies, and for each row the log of their derivatives by the readings.
+func (m *fittedLocal) standardise(p *framework.Panel) (anomalies *framework.Panel, logSlopes []float64) {
+	return m.climates.anomalies(p, m.transform)
+}
+
+// scores returns the panel with each reading's normal score in its place.
+func (m *fittedLocal) scores(p *framework.Panel) *framework.Panel {
+	scores := *p
+	scores.Values, _ = m.Evaluate(p)
+	return &scores
+}
+
+// Coordinates implements framework.Parametric. The stations' own terms are not among them.
+func (m *fittedLocal) Coordinates() (x, lower, upper []float64) { return m.anomalies.Coordinates() }
+
+// Move implements framework.Parametric.
+func (m *fittedLocal) Move(x []float64) framework.FittedMargin { return m.move(x) }
+
+func (m *fittedLocal) move(x []float64) *fittedLocal {
+	moved := *m
+	moved.anomalies = m.anomalies.move(x)
+	return &moved
+}
+
+// Evaluate implements framework.Parametric.
+func (m *fittedLocal) Evaluate(p *framework.Panel) (framework.Matrix, []float64) {
+	anomalies, logSlopes := m.standardise(p)
+	scores, rows := m.anomalies.Evaluate(anomalies)
+	floats.Add(rows, logSlopes)
+	return scores, rows
+}
+
+// Information is that of the anomalies' law.
+func (m *fittedLocal) Information() framework.Matrix { return m.anomalies.Information() }

@@ -1,0 +1,120 @@
+package margin
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/model/climate"
+)
+
+// climates is a network of them, with what is worth keeping between calls. A margin
+// is asked for one site and time after another, and a new site's terms take some work.
+type climates struct {
+	*climate.Network
+	clock      clock
+	covariates []string
+	seasons    func() []climate.Season
+	// recent holds sites by a hash of their position.
+	recent [1 << 10]atomic.Pointer[siteClimate]
+	// latest is the panel that was standardised last. Standard errors ask for one over and over.
+	latest atomic.Pointer[standardised]
+}
+
+type siteClimate struct {
+	id         string
+	position   [3]float64
+	covariates []float64
+	climate.Climate
+}
+
+type standardised struct {
+	readings  []float64
+	anomalies *framework.Panel
+	logSlopes []float64
+}
+
+func (m *fittedLocal) setClimates(n *climate.Network) {
+	c := &climates{Network: n, clock: m.clock, covariates: n.Covariates()}
+	c.seasons = sync.OnceValue(func() []climate.Season {
+		seasons := make([]climate.Season, min(c.clock.Last-c.clock.First+1, longestCache))
+		for i := range seasons {
+			seasons[i] = c.Season(c.clock.at(c.clock.First + i))
+		}
+		return seasons
+	})
+	m.climates = c
+}
+
+func (c *climates) season(time int) climate.Season {
+	if seasons, i := c.seasons(), time-c.clock.First; i >= 0 && i < len(seasons) {
+		return seasons[i]
+	}
+	return c.Season(c.clock.at(time))
+}
+
+func (c *climates) of(s *framework.Site) climate.Climate {
+	const golden = 0x9e3779b97f4a7c15
+	hash := (math.Float64bits(s.Position[0])*golden>>7 ^ math.Float64bits(s.Position[1])) * golden
+	slot := &c.recent[hash>>32%uint64(len(c.recent))]
+	if known := slot.Load(); known != nil && c.isSite(known, s) {
+		return known.Climate
+	}
+	known := &siteClimate{id: s.ID, position: s.Position, Climate: c.At(*s)}
+	for _, name := range c.covariates {
+		value, ok := s.Covariates[name]
+		if !ok {
+			return known.Climate
+		}
+		known.covariates = append(known.covariates, value)
+	}
+	slot.Store(known)
+	return known.Climate
+}
+
+func (c *climates) isSite(known *siteClimate, s *framework.Site) bool {
+	for i, name := range c.covariates {
+		if value, ok := s.Covariates[name]; !ok || value != known.covariates[i] {
+			return false
+		}
+	}
+	return known.position == s.Position && known.id == s.ID
+}
+
+// anomalies returns a panel of (Forward(y) − mean)/spread, and for each row the log of their derivatives by y. Neither may be changed.
+func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel, []float64) {
+	if known := c.latest.Load(); known != nil && known.isOf(p) {
+		return known.anomalies, known.logSlopes
+	}
+	anomalies, logSlopes := *p, make([]float64, p.Values.Rows)
+	anomalies.Values = mapValues(p.Values, t.Forward)
+	own := make([]climate.Climate, len(p.Stations))
+	for j := range own {
+		own[j] = c.of(&p.Stations[j])
+	}
+	for row, time := range p.Calendar.Times {
+		season, values := c.season(time), anomalies.Values.Row(row)
+		for j, y := range p.Values.Row(row) {
+			if !math.IsNaN(y) {
+				norm := own[j].In(season)
+				values[j] = (values[j] - norm.Mean) / norm.Spread
+				logSlopes[row] += t.logSlope(y) - math.Log(norm.Spread)
+			}
+		}
+	}
+	c.latest.Store(&standardised{slices.Clone(p.Values.Data), &anomalies, logSlopes})
+	return &anomalies, logSlopes
+}
+
+func (s *standardised) isOf(p *framework.Panel) bool {
+	sameSite := func(a, b framework.Site) bool {
+		return a.ID == b.ID && a.Point == b.Point && maps.Equal(a.Covariates, b.Covariates)
+	}
+	was := s.anomalies
+	return slices.EqualFunc(was.Stations, p.Stations, sameSite) && slices.Equal(was.Calendar.Times, p.Calendar.Times) && floats.Same(s.readings, p.Values.Data)
+}
