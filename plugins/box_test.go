@@ -6,12 +6,15 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 	"github.com/tailfield/tailfield/plugins"
 )
@@ -130,4 +133,79 @@ func missesOfRows(rng *rand.Rand, f framework.Copula, m framework.Model, d defin
 		}
 	}
 	return misses, nil
+}
+
+// TestTheWholeBoxPredictsByItsDensity holds the quantiles and the draws at the last site, given the others, to the density.
+func TestTheWholeBoxPredictsByItsDensity(t *testing.T) {
+	const draws = 4000
+	const slack = 1e-4 // the margins' tables give a score no closer, however narrow a law is
+	levels := []float64{-2, -1, 0, 1, 2}
+	for _, f := range plugins.Builtin() {
+		d := succeeds(f.Describe(nil))
+		t.Run(d.Name, func(t *testing.T) {
+			for point := range *boxPoints / 2 {
+				rng := rand.New(rand.NewPCG(19, uint64(point)))
+				m := anywhere(rng, d)
+				row, _ := definitions[d.Name](m.Parameters, m.Sites).row(rng, m.Omega, false)
+				stations, target := withoutLast(m)
+				given := framework.Matrix{Rows: 1, Cols: len(row) - 1, Data: row[:len(row)-1]}
+				var quantiles []float64
+				err := f.(framework.Predictor).Predict(stations, given, target, levels, func(q framework.Matrix) error {
+					quantiles = slices.Clone(q.Data)
+					return nil
+				})
+				if err != nil {
+					t.Fatalf("point %d: %v", point, err)
+				}
+				sample := draw(succeeds(f.(framework.ConditionalSimulator).SimulateGiven(stations, given.Data, target)), draws, 1).Data
+				slices.Sort(sample)
+				var cuts []float64
+				for _, q := range quantiles {
+					cuts = append(cuts, q-slack, q+slack)
+				}
+				chances := chancesBelow(t, f, m, given.Data, cuts)
+				for k, q := range quantiles {
+					p, lo, hi := special.CDF(levels[k]), chances[2*k], chances[2*k+1]
+					drawn := stat.CDF(q, stat.Empirical, sample, nil)
+					if !(lo-1e-3 < p && p < hi+1e-3 && math.Abs(drawn-p) < 4.5*math.Sqrt(p*(1-p)/draws)) {
+						t.Errorf("point %d, %d sites, %.3g: below the %.4f quantile the density has %.4f to %.4f, and the draws %.4f",
+							point, len(m.Sites), m.Parameters.Numbers, p, lo, hi, drawn)
+					}
+				}
+			}
+		})
+	}
+}
+
+func withoutLast(m framework.Model) (stations framework.Model, target framework.Targets) {
+	last, rest := []int{len(m.Sites) - 1}, make([]int, len(m.Sites)-1)
+	for i := range rest {
+		rest[i] = i
+	}
+	target = framework.Targets{Sites: m.Sites[len(rest):], Cross: m.Omega.Select(last, rest), Omega: m.Omega.Select(last, last)}
+	m.Sites, m.Omega = m.Sites[:len(rest)], m.Omega.Select(rest, rest)
+	return m, target
+}
+
+// chancesBelow integrates the density at the last site up to each cut. The nodes crowd
+// towards the cuts, and towards the lowest given score, where a density may have a cusp.
+func chancesBelow(t *testing.T, f framework.Copula, m framework.Model, given, cuts []float64) (chances []float64) {
+	lowest := floats.Min(given)
+	edges := append([]float64{-9, lowest, 9}, cuts...)
+	slices.Sort(edges)
+	rule, z, logs := quad.Legendre(200), framework.Matrix{Cols: len(m.Sites)}, []float64{}
+	for k, hi := range edges[1:] {
+		for n, u := range rule.Nodes {
+			width, ends := hi-edges[k], u*u*u+(1-u)*(1-u)*(1-u)
+			x := edges[k] + width*u*u*u/ends
+			z.Rows, z.Data = z.Rows+1, append(append(z.Data, given...), x)
+			logs = append(logs, special.LogPDF(x)+math.Log(3*width*rule.Weights[n])+2*math.Log(u*(1-u)/ends))
+		}
+	}
+	floats.Add(logs, logDensity(t, f, m, z))
+	for _, cut := range cuts {
+		below := logs[:slices.Index(edges, cut)*len(rule.Nodes)]
+		chances = append(chances, math.Exp(floats.LogSumExp(below)-floats.LogSumExp(logs)))
+	}
+	return chances
 }

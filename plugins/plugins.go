@@ -36,7 +36,7 @@ func DefaultModels() []config.Model {
 	return []config.Model{
 		{Name: "M1", Family: "m1"}, {Name: "M2-upper", Family: "m2"}, {Name: "M2-lower", Family: "m2", Reflect: true},
 		{Name: "M3", Family: "factor"}, {Name: "M4", Family: "gaussian"},
-		{Name: "grouped-t", Family: "grouped-t"}, {Name: "student-t", Family: "student-t"},
+		{Name: "grouped-t", Family: "grouped-t"}, {Name: "student-t", Family: "student-t"}, {Name: "skew-t", Family: "skew-t"},
 	}
 }
 

@@ -17,7 +17,7 @@ var Family framework.Copula = latent.Pareto{
 		[]framework.Parameter{{Name: "nu", Lower: 1, Upper: 500, Start: 12}},
 		framework.Plane("alpha", 0, -30, 30, 15)...,
 	),
-	// α = 0 is a saddle, and the signs of α's level and slopes separate the maxima.
+	// α = 0 is Student's t and a saddle, and the signs of α's level and slopes separate the maxima.
 	Starts: []map[string]float64{
 		{"alpha_1": 0.4, "alpha_2": 0.4}, {"alpha_1": -0.4, "alpha_2": -0.4},
 		{"alpha_1": 0.4, "alpha_2": -0.4}, {"alpha_1": -0.4, "alpha_2": 0.4},

@@ -7,7 +7,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -94,38 +93,6 @@ func From(ctx context.Context, l *copula.Likelihood, points ...map[string]float6
 		}
 	}
 	return IFM(ctx, l)
-}
-
-// starts returns the points to climb from. They share a rough fit of the covariance, which saves each the way there.
-func (o *objective) starts(ctx context.Context) ([][]float64, error) {
-	m := o.Model(o.Space.Start(nil))
-	var starts [][]float64
-	for _, start := range append([]map[string]float64{nil}, m.Family.Starts...) {
-		if x := o.Space.Start(start); !slices.ContainsFunc(starts, func(other []float64) bool { return slices.Equal(x, other) }) {
-			starts = append(starts, x)
-		}
-	}
-	shared, _ := slices.BinarySearch(o.Space.Free, len(m.Kernel.Parameters()))
-	if len(starts) > 1 && shared > 0 {
-		pinned := o.problem()
-		pinned.Lower, pinned.Upper = slices.Concat(pinned.Lower[:shared], starts[0][shared:]), slices.Concat(pinned.Upper[:shared], starts[0][shared:])
-		r, err := newRace(ctx, pinned, starts[:1])
-		if err == nil {
-			err = r.run(ctx, 5)
-		}
-		if err != nil {
-			return nil, err
-		}
-		for _, rough := range r.runners {
-			for _, x := range starts {
-				copy(x[:shared], rough.X)
-			}
-		}
-	}
-	if given := o.Space.Given(starts[0]); given != nil {
-		starts = slices.Insert(starts, 0, given)
-	}
-	return starts, nil
 }
 
 func (o *objective) climb(ctx context.Context, starts [][]float64) (*Estimate, error) {
