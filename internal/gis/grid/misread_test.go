@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/features"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 func TestFillValuesAreNoHeights(t *testing.T) {
@@ -59,6 +60,7 @@ func TestFilesInAnotherSystemAreRefused(t *testing.T) {
 func FuzzRaster(f *testing.F) {
 	f.Add(raster, false)
 	f.Add(strings.NewReplacer("1.5", "1,5", "50", "-32768", "cellsize 1", "dx 1\ndy 2").Replace(raster), true)
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, text string, planar bool) {
 		g, err := readRaster(strings.NewReader(text), geo.Frame{Planar: planar})
 		if err != nil {
@@ -76,6 +78,7 @@ func FuzzRegions(f *testing.F) {
 	f.Add(islands, false)
 	f.Add(`{"type":"FeatureCollection","crs":{"properties":{"name":"EPSG:3035"}},"features":[{"id":1,"properties":{"name":"a"},
 		"geometry":{"type":"GeometryCollection","geometries":[`+islands+`,null]}}]}`, true)
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, text string, planar bool) {
 		collection, err := features.Parse("f", text)
 		if err == nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/table"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 // FuzzRead takes two files of readings and a list of stations to a panel, in memory.
@@ -17,6 +18,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(form.files["obs"]+form.files["obs1"], form.files["obs2"], form.files["st"], "")
 	}
 	f.Add(twice("kind", "a", "b", 8), "", stations, "value")
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, first, second, stations, value string) {
 		contents := files{"a_007": first, "b_012": second, "st": stations}
 		open := func(path string, opts table.Options) (*table.Table, error) {

@@ -1,7 +1,10 @@
 package table
 
 import (
+	"archive/zip"
 	"bytes"
+	"io"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -14,6 +17,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 func must[T any](v T, err error) T {
@@ -103,16 +107,38 @@ func fuzzTables(f *testing.F, seeds ...string) {
 	for _, seed := range seeds {
 		f.Add(seed)
 	}
-	f.Fuzz(func(t *testing.T, contents string) {
-		if _, err := flatten(contents); err != nil && !fault.IsInput(err) {
-			t.Fatalf("not marked as the user's: %v", err)
-		}
-	})
+	fuzzing.ShrinkBriefly(f)
+	f.Fuzz(readOrRefuse)
+}
+
+func readOrRefuse(t *testing.T, contents string) {
+	if _, err := flatten(contents); err != nil && !fault.IsInput(err) {
+		t.Fatalf("not marked as the user's: %v", err)
+	}
 }
 
 func FuzzParquet(f *testing.F) { fuzzTables(f, slices.Collect(maps.Values(parquetTimes()))...) }
 
-func FuzzWorkbook(f *testing.F) { fuzzTables(f, formulas(true, 0, 0), formulas(false, nil, 5)) }
+// FuzzWorkbook changes a sheet before it is packed, since a change to the archive only breaks its checksum.
+func FuzzWorkbook(f *testing.F) {
+	const sheet = "xl/worksheets/sheet1.xml"
+	book := formulas(true, 0, 5)
+	parts := must(zip.NewReader(strings.NewReader(book), int64(len(book))))
+	f.Add(string(must(fs.ReadFile(parts, sheet))))
+	fuzzing.ShrinkBriefly(f)
+	f.Fuzz(func(t *testing.T, contents string) {
+		var packed strings.Builder
+		archive := zip.NewWriter(&packed)
+		for _, part := range parts.File {
+			if part.Name != sheet {
+				must(0, archive.Copy(part))
+			}
+		}
+		must(io.WriteString(must(archive.CreateHeader(&zip.FileHeader{Name: sheet})), contents))
+		must(0, archive.Close())
+		readOrRefuse(t, packed.String())
+	})
+}
 
 func FuzzGHCN(f *testing.F) {
 	month := "ZZC00000007202002TMAX" + strings.Repeat("   15 X7", 28) + strings.Repeat("-9999   ", 3) + "\n"

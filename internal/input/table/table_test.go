@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 var usual = Options{Known: func(cell string) bool { return slices.Contains([]string{"id", "date", "name"}, cell) }}
@@ -124,6 +125,7 @@ func FuzzTable(f *testing.F) {
 	}
 	f.Add(`{"crs": "EPSG:3035", "features": [{"id": 1, "properties": {"a": 2}, "geometry": {"type": "Point", "coordinates": [1, 2, 3]}}]}`)
 	f.Add("# id date name\n# 1: 2 3\n# id,v\n1,2")
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, contents string) {
 		if _, err := flatten(contents); err != nil && !fault.IsInput(err) {
 			t.Fatalf("not marked as the user's: %v", err)
