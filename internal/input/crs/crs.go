@@ -27,8 +27,8 @@ type System struct {
 	// Degrees is true for longitude and latitude. Their datums differ by
 	// a few hundred metres at most, and are not told apart.
 	Degrees bool
-	// described is true if the system is spelled out without a code, and so may still have one.
-	described bool
+	// described is the folded name of a system that is spelled out without a code. Two codes may share one.
+	described string
 }
 
 // Code returns the system that has an EPSG code. Of one with heights it returns the horizontal part.
@@ -131,8 +131,9 @@ func (s System) Differs(other System) bool {
 		return false
 	case s.Degrees || other.Degrees:
 		return s.Degrees != other.Degrees
-	case s.described:
-		return hasKnownName(other.EPSG)
+	case s.described != "" && s.EPSG != other.EPSG:
+		name, listed := esri().ofCode[other.EPSG]
+		return name != s.described && (listed || s.EPSG != 0)
 	}
 	return s.EPSG != other.EPSG
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 var names = map[string]System{
@@ -61,7 +62,10 @@ func TestOnlyAnotherSystemIsRefused(t *testing.T) {
 		{System{}, metres, utm, ""},
 		{Code(4269), degrees, geo.Frame{}, ""},
 		{System{}, degrees, geo.Frame{Planar: true}, ""},
-		{parsePrj(`PROJCS["Ours"]`), metres, geo.Frame{Planar: true, EPSG: 2154}, ""},
+		{parsePrj(`PROJCS["Ours"]`), metres, geo.Frame{Planar: true, EPSG: 99999}, ""},
+		{parsePrj(`PROJCS["RGF_1993_Lambert_93"]`), metres, geo.Frame{Planar: true, EPSG: 2154}, ""},
+		{parsePrj(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31463}, ""},
+		{parsePrj(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31468}, "-s_srs EPSG:31467 -t_srs EPSG:31468"},
 		{parsePrj(`PROJCS["Ours"]`), metres, utm, "gdalwarp -of AAIGrid -t_srs EPSG:25832 f out.asc"},
 		{Code(25833), metres, utm, "-s_srs EPSG:25833 -t_srs EPSG:25832"},
 		{System{}, degrees, utm, "-s_srs EPSG:4326 -t_srs EPSG:25832"},
@@ -89,6 +93,7 @@ func FuzzSystem(f *testing.F) {
 			f.Add(text)
 		}
 	}
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, text string) {
 		for _, s := range []System{Named(text), parsePrj(text)} {
 			if s.EPSG != 0 && s.Differs(Code(s.EPSG)) {
