@@ -11,6 +11,9 @@ import (
 // Huge is the size from which any number is a fill value, as in data that came from NetCDF.
 const Huge = 1e20
 
+// fewestValues is how many it takes to show what a record does not hold.
+const fewestValues = 30
+
 // A family says how readily a number is taken for a code.
 type family int
 
@@ -49,6 +52,7 @@ func listFamilies() map[float32]family {
 	}
 	add(rare, -999.25, -9999.999, -99.999, -32766, 32766, 65534, 65535, 6999, 7999, -7999, -1000, -10000)
 	add(rare, math.MaxInt32, math.MinInt32, math.MaxUint32, 999999999, -999999999, 1e10, -1e10, 1e15, -1e15)
+	add(rare, -3276.8, -3276.7, 3276.7, -327.68, -327.67, 6553.5, 655.35, 777, 888, 999.8, -9000, -999e6, -273.15)
 	add(small, -9, -9.9, -9.99, -9.999, -8.8, -8.88, -88, -98, -97)
 	for _, v := range []float64{99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 32767, 32768, 99999, 99999.9, 999999, 9999999, 99999999} {
 		add(usual, v, -v)
@@ -89,7 +93,33 @@ func Find[T float32 | float64](values []T) []T {
 			found = append(found, code)
 		}
 	}
+	found = append(found, unlisted(values)...)
 	slices.Sort(found)
+	return found
+}
+
+// unlisted returns an agency's own codes: a few negative numbers that recur, far below all other values.
+func unlisted[T float32 | float64](values []T) (found []T) {
+	const below, mostCodes, fewestTimes, ranges = -100, 5, 2, 10
+	counts := map[T]int{}
+	var others span
+	for _, v := range values {
+		switch {
+		case familyOf(float64(v)) != none:
+		case v > below:
+			others.add(float64(v))
+		default:
+			counts[v]++
+		}
+		if len(counts) > mostCodes {
+			return nil
+		}
+	}
+	for v, count := range counts {
+		if count >= fewestTimes && others.count >= fewestValues && others.high > others.low && float64(v) < others.low-ranges*(others.high-others.low) {
+			found = append(found, v)
+		}
+	}
 	return found
 }
 
@@ -107,7 +137,6 @@ func (s *span) add(v float64) {
 func (s span) isFarFrom(v float64) bool { return s.count > 0 && (v < 3*s.low || v > 3*s.high) }
 
 func isCode[T float32 | float64](code float64, count int, values []T, plain span) bool {
-	const fewestValues = 30
 	switch familyOf(code) {
 	case small:
 		return plain.low == 0 && plain.count >= fewestValues

@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -69,6 +68,13 @@ func (l *layout) findDate(head [][]string, named config.Columns) error {
 			return nil
 		}
 	}
+	if !l.has(roleDate) && l.findPartsByContents(head) {
+		return nil
+	}
+	if l.lacksYear(head) {
+		return fault.Input("%s has columns for the month and the day, and none that is known as the year among %s; name it in data.columns.year, or add one",
+			l.table.Name, words.List(l.table.Header, 30))
+	}
 	if l.has(roleYear, roleDay) && slices.ContainsFunc(head, func(cells []string) bool { return atoi(cells[l.columns[roleDay]]) > 31 }) {
 		l.columns[roleDayOfYear] = l.columns[roleDay]
 		delete(l.columns, roleDay)
@@ -85,6 +91,47 @@ func (l *layout) findDate(head [][]string, named config.Columns) error {
 	}
 	return fault.Input("%s: found no column of dates among %s; name it in data.columns.date, or its parts in data.columns.year, month and day",
 		l.table.Name, words.List(l.table.Header, 30))
+}
+
+// within reports whether a column holds only whole numbers of a range.
+func within(head [][]string, column, least, most int) bool {
+	return len(head) > 0 && !slices.ContainsFunc(head, func(cells []string) bool {
+		n := atoi(strings.TrimSuffix(cells[column], ".0"))
+		return n < least || n > most
+	})
+}
+
+// findPartsByContents looks for a column of years, which has a named month and day or else is followed by them.
+func (l *layout) findPartsByContents(head [][]string) bool {
+	if !l.has(roleX) {
+		delete(l.columns, roleY) // as in Y, M, D
+	}
+	mayBe := func(r role, column, least, most int) bool {
+		free := l.has(r) && l.columns[r] == column || !l.has(r) && !l.uses(column)
+		return free && column < len(l.table.Header) && within(head, column, least, most)
+	}
+	for year := range l.table.Header {
+		month, day := year+1, year+2
+		if l.has(roleMonth, roleDay) {
+			month, day = l.columns[roleMonth], l.columns[roleDay]
+		}
+		if mayBe(roleYear, year, firstYear, lastYear) && mayBe(roleMonth, month, 1, 12) && mayBe(roleDay, day, 1, 31) {
+			l.columns[roleYear], l.columns[roleMonth], l.columns[roleDay] = year, month, day
+			l.notes = append(l.notes, fmt.Sprintf("the columns %s are the year, the month and the day, to judge by their numbers; data.columns names others",
+				join(l.table.Header, []int{year, month, day}, ", ")))
+			return true
+		}
+	}
+	return false
+}
+
+// lacksYear reports whether the only dates are days of several months, which as plain steps would fall together.
+func (l *layout) lacksYear(head [][]string) bool {
+	if l.has(roleDate) || l.has(roleYear) || !l.has(roleMonth, roleDay) || !within(head, l.columns[roleDay], 1, 31) {
+		return false
+	}
+	month := l.columns[roleMonth]
+	return within(head, month, 1, 12) && slices.ContainsFunc(head, func(cells []string) bool { return cells[month] != head[0][month] })
 }
 
 // isMonthWithDay reports whether the dates are months, such as 202103, and another column has their days.
@@ -163,9 +210,9 @@ func (l *layout) date(cells []string) string {
 }
 
 func dayOfYear(year, day string) string {
-	date := time.Date(atoi(year), 1, atoi(day), 0, 0, 0, 0, time.UTC)
-	if !isWhole(year) || date.Year() != atoi(year) {
+	m, ok := ordinal(year, day, 0)
+	if !ok {
 		return "day " + day + " of " + year
 	}
-	return date.Format(time.DateOnly)
+	return m.step.Format(m.time)
 }

@@ -13,6 +13,9 @@ import (
 
 const secondsPerDay = 24 * 60 * 60
 
+// Only between these years is a bare number taken for a date.
+const firstYear, lastYear = 1650, 2300
+
 // A moment is a date as read: a time in its step, and the seconds into that day.
 type moment struct {
 	step        framework.Step
@@ -112,6 +115,8 @@ func (s spelled) read(order string) (moment, bool) {
 	switch {
 	case s.month == 0 && len(n) == 1:
 		return s.readCompact(n[0], order)
+	case s.month == 0 && len(n) == 2 && len(n[0]) == 4 && len(n[1]) == 3 && !s.dotted:
+		return s.readCompact(n[0]+n[1], order)
 	case s.month == 0 && len(n) == 2 && len(n[0]) == 4:
 		return civil(n[0], n[1], "", s.clock)
 	case s.month == 0 && len(n) == 2 && len(n[1]) == 4:
@@ -132,17 +137,19 @@ func (s spelled) read(order string) (moment, bool) {
 	return moment{}, false
 }
 
-// readCompact reads YYYYMM and YYYYMMDD[hh[mm[ss]]], or else DDMMYYYY or MMDDYYYY.
+// readCompact reads YYYYMM, YYYYDDD and YYYYMMDD[hh[mm[ss]]], or else DDMMYYYY or MMDDYYYY.
 func (s spelled) readCompact(digits, order string) (moment, bool) {
 	year := atoi(digits[:min(len(digits), 4)])
-	switch recent := year >= 1650 && year <= 2300; {
+	switch recent := year >= firstYear && year <= lastYear; {
 	case recent && len(digits) == 6:
 		return civil(digits[:4], digits[4:], "", 0)
+	case recent && len(digits) == 7:
+		return ordinal(digits[:4], digits[4:], s.clock)
 	case len(digits) == 8:
 		if m, ok := civil(digits[:4], digits[4:6], digits[6:], s.clock); ok && recent {
 			return m, true
 		}
-		if year = atoi(digits[4:]); year >= 1650 && year <= 2300 && order != "ymd" {
+		if year = atoi(digits[4:]); year >= firstYear && year <= lastYear && order != "ymd" {
 			return spelled{numbers: []string{digits[:2], digits[2:4], digits[4:]}, clock: s.clock}.read(order)
 		}
 	case recent && len(digits)%2 == 0 && len(digits) >= 10 && len(digits) <= 14:
@@ -168,6 +175,12 @@ func civil(year, month, day string, clock int) (moment, bool) {
 	}
 	date := time.Date(y, time.Month(m), d, 0, 0, 0, 0, time.UTC)
 	return moment{step: framework.Day, time: int(date.Unix() / secondsPerDay), clock: clock}, date.Day() == d
+}
+
+// ordinal makes a day from its number in the year.
+func ordinal(year, day string, clock int) (moment, bool) {
+	date := time.Date(atoi(year), 1, atoi(day), 0, 0, 0, 0, time.UTC)
+	return moment{step: framework.Day, time: int(date.Unix() / secondsPerDay), clock: clock}, isWhole(year) && date.Year() == atoi(year)
 }
 
 // fullYear takes two digits as a year from 1950 to 2049.

@@ -3,6 +3,8 @@ package dataset
 import (
 	"slices"
 	"strings"
+
+	"github.com/tailfield/tailfield/internal/input/table"
 )
 
 // A flag is a column in which an agency marks the readings that failed its own checks.
@@ -17,8 +19,9 @@ const ghcnFailures = "DGIKLMNORSTWXZ"
 func failsGHCN(cell string) bool { return len(cell) == 1 && strings.Contains(ghcnFailures, cell) }
 
 var (
-	flagNames    = strings.Fields(`flag flags quality qualityflag qualitycode qc qcflag qflag status validity valid`)
-	failureWords = strings.Fields(`bad invalid fail failed rejected erroneous`)
+	flagNames     = strings.Fields(`flag flags quality qualityflag qualitycode qc qcflag qflag status validity valid`)
+	ghcnFlagNames = strings.Fields(`qflag qcflag qualityflag flq`)
+	failureWords  = strings.Fields(`bad invalid fail failed rejected erroneous`)
 )
 
 // findFlags returns the flags of a long table's readings. A column that data.keep names is left to it.
@@ -43,8 +46,10 @@ func (l *layout) failureTest(name string, ofValue bool, column int, head [][]str
 	case name == "attributes":
 		step, _ := stepOf(l.date(head[0]))
 		return func(cell string) bool { return failsGHCN(qualityAttribute(cell, step == "month")) }
-	case (name == "qflag" || name == "qualityflag" || name == "flq") && l.hasGHCNFlags(column, head):
+	case slices.Contains(ghcnFlagNames, name) && l.hasGHCNFlags(column, head):
 		return failsGHCN
+	case name == "qualitycode" && ofValue && l.hasBeside("measurementcode"): // NOAA's hourly data: 2 and 6 are suspect, 3 and 7 erroneous.
+		return func(cell string) bool { return len(cell) == 1 && strings.Contains("2367", cell) }
 	case name == "q" && ofValue && findColumn(l.table.Header, "souid") != nil: // ECA&D: 1 is suspect, and 9 missing.
 		return func(cell string) bool { return cell == "1" || cell == "9" }
 	case slices.Contains(flagNames, name):
@@ -72,16 +77,21 @@ func qualityAttribute(cell string, monthly bool) string {
 
 // hasGHCNFlags tells GHCN's quality flags from those in which G is good: they come with flags for the source, or are mostly blank.
 func (l *layout) hasGHCNFlags(column int, head [][]string) bool {
-	for _, name := range l.table.Header {
-		if name = fold(name); strings.Contains(name, "sflag") || strings.Contains(name, "sourceflag") || name == "flso" {
-			return true
-		}
+	if l.hasBeside("sflag", "sourceflag", "flso") {
+		return true
 	}
-	name, flagged := fold(l.table.Header[column]), 0
+	flagged := 0
 	for _, cells := range head {
-		if cells[column] != "" {
+		if !table.IsBlank(cells[column]) {
 			flagged++
 		}
 	}
-	return strings.Contains(name, "qflag") && 2*flagged < len(head)
+	return 2*flagged < len(head)
+}
+
+// hasBeside reports whether the folded name of some column holds one of the parts.
+func (l *layout) hasBeside(parts ...string) bool {
+	return slices.ContainsFunc(l.table.Header, func(name string) bool {
+		return slices.ContainsFunc(parts, func(part string) bool { return strings.Contains(fold(name), part) })
+	})
 }

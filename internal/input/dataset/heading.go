@@ -122,6 +122,18 @@ var (
 	compassWord    = regexp.MustCompile(`(?i)deg[a-z]*\.?|orth|outh|ast|est`)
 )
 
+// These phrases give a place without a name before each number.
+var placePhrases = []struct {
+	pattern *regexp.Regexp
+	roles   []role
+}{
+	{regexp.MustCompile(`(?i)\blat\w* *[/,&|] *lon\w*[ |:=]+(-?\d+\.\d+)[ |,;/]+(-?\d+\.\d+)`), []role{roleLat, roleLon}},
+	{regexp.MustCompile(`(?i)\blon\w* *[/,&|] *lat\w*[ |:=]+(-?\d+\.\d+)[ |,;/]+(-?\d+\.\d+)`), []role{roleLon, roleLat}},
+	{regexp.MustCompile(`\b(\d\d?\.\d+ *°? *[NS])[ |,;/]+(\d{1,3}\.\d+ *°? *[EW])\b`), []role{roleLat, roleLon}},
+	{regexp.MustCompile(`(?i)(?:^|[ |])(-?\d+(?:\.\d+)?) *(?:m|metres|meters) +(?:a\.?m?\.?s\.?l|above (?:mean )?sea)`), []role{roleElevation}},
+	{regexp.MustCompile(`(?i)^elevation\b.*= *(-?\d+(?:\.\d+)?) *(?:m|metres|meters)$`), []role{roleElevation}},
+}
+
 func plainCoordinate(text, name string) string {
 	text = strings.TrimSpace(compassWord.ReplaceAllString(text, ""))
 	if countsBackwards(name) && !strings.ContainsAny(text, "-−") {
@@ -156,6 +168,13 @@ func eachPair(r table.Row, visit func(line int, name, value string)) {
 				}
 				visit(r.Line, key, text[at[0]:at[1]])
 				break
+			}
+		}
+	}
+	for _, phrase := range placePhrases {
+		if m := phrase.pattern.FindStringSubmatch(text); m != nil {
+			for k, found := range phrase.roles {
+				visit(r.Line, string(found), m[k+1])
 			}
 		}
 	}

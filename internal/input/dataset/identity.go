@@ -14,6 +14,7 @@ var idGroups = [][]string{
 	{"statecode", "countycode", "sitenum"}, // EPA's AQS
 	{"statecode", "countycode", "sitenumber"},
 	{"usaf", "wban"}, // NOAA's ISD and GSOD
+	{"stn", "wban"},
 	{"provincia", "municipio", "estacion"},
 }
 

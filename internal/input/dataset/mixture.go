@@ -13,11 +13,13 @@ import (
 // The names of columns that say what a row measures, once the words around them are dropped.
 var (
 	quantityNames = strings.Fields(`parameter param parm variable var element elem datatype pollutant component species measurand
-		quantity metric analyte characteristic determinand observedproperty statistic stat
+		substance gas indicator phenomenon measure valuetype formula stoff quantity metric analyte characteristic determinand observedproperty statistic stat
 		messgröße messgroesse messgrösse komponente schadstoff kenngröße grootheid polluant paramètre parametre grandeur
 		contaminante magnitud parámetro parametro parâmetro poluente inquinante`)
 	unitNames = strings.Fields(`unit units uom einheit masseinheit maßeinheit eenheid unité unite unidad unidades unidade unità enhet`)
-	codeWords = strings.Fields(`code cd id no nr`)
+	codeWords = strings.Fields(`code cd id no nr codi codigo código`)
+	// As in "Concentration unit". That of a depth or a duration is not the readings'.
+	unitSubjects = slices.Concat(quantityNames, usualNames[roleValue], []string{"conc", "data", "reported", "reporting"})
 	// Around a name, as in "AQS Parameter Description" and "Units of Measure".
 	nameWords = append(strings.Fields(`name desc description label long short aqs air of measure measurement result value
 		nom du de mesure medida di misura`), codeWords...)
@@ -26,8 +28,26 @@ var (
 // A label is a column that says what its rows measure, with each value that the kept readings have there.
 type label struct {
 	column string
-	isUnit bool
+	kind   labelKind
 	values []labelValue
+}
+
+// A labelKind is what a column's name shows it to hold.
+type labelKind string
+
+const (
+	ofQuantities labelKind = "quantities"
+	ofUnits      labelKind = "units"
+	// A column of another name holds quantities if each of its values is a well-known one, and otherwise ofNothing.
+	ofUnknown labelKind = "unknown"
+	ofNothing labelKind = "nothing"
+)
+
+func (k labelKind) holds() labelKind {
+	if k == ofUnknown {
+		return ofQuantities
+	}
+	return k
 }
 
 type labelValue struct{ text, meaning, place string }
@@ -41,27 +61,26 @@ type labelColumn struct {
 
 // labelsOf returns a table's labels. Where it names the quantity in words, the codes beside them are passed over.
 func (r *reader) labelsOf(l *layout) []labelColumn {
-	value := ""
-	if l.shape == long {
-		value = simplify(l.table.Header[l.values[0]])
-	}
 	var named, coded []labelColumn
 	hasNames := false
 	for c, header := range l.table.Header {
+		if l.uses(c) || slices.Contains(l.values, c) {
+			continue
+		}
 		name := without(header, nameWords)
-		isUnit := slices.Contains(unitNames, strings.TrimPrefix(name, value)) || slices.Contains(unitNames, name)
-		if l.uses(c) || slices.Contains(l.values, c) || !isUnit && !slices.Contains(quantityNames, name) {
-			continue
+		isStatistic := strings.HasPrefix(name, "stat")
+		switch {
+		case l.isUnitOfValues(header):
+			named = append(named, labelColumn{label: r.label(header, ofUnits), index: c})
+		case !slices.Contains(quantityNames, name) && !slices.Contains(quantityNames, fold(header)):
+			if !hasWord(header, qualifiers) { // CO is a state too, and NO a country.
+				named = append(named, labelColumn{label: r.label(header, ofUnknown), index: c})
+			}
+		case hasWord(header, codeWords) && !isStatistic:
+			coded = append(coded, labelColumn{label: r.label(header, ofQuantities), index: c})
+		default:
+			named, hasNames = append(named, labelColumn{label: r.label(header, ofQuantities), index: c}), hasNames || !isStatistic
 		}
-		if isUnit && hasWord(header, []string{"id", "no", "nr"}) { // the number of an instrument
-			continue
-		}
-		column := labelColumn{label: r.label(header, isUnit), index: c}
-		if !isUnit && hasWord(header, codeWords) && !strings.HasPrefix(name, "stat") {
-			coded = append(coded, column)
-			continue
-		}
-		named, hasNames = append(named, column), hasNames || !isUnit && !strings.HasPrefix(name, "stat")
 	}
 	if hasNames {
 		return named
@@ -69,12 +88,28 @@ func (r *reader) labelsOf(l *layout) []labelColumn {
 	return append(named, coded...)
 }
 
-func (r *reader) label(column string, isUnit bool) *label {
-	if i := slices.IndexFunc(r.labels, func(known *label) bool { return fold(known.column) == fold(column) }); i >= 0 {
-		return r.labels[i]
+// isUnitOfValues reports whether a column gives units, and not those of another column or the number of an instrument.
+func (l *layout) isUnitOfValues(header string) bool {
+	if hasWord(header, []string{"id", "no", "nr"}) {
+		return false
 	}
-	r.labels = append(r.labels, &label{column: column, isUnit: isUnit})
-	return r.labels[len(r.labels)-1]
+	name, value := without(header, nameWords), ""
+	if l.shape == long {
+		value = simplify(l.table.Header[l.values[0]])
+	}
+	if slices.Contains(unitNames, name) || slices.Contains(unitNames, strings.TrimPrefix(name, value)) {
+		return true
+	}
+	subject := without(header, slices.Concat(nameWords, unitNames))
+	return hasWord(header, unitNames) && (subject == value || slices.Contains(unitSubjects, subject))
+}
+
+func (r *reader) label(column string, kind labelKind) *label {
+	name := fold(column)
+	if r.labels[name] == nil {
+		r.labels[name] = &label{column: column, kind: kind}
+	}
+	return r.labels[name]
 }
 
 func (b *label) add(text string, place func() string) {
@@ -82,46 +117,24 @@ func (b *label) add(text string, place func() string) {
 	if text == "" || len(b.values) == mostValues || slices.ContainsFunc(b.values, func(v labelValue) bool { return strings.EqualFold(v.text, text) }) {
 		return
 	}
-	meaning := quantityOf(text)
-	if b.isUnit {
+	meaning, known := quantityOf(text)
+	switch {
+	case b.kind == ofUnits:
 		meaning = unitOf(text)
+	case b.kind == ofUnknown && (!known || isWhole(text)):
+		b.kind, b.values = ofNothing, nil
+		return
 	}
 	b.values = append(b.values, labelValue{strings.Clone(text), meaning, place()})
 }
 
-// methodWords are those by which names of particulate matter differ when only the instrument does.
-var methodWords = strings.Fields(`local conditions lc stp acceptable aqi speciation mass raw data total atmospheric um
-	frm fem non teom bam fdms gravimetric continuous reference equivalent hourly daily measured`)
-
-// aqsCodes are EPA's several codes for one quantity.
-var aqsCodes = map[string]string{"88101": "pm25", "88500": "pm25", "88501": "pm25", "88502": "pm25", "81102": "pm10", "85101": "pm10"}
-
-// quantityOf returns the same text for the names and codes of one quantity.
-func quantityOf(text string) string {
-	if quantity, ok := aqsCodes[text]; ok {
-		return quantity
-	}
-	if strings.Contains(fold(text), "pm") {
-		return without(strings.NewReplacer("0-10um", "", "(", " ", "[", " ").Replace(text), methodWords)
-	}
-	return fold(text)
-}
-
-var unitSpellings = strings.NewReplacer(
-	"µ", "u", "μ", "u", "³", "3", "²", "2", "%", "percent", "°", "", "º", "", "degrees", "", "degree", "", "deg", "",
-	"micrograms", "ug", "milligrams", "mg", "cubic meter", "m3", "cubic metre", "m3", "celsius", "c", "centigrade", "c",
-	"fahrenheit", "f", "parts per billion", "ppb", "parts per million", "ppm", " lc", "", " sc", "", "-1", "",
-)
-
-// unitOf returns the same text for the spellings of one unit.
-func unitOf(text string) string { return simplify(unitSpellings.Replace(strings.ToLower(text))) }
-
 // refuseMixture refuses readings of different quantities or in different units, unless data.keep asks for them all.
 func (r *reader) refuseMixture() error {
 	// The quantity comes first: selecting one often settles the unit too.
-	for _, units := range []bool{false, true} {
-		for _, b := range r.labels {
-			if b.isUnit != units || len(b.values) < 2 {
+	for _, kind := range []labelKind{ofQuantities, ofUnknown, ofUnits} {
+		for _, name := range sortedKeys(r.labels) {
+			b := r.labels[name]
+			if b.kind != kind || len(b.values) < 2 {
 				continue
 			}
 			var texts []string
@@ -130,9 +143,9 @@ func (r *reader) refuseMixture() error {
 			}
 			other := slices.IndexFunc(b.values, func(v labelValue) bool { return v.meaning != b.values[0].meaning })
 			if other >= 0 && !r.keepsBy(b.column) {
-				return mixed(b.values[other].place, b.column, map[bool]string{false: "quantities", true: "units"}[units], texts)
+				return mixed(b.values[other].place, b.column, string(kind.holds()), texts)
 			}
-			if other >= 0 || !units {
+			if other >= 0 || kind != ofUnits {
 				r.log.warn("the rows with %s in %q are used together as one quantity; to use one alone, add under data: %s",
 					words.List(texts, 4), b.column, keepLine(b.column, texts[0]))
 			}

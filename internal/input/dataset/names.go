@@ -41,18 +41,20 @@ var usualNames = map[role][]string{
 		cdestacao codigoestacao codigoestacion idestacion codigo estacao estação estación stazione
 		stationsnamn staname locationname localsitename featureid`),
 	roleDate: strings.Fields(`date datetime datelocal localdate obsdate observationdate sampledate messdatum datum yyyymmdd yyyymm aaaammjj
-		fecha timestamp datetimebegin datetimelocal datetimeutc dateutc dates validtime yearmonth time timestep step period t`),
+		fecha timestamp datetimebegin datetimelocal datetimeutc dateutc yyyyddd yyyydoy dates validtime yearmonth time timestep step period t`),
 	roleValue: strings.Fields(`value values val reading measurement observation obs datavalue samplemeasurement arithmeticmean concentration
 		wert waarde valeur valor`),
 	roleLon: strings.Fields(`geometrylon lon longitude long lng sitelongitude stationlongitude decimallongitude londd londeg
-		geolaenge laenge länge longitud elon longitudine längengrad laengengrad lengtegraad lengdegrad geolon`),
+		geolaenge laenge länge longitud elon longitudine längengrad laengengrad lengtegraad lengdegrad geolon
+		xwgs84 wgs84x pituusaste długość długośćgeograficzna`),
 	roleLat: strings.Fields(`geometrylat lat latitude sitelatitude stationlatitude decimallatitude latdd latdeg
-		geobreite breite latitud nlat latitudine breitengrad breedtegraad breddegrad geolat`),
-	roleX: strings.Fields(`geometryx x easting east xcoord coordx utmx utme rechtswert ostwert`),
-	roleY: strings.Fields(`geometryy y northing north ycoord coordy utmy utmn hochwert nordwert`),
+		geobreite breite latitud nlat latitudine breitengrad breedtegraad breddegrad geolat
+		ywgs84 wgs84y leveysaste szerokość szerokośćgeograficzna`),
+	roleX: strings.Fields(`geometryx x easting east xcoord coordx utmx utme rechtswert ostwert xutm utmeasting xcoordinate coordenadax pointx`),
+	roleY: strings.Fields(`geometryy y northing north ycoord coordy utmy utmn hochwert nordwert yutm utmnorthing ycoordinate coordenaday pointy`),
 	roleElevation: strings.Fields(`elevation elev altitude alt elevationm elevm altitudem altm stationshoehe stationshöhe hoehe höhe alti
 		stationelevation height hght hgt altitud altitudine altura elevacion elevación élévation quota cota seehöhe seehoehe
-		hoogte höjd hojd høyde hoyde højde hoh moh masl amsl geometryz`),
+		hoogte höjd hojd høyde hoyde højde hoh moh masl amsl korkeus wysokość elv elevs ht geometryz zm`),
 	roleYear:      strings.Fields(`year yr yyyy jahr jaar localyear yy aaaa année annee año ano anno år vuosi rok`),
 	roleMonth:     strings.Fields(`month mon mo mm monat maand localmonth mnth mth mois mes mês mese månad måned kuukausi miesiąc`),
 	roleDay:       strings.Fields(`day dy dd tag dag localday dayofmonth jour día dia giorno päivä dzień`),
@@ -65,8 +67,14 @@ var besideYear = map[role][]string{roleMonth: {"m", "mn", "kk"}, roleDay: {"da",
 
 // fillers are the words that agencies put around the name of a coordinate or a height, as in VL_LATITUDE and dec_lat_va.
 var fillers = strings.Fields(`vl nu va dec decimal decimals dd deg degree degrees graus grados wgs wgs84 nad83 etrs89 84 4326 gps
-	station stations stn sta site monitor gauge location geo geog geogr geographic geografische coord coords coordinates
-	n e north east m meter meters metre metres metros ft feet asl amsl masl msl nn nhn above mean sea level of in ground`)
+	station stations stn sta site monitor gauge location geo geog geogr geograph geographic geographische geografische coord coords coordinates
+	n e north east m meter meters metre metres metros ft feet asl amsl masl msl nn nhn above mean sea level of in ground
+	mamsl msnm snm ngf nap über ueber ü sampling measure`)
+
+var aboveSeaLevel = regexp.MustCompile(`(?i)a\.(m\.)?s\.l`)
+
+// dateFillers stand around the name of a part of a date, as in OBS_YEAR.
+var dateFillers = strings.Fields(`obs observation sample sampling measurement date local utc lst gmt num number`)
 
 // fold makes names equal that differ in case, spaces or punctuation.
 func fold(name string) string {
@@ -113,15 +121,18 @@ func hasWord(name string, list []string) bool {
 	return slices.ContainsFunc(wordsOf(name), func(word string) bool { return slices.Contains(list, word) })
 }
 
-// isWordy reports whether a name is one of a coordinate or a height, with fillers.
+// isWordy reports whether a name is one of a coordinate, a height or a part of a date, with fillers.
 func isWordy(name string, r role) bool {
+	if r == roleYear || r == roleMonth || r == roleDay {
+		return slices.Contains(usualNames[r], without(name, dateFillers))
+	}
 	if r != roleLon && r != roleLat && r != roleElevation {
 		return false
 	}
 	if strings.Contains(fold(name), "aboveground") { // the height of the instrument
 		return false
 	}
-	return slices.Contains(usualNames[r], without(name, fillers))
+	return slices.Contains(usualNames[r], without(aboveSeaLevel.ReplaceAllString(name, ""), fillers))
 }
 
 // namedColumn returns the name that a config gives the column of a role.

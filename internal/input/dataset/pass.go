@@ -97,7 +97,7 @@ func (p *pass) readRow(line int, cells []string) error {
 
 func (p *pass) readLabels(line int, cells []string) {
 	for i := range p.labels {
-		if c := &p.labels[i]; cells[c.index] != c.last {
+		if c := &p.labels[i]; c.kind != ofNothing && cells[c.index] != c.last {
 			c.last = cells[c.index]
 			c.add(c.last, func() string { return p.layout.table.Place(line) })
 		}

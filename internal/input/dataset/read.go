@@ -39,7 +39,7 @@ type reader struct {
 	namedByPlace bool
 	lacksDays    bool // the dates are made of a year and a month
 
-	labels       []*label
+	labels       map[string]*label // by the folded name of the column
 	valueColumns []valueColumn
 	sampled      []sampled
 }
@@ -105,7 +105,8 @@ func readKeyed(cfg config.Config, files []string, open opener, keys *rekeying) (
 func newReader(cfg config.Config, into *Dataset) *reader {
 	r := &reader{
 		config: cfg, data: cfg.Data, log: log{&into.Summary}, shifts: into.shifts,
-		stations: &gazetteer{places: map[string][]place{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(), excluded: map[string]bool{}, doubles: map[string]string{},
+		stations: &gazetteer{places: map[string][]place{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(),
+		excluded: map[string]bool{}, doubles: map[string]string{}, labels: map[string]*label{},
 	}
 	for _, e := range cfg.Data.Exclude {
 		r.excluded[e.Station] = r.excluded[e.Station] || e.From+e.To == "" && len(e.Dates) == 0

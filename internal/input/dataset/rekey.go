@@ -23,7 +23,7 @@ func (k *rekeying) Unwrap() error { return k.error }
 
 // qualifiers are the words for an area or a network within which ids may be unique.
 var qualifiers = strings.Fields(`network net country nation state st county province prov region district municipality city town
-	area basin block agency provider operator owner organization organisation authority
+	area zone basin block project program programme campaign group agency provider operator owner organization organisation authority
 	netz land bundesland réseau reseau pays departement département red rede país pais estado uf provincia municipio`)
 
 // qualifierColumns lists the columns that may tell apart two stations with one id.
