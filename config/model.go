@@ -24,6 +24,10 @@ type Margin struct {
 	Scale []string `json:"scale,omitzero"`
 	// Lean is the number of annual waves in the errors' skew.
 	Lean *int `json:"lean,omitempty"`
+
+	// Plugin is the path of a program that stands in for all the keys above, and SHA256 its digest.
+	Plugin string `json:"plugin,omitempty"`
+	SHA256 string `json:"sha256,omitempty"`
 }
 
 // Covariance describes the correlation function.
@@ -34,6 +38,10 @@ type Covariance struct {
 	Vertical string `json:"vertical,omitempty"`
 	// Anisotropy lets the range depend on the direction, as the radius of an ellipse does.
 	Anisotropy *bool `json:"anisotropy,omitempty"`
+
+	// Plugin is the path of a program that stands in for all the keys above, and SHA256 its digest.
+	Plugin string `json:"plugin,omitempty"`
+	SHA256 string `json:"sha256,omitempty"`
 }
 
 // Prediction switches the steps that serve prediction alone, and leave the comparison of families as it is.
@@ -62,6 +70,8 @@ type Model struct {
 // Plugins says where outside families are, and how long to wait for one.
 type Plugins struct {
 	Folders []string `json:"folders,omitempty"`
+	// Covariates are further columns of the stations, which a plugin reads.
+	Covariates []string `json:"covariates,omitempty"`
 	// Timeout is the number of seconds that a plugin may stay silent in a call.
 	Timeout float64 `json:"timeout,omitempty"`
 }

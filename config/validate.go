@@ -3,6 +3,7 @@ package config
 import (
 	"fmt"
 	"maps"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -98,7 +99,18 @@ func (r *review) data(d Data) {
 	}
 }
 
+// plugin refuses the keys of a built-in margin or covariance beside a plugin, which would never see them.
+func (r *review) plugin(key string, section any, path, digest string) {
+	r.require(path != "" || digest == "", key+".sha256", "pins no plugin; name one as %s.plugin, or remove the key", key)
+	for field, value := range reflect.ValueOf(section).Fields() {
+		name := keyOf(field)
+		r.require(path == "" || value.IsZero() || name == "plugin" || name == "sha256", key+"."+name,
+			"has no effect on the plugin %s; remove one of the two keys", path)
+	}
+}
+
 func (r *review) margin(m Margin) {
+	r.plugin("margin", m, m.Plugin, m.SHA256)
 	r.oneOf("margin.family", m.Family, "skew-t", "normal", "ranks", "uniform")
 	r.oneOf("margin.transform", m.Transform, "none", "log", "sqrt")
 	r.oneOf("margin.climate", m.Climate, "own", "shared")
@@ -112,6 +124,7 @@ func (r *review) margin(m Margin) {
 }
 
 func (r *review) covariance(key string, c Covariance) {
+	r.plugin(key, c, c.Plugin, c.SHA256)
 	r.oneOf(key+".family", c.Family, "powered-exponential", "matern")
 }
 

@@ -26,6 +26,7 @@ const asProgram = "TAILFIELD_TEST_AS_PROGRAM"
 
 func TestMain(m *testing.M) {
 	plugins.Init()
+	servePart(os.Getenv(asPart))
 	if os.Getenv(asProgram) != "" {
 		armKill()
 		main()

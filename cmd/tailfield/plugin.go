@@ -4,18 +4,15 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
-	"github.com/tailfield/tailfield/internal/plugin/conform"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/internal/plugin/host"
 	"github.com/tailfield/tailfield/internal/plugin/scaffold"
@@ -24,7 +21,7 @@ import (
 func pluginCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plugin",
-		Short: "List copula families, start a new one, or test one",
+		Short: "List copula families, start a new plugin, or test one",
 		Args:  cobra.NoArgs,
 		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
 	}
@@ -137,74 +134,4 @@ func pluginNewCommand() *cobra.Command {
 		return nil
 	}
 	return cmd
-}
-
-func pluginCheckCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "check PATH",
-		Short:   "Test that a plugin, or a built-in family by name, is a copula and keeps its promises",
-		Example: "  tailfield plugin check ./my-copula --option covariate=elevation\n  tailfield plugin check m1",
-		Args:    cobra.ExactArgs(1),
-	}
-	settings := cmd.Flags().StringArray("option", nil, "a model's option, as key=value (may be repeated)")
-	timeout := cmd.Flags().Duration("timeout", 0, "how long the plugin may stay silent in a call, as in 30s (default 2m)")
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		options, err := parseOptions(*settings)
-		if err != nil {
-			return err
-		}
-		if *timeout < 0 {
-			return fault.Input("--timeout %v: give a positive time, as in 30s", *timeout)
-		}
-		process, err := host.Start(cmd.Context(), sourceToCheck(args[0], *timeout))
-		if err != nil {
-			return err
-		}
-		defer process.Close() //nolint:errcheck // it reports nothing
-		outcomes, err := conform.Check(cmd.Context(), process, options)
-		if err != nil {
-			return err
-		}
-		if broken := printOutcomes(cmd.OutOrStdout(), outcomes); broken > 0 {
-			return fmt.Errorf("%s fails %d of %d checks", args[0], broken, len(outcomes))
-		}
-		return nil
-	}
-	return cmd
-}
-
-func parseOptions(settings []string) (framework.Options, error) {
-	options := framework.Options{}
-	for _, setting := range settings {
-		key, value, ok := strings.Cut(setting, "=")
-		if !ok || key == "" {
-			return nil, fault.Input("--option %s: write it as key=value", setting)
-		}
-		options[key] = value
-	}
-	return options, nil
-}
-
-// sourceToCheck takes a bare word for a family, unless no family but a file has that name.
-func sourceToCheck(word string, timeout time.Duration) host.Source {
-	family := host.Source{Family: word, Timeout: timeout}
-	if _, err := os.Stat(word); filepath.Base(word) != word || err == nil && host.Find(family) != nil {
-		return host.Source{Path: word, Timeout: timeout}
-	}
-	return family
-}
-
-func printOutcomes(w io.Writer, outcomes []conform.Outcome) (broken int) {
-	for _, outcome := range outcomes {
-		switch {
-		case outcome.Skipped:
-			fmt.Fprintf(w, "skip  %s (not declared)\n", outcome.Property)
-		case outcome.Err != nil:
-			broken++
-			fmt.Fprintf(w, "FAIL  %s\n%s\n", outcome.Property, indented(outcome.Err.Error(), "      "))
-		default:
-			fmt.Fprintf(w, "ok    %s\n", outcome.Property)
-		}
-	}
-	return broken
 }

@@ -23,7 +23,7 @@ func wantPhrases(t *testing.T, text string, phrases ...string) {
 	}
 }
 
-func writeProgram(t *testing.T, dir, name, text string) string {
+func writeProgram(t testing.TB, dir, name, text string) string {
 	t.Helper()
 	path := writeFile(t, dir, name, text)
 	if err := os.Chmod(path, 0o755); err != nil {

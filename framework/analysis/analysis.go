@@ -91,6 +91,10 @@ func fitIf(ctx context.Context, cfg config.Config, o Options, check func(*maps.M
 		}
 	}
 	assess.Diagnose(fitting)
+	if err := set.OutsideMargin.Failure(); err != nil {
+		set.Close()
+		return nil, err
+	}
 	set.Result.Config = store.Portable(set.Config)
 	return &Analysis{Result: set.Result, set: set, origin: fresh{fitting}, jobs: o.Jobs}, err
 }
@@ -116,7 +120,9 @@ func (a *Analysis) Save(ctx context.Context, dir string) error {
 	return store.Save(a.context(ctx), a.set, dir, a.outputs)
 }
 
+// context begins each method that uses the fits.
 func (a *Analysis) context(ctx context.Context) context.Context {
+	a.set.Attend(ctx)
 	return work.WithDefaultJobs(ctx, a.jobs)
 }
 

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"os"
 
@@ -17,13 +18,14 @@ import (
 func (a *Analysis) Assess(ctx context.Context) error { return a.assess(ctx, os.TempDir()) }
 
 // assess keeps the map's values on the disk that holds the folder scratch.
-func (a *Analysis) assess(ctx context.Context, scratch string) error {
+func (a *Analysis) assess(ctx context.Context, scratch string) (err error) {
 	fitting, err := a.origin.fitting("assessed")
 	if err != nil {
 		return err
 	}
 	ctx = a.context(ctx)
 	a.dropOutputs()
+	defer func() { err = cmp.Or(a.set.OutsideMargin.Failure(), err) }() // no warning makes up for the margin
 	findings, err := assess.Run(ctx, fitting)
 	if err != nil {
 		return err

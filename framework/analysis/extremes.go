@@ -26,7 +26,11 @@ type RiskQuery struct {
 // Risk finds how likely it is that more than a share of each region lies beyond
 // a level: given every station's reading on each date, or over the record's calendar.
 func (a *Analysis) Risk(ctx context.Context, q RiskQuery) (*result.Risk, error) {
-	return risk.Answer(a.context(ctx), a.set, risk.Query(q))
+	answer, err := risk.Answer(a.context(ctx), a.set, risk.Query(q))
+	if err := a.set.OutsideMargin.Failure(); err != nil {
+		return nil, err
+	}
+	return answer, err
 }
 
 // A TailQuery says whose tails to give.

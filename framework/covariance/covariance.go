@@ -22,6 +22,9 @@ import (
 // New returns the covariance that c describes. Unset keys mean the powered
 // exponential, with no nugget, no vertical distance and no anisotropy.
 func New(c config.Covariance) (framework.Covariance, error) {
+	if c.Plugin != "" {
+		return nil, fault.Input("covariance.plugin: %s is no built-in covariance; package analysis runs plugins", c.Plugin)
+	}
 	m := model{nugget: c.Nugget != nil && *c.Nugget, anisotropic: c.Anisotropy != nil && *c.Anisotropy}
 	switch c.Family {
 	case "", "powered-exponential":

@@ -23,7 +23,7 @@ type Distribution struct{}
 // Interpolate implements framework.Interpolator.
 func (Distribution) Interpolate(ctx context.Context, f framework.Field, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
 	r := newRecursion(f, rows)
-	past := newHistory(r.lags)
+	past, innovation := newHistory(r.lags), r.innovations(sites)
 	path := make([]predictive, len(r.steps))
 	out := make([]framework.Prediction, len(rows))
 	return f.Conditional(ctx, sites, r.rows, func(site int, laws []framework.Law) error {
@@ -37,7 +37,7 @@ func (Distribution) Interpolate(ctx context.Context, f framework.Field, sites []
 				law.setNormal(mean, variance)
 				past.start(mean, variance)
 			case advance:
-				law.setInnovation(r.innovation(sites[site], s.row), laws[s.law])
+				law.setInnovation(innovation(site, i), laws[s.law])
 				if len(r.lags) > 0 {
 					past.carry(law)
 				}

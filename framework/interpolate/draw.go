@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 // forgotten is the share of its start that a drawn path may still carry at its end.
@@ -97,11 +99,5 @@ func (r *recursion) startUpValues(sites []framework.Site, row int, ranks framewo
 
 // toInnovations replaces normal scores by the margin's values.
 func (r *recursion) toInnovations(sites []framework.Site, row int, x framework.Matrix) {
-	laws := make([]framework.Law, len(sites))
-	for j, site := range sites {
-		laws[j] = r.innovation(site, row)
-	}
-	for i, z := range x.Data {
-		x.Data[i] = laws[i%x.Cols].Value(z)
-	}
+	coarse.Quantiles(r.Margin, sites, slices.Repeat(r.Panel.Calendar.Times[row:row+1], x.Rows), x)
 }

@@ -22,7 +22,7 @@ type Paper struct{}
 // Interpolate implements framework.Interpolator.
 func (Paper) Interpolate(ctx context.Context, f framework.Field, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
 	r := newRecursion(f, rows)
-	path := make([]float64, len(r.steps))
+	path, innovation := make([]float64, len(r.steps)), r.innovations(sites)
 	out := make([]framework.Prediction, len(rows))
 	return f.Conditional(ctx, sites, r.rows, func(site int, laws []framework.Law) error {
 		for i, s := range r.steps {
@@ -32,7 +32,7 @@ func (Paper) Interpolate(ctx context.Context, f framework.Field, sites []framewo
 			case startUp:
 				path[i] = r.forward(r.neighbourMean(sites[site], s.row))
 			case advance:
-				path[i] = r.innovation(sites[site], s.row).Value(scoreOfMeanUniform(laws[s.law]))
+				path[i] = innovation(site, i).Value(scoreOfMeanUniform(laws[s.law]))
 				for k, c := range r.lags {
 					path[i] += c * path[i-1-k]
 				}

@@ -7,6 +7,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 const startUpNeighbours = 10
@@ -107,6 +108,15 @@ func anyNumber(values []float64) bool {
 
 func (r *recursion) innovation(site framework.Site, row int) framework.Law {
 	return r.Margin.At(site, r.Panel.Calendar.Times[row])
+}
+
+// innovations returns the margin's law of each site on each step. Go through it site by site.
+func (r *recursion) innovations(sites []framework.Site) func(site, step int) framework.Law {
+	times := make([]int, len(r.steps))
+	for i, s := range r.steps {
+		times[i] = r.Panel.Calendar.Times[s.row]
+	}
+	return coarse.Laws(r.Margin, sites, times)
 }
 
 // neighbours returns the nearest stations that reported on a row.

@@ -86,6 +86,9 @@ func New(c config.Margin) (framework.Margin, error) {
 func Plain() framework.Margin { return regression{family: familySkewT, transform: transformNone} }
 
 func validate(c config.Margin) error {
+	if c.Plugin != "" {
+		return fault.Input("margin.plugin: %s is no built-in margin; package analysis runs plugins", c.Plugin)
+	}
 	if !slices.Contains([]string{"", familySkewT, familyNormal, familyRanks, familyUniform}, c.Family) {
 		return fault.Input("margin.family: %q is unknown; use skew-t, normal, ranks or uniform", c.Family)
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 // farthestScore bounds the normal scores: Φ underflows a little beyond it.
@@ -12,6 +13,9 @@ const farthestScore = 37
 // Scores returns the normal scores of a panel under any fitted margin: the shocks
 // of a Persistent one. They are NaN where a reading or one of its lags is missing, and otherwise finite.
 func Scores(m framework.FittedMargin, p *framework.Panel) framework.Matrix {
+	if whole, ok := m.(coarse.Margin); ok {
+		return mapValues(whole.Scores(p), finiteScore)
+	}
 	if r, ok := m.(framework.Parametric); ok {
 		scores, _ := r.Evaluate(p)
 		return mapValues(scores, finiteScore)

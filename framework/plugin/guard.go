@@ -36,7 +36,7 @@ func (g *guard) stream(service any, stream grpc.ServerStream, info *grpc.StreamS
 }
 
 func (g *guard) run(method string, call func() error) (err error) {
-	if !strings.HasPrefix(method[1:], protocol.Copula_ServiceDesc.ServiceName) {
+	if !strings.HasPrefix(method, protocol.ServicePrefix) {
 		return call()
 	}
 	// go-plugin reroutes both streams through gRPC, where a crash loses the last words.
@@ -66,7 +66,7 @@ func familyStack() string {
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		if strings.Contains(frame.Function, "tailfield/internal/plugin/driver.") {
+		if strings.Contains(frame.Function, "tailfield/internal/plugin/") || strings.Contains(frame.Function, "tailfield/framework/plugin.") {
 			break
 		}
 		if !strings.HasPrefix(frame.Function, "runtime.") {

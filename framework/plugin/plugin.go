@@ -1,4 +1,4 @@
-// Package plugin makes a copula family into a program that Tailfield can run.
+// Package plugin makes a copula family, a margin or a covariance into a program that Tailfield can run.
 //
 //	func main() { plugin.Serve(family) }
 //
@@ -31,8 +31,38 @@ import (
 // The family may print freely. The host keeps the end of what it prints, and
 // shows it if the model fails.
 func Serve(family framework.Copula) {
+	what := func() string {
+		if d, err := family.Describe(nil); err == nil {
+			return fmt.Sprintf("the copula family %q", d.Name)
+		}
+		return "a copula family"
+	}
+	serve(&protocol.Copula_ServiceDesc, server{family: driver.Local(family)}, what, "models:\n      - {name: mine, plugin: %s}")
+}
+
+// ServeMargin is Serve for a margin, which a config names as margin: {plugin: ./my-margin}.
+// The host sees the optional abilities of the margin and of its fits, but refuses a fit that is Local or Persistent.
+func ServeMargin(margin framework.Margin) {
+	serve(&protocol.Margin_ServiceDesc, &marginServer{margin: margin}, func() string { return "a margin" }, "margin: {plugin: %s}")
+}
+
+// ServeCovariance is Serve for a covariance, which a config names as covariance: {plugin: ./my-covariance}.
+// The host sees the optional abilities of its kernels.
+func ServeCovariance(covariance framework.Covariance) {
+	serve(&protocol.Covariance_ServiceDesc, &covarianceServer{covariance: covariance}, func() string { return "a covariance" }, "covariance: {plugin: %s}")
+}
+
+const introduction = `This is a Tailfield plugin for %s. Tailfield starts it when a config names it:
+
+    %s
+
+To test it: tailfield plugin check %s
+`
+
+// serve is given, for whoever runs the program by hand, what it serves and the format of its entry in a config.
+func serve(service *grpc.ServiceDesc, server any, what func() string, entry string) {
 	if os.Getenv(protocol.Handshake.MagicCookieKey) != protocol.Handshake.MagicCookieValue {
-		introduce(os.Stderr, family, os.Args[0])
+		fmt.Fprintf(os.Stderr, introduction, what(), fmt.Sprintf(entry, os.Args[0]), os.Args[0])
 		os.Exit(2)
 	}
 	signal.Ignore(syscall.SIGPIPE) // printing to a dead host must not cut the clearing up short
@@ -47,7 +77,7 @@ func Serve(family framework.Copula) {
 	guard := &guard{stderr: os.Stderr}
 	goplugin.Serve(&goplugin.ServeConfig{
 		HandshakeConfig: protocol.Handshake,
-		Plugins:         protocol.Plugins(server{family: driver.Local(family)}),
+		Plugins:         protocol.Plugins(service, server),
 		Logger:          hclog.New(&hclog.LoggerOptions{Level: hclog.Error, Output: os.Stderr, DisableTime: true}),
 		GRPCServer: func(options []grpc.ServerOption) *grpc.Server {
 			return grpc.NewServer(append(append(options, protocol.ServerOptions()...),
@@ -67,18 +97,4 @@ func exit() {
 		_ = os.RemoveAll(dir) // nobody is left to tell
 	}
 	os.Exit(0)
-}
-
-func introduce(w io.Writer, family framework.Copula, program string) {
-	fmt.Fprint(w, "This is a Tailfield plugin")
-	if d, err := family.Describe(nil); err == nil {
-		fmt.Fprintf(w, " for the copula family %q", d.Name)
-	}
-	fmt.Fprintf(w, `. Tailfield starts it when a config names it:
-
-    models:
-      - {name: mine, plugin: %[1]s}
-
-To test it: tailfield plugin check %[1]s
-`, program)
 }

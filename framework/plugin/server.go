@@ -6,8 +6,6 @@ import (
 	"time"
 
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -25,7 +23,7 @@ type matrixStream = grpc.ServerStreamingServer[protocol.Matrix]
 func (s server) Describe(ctx context.Context, request *protocol.DescribeRequest) (*protocol.Description, error) {
 	info, err := s.family.Describe(ctx, request.GetOptions())
 	if err != nil {
-		return nil, status.Error(codes.InvalidArgument, err.Error())
+		return nil, objection(err)
 	}
 	return protocol.EncodeInfo(info), nil
 }

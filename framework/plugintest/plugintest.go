@@ -1,4 +1,5 @@
-// Package plugintest tests a copula family against what every family promises.
+// Package plugintest tests a copula family against what every family promises,
+// and a margin or a covariance likewise.
 // The command "tailfield plugin check" runs the same tests on a built plugin, in
 // any language.
 package plugintest
@@ -33,7 +34,35 @@ import (
 // variance 1. They have an elevation, and a covariate for each name that a
 // parameter's Along or an option's value gives.
 func TestCopula(family framework.Copula, options framework.Options) error {
-	outcomes, err := conform.Check(work.WithJobs(context.Background(), 0), driver.Local(family), options)
+	return verdict(conform.Check(work.WithJobs(context.Background(), 0), driver.Local(family), options))
+}
+
+// TestMargin fits a margin to some readings, and tests that:
+//
+//   - its quantiles increase, and its scores invert them, also in the tails;
+//   - its likelihood is the one that its laws imply;
+//   - it reads no covariate that its summary does not list;
+//   - fitting it again, and restoring it, give the same fit;
+//   - what each optional ability returns is a margin too.
+//
+// Nil stands for 400 days at 12 stations that have an elevation. Those readings are
+// positive, skewed and seasonal, and have gaps.
+func TestMargin(margin framework.Margin, training *framework.Panel) error {
+	return verdict(conform.Margin(margin, training))
+}
+
+// TestCovariance adapts a covariance to a network's stations, and tests that:
+//
+//   - a pair's correlation lies between −1 and 1, and depends on that pair alone;
+//   - Ω is positive definite, also at new sites and at the bounds;
+//   - each optional ability agrees with Between.
+//
+// Nil stands for the stations of [TestMargin]. The readings are not used.
+func TestCovariance(covariance framework.Covariance, network *framework.Panel) error {
+	return verdict(conform.Covariance(covariance, network))
+}
+
+func verdict(outcomes []conform.Outcome, err error) error {
 	if err != nil {
 		return err
 	}

@@ -49,6 +49,8 @@ func (r *Result) Model(name string) *Model {
 // A Margin is a fitted margin.
 type Margin struct {
 	framework.MarginSummary
+	// SHA256 is the digest of a margin plugin. Only the result's own Margin has it.
+	SHA256      string             `json:"sha256,omitempty"`
 	StdErrors   map[string]float64 `json:"std_errors,omitempty"`
 	Diagnostics *Diagnostics       `json:"diagnostics,omitempty"`
 }
@@ -73,8 +75,9 @@ type Model struct {
 	Name    string `json:"name"`
 	Family  string `json:"family"`
 	Reflect bool   `json:"reflect"`
-	// SHA256 is the digest of an outside plugin.
-	SHA256 string `json:"sha256,omitempty"`
+	// SHA256 is the digest of an outside family, and CovarianceSHA256 that of a covariance plugin.
+	SHA256           string `json:"sha256,omitempty"`
+	CovarianceSHA256 string `json:"covariance_sha256,omitempty"`
 	Fit
 	// Prediction is the fit on the result's PredictionMargin, if there is one.
 	Prediction *Fit   `json:"prediction,omitempty"`

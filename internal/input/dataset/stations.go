@@ -51,7 +51,7 @@ func (g *gazetteer) resembles(id string) bool { return g.lists(id) || g.padded(i
 
 // namedCovariates lists the covariates that a config asks for anywhere.
 func namedCovariates(c config.Config) []string {
-	names := slices.Concat(c.Margin.Covariates, c.Margin.Seasonal, c.Margin.Scale, []string{c.Covariance.Vertical})
+	names := slices.Concat(c.Margin.Covariates, c.Margin.Seasonal, c.Margin.Scale, c.Plugins.Covariates, []string{c.Covariance.Vertical})
 	for _, m := range c.Models {
 		names = append(names, m.Covariance.Vertical)
 	}

@@ -40,6 +40,9 @@ func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []i
 		return emit(site, laws)
 	}
 	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations)}
+	if err := c.model.check(t.Cross); err != nil {
+		return err
+	}
 	if c.calibration != nil {
 		emit = c.calibratingLaws(t.Cross, rows, emit)
 	}
@@ -55,6 +58,9 @@ func (c *Conditional) Simulate(ctx context.Context, row int, sites []framework.S
 		return fault.Input("the family %s cannot simulate sites jointly given the stations; choose another model, or give the plugin that ability", f.Name)
 	}
 	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations), Omega: c.model.Omega(sites)}
+	if err := c.model.check(t.Cross, t.Omega); err != nil {
+		return err
+	}
 	if c.calibration != nil {
 		var err error
 		if emit, err = c.calibratingDraws(ctx, row, t, emit); err != nil {

@@ -4,10 +4,13 @@
 package copula
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -68,8 +71,21 @@ func (m Model) Omega(sites []framework.Site) framework.Matrix {
 	return omega
 }
 
+// check refuses correlations that are not numbers, before the family is blamed for them.
+func (m Model) check(correlations ...framework.Matrix) error {
+	for _, c := range correlations {
+		if flaw := driver.CheckFinite("correlations", c.Data); flaw != nil {
+			return cmp.Or(coarse.Failure(m.Kernel), fmt.Errorf("the covariance gave %w", flaw))
+		}
+	}
+	return nil
+}
+
 // load hands sites and scores to the family. Call release when done.
 func (m Model) load(ctx context.Context, sites []framework.Site, z framework.Matrix, omega framework.Matrix) (at driver.Point, release func(), err error) {
+	if err := m.check(omega); err != nil {
+		return at, nil, err
+	}
 	_, at.Parameters = m.split()
 	at.Omega = omega
 	at.Data, release, err = m.Family.load(ctx, sites, z)

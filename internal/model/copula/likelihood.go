@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/model/space"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -71,6 +72,9 @@ func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matr
 	} else {
 		at.Omega = m.Omega(l.Stations)
 	}
+	if err := m.check(at.Omega); err != nil {
+		return Evaluation{}, err
+	}
 	g, err := l.family.conn.Evaluate(ctx, at, want)
 	e := Evaluation{Rows: g.LogDensity, ByScores: g.Scores}
 	if err != nil || want == driver.Density {
@@ -78,7 +82,7 @@ func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matr
 	}
 	if chain != nil {
 		e.Gradient = l.Space.Pullback(x, append(chain(g.Omega), g.Parameters...))
-		return e, nil
+		return e, coarse.Failure(l.kernel)
 	}
 	e.Gradient = l.Space.Pullback(x, append(make([]float64, len(values.Names)), g.Parameters...))
 	for k, j := range l.Space.Free {
@@ -89,7 +93,7 @@ func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matr
 			e.Gradient[k] += floats.Dot(g.Omega.Data, change) / (up[k] - down[k])
 		}
 	}
-	return e, nil
+	return e, coarse.Failure(l.kernel)
 }
 
 const differenceStep = 1e-4

@@ -1,6 +1,7 @@
 package field
 
 import (
+	"cmp"
 	"context"
 	"math/rand/v2"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/framework/interpolate"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -26,12 +28,15 @@ func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, 
 	if err != nil {
 		return err
 	}
-	laws := make([]framework.Law, len(sites))
+	laws, lawOf := make([]framework.Law, len(sites)), coarse.Laws(p.field.Margin, sites, p.field.Panel.Calendar.Times[row:row+1])
 	for j, site := range sites {
-		laws[j] = p.field.Margin.At(site, p.field.Panel.Calendar.Times[row])
+		laws[j] = lawOf(j, 0)
 		if p.stations.read(site, row) {
 			laws[j] = struct{ framework.Law }{laws[j]} // no longer uncertain
 		}
+	}
+	if err := coarse.Failure(p.field.Margin); err != nil {
+		return err
 	}
 	rng, back := rand.New(rand.NewPCG(work.Seed(d.Seed, "errors"), 0)), backOf(p.field.Margin)
 	return p.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
@@ -55,10 +60,10 @@ func (p *Predictor) drawPaths(ctx context.Context, row int, sites []framework.Si
 			step++
 			return p.sample(ctx, row, sites, driver.Draws{Count: count, Seed: work.Seed(d.Seed, "path", first, step)})
 		})
-		if err == nil {
-			err = emit(values)
+		if err := cmp.Or(coarse.Failure(p.field.Margin), err); err != nil {
+			return err
 		}
-		if err != nil {
+		if err := emit(values); err != nil {
 			return err
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 // A Predictor is a fit, conditioned on the readings of some stations. Close it when done.
@@ -29,6 +30,9 @@ func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.
 		return nil, err
 	}
 	p.field = framework.Field{Panel: given, Margin: m, Scores: margin.Scores(m, given)}
+	if err := coarse.Failure(m); err != nil {
+		return nil, err
+	}
 	if p.Conditional, err = f.Given(ctx, given.Stations, p.field.Scores); err != nil {
 		return nil, err
 	}
@@ -62,7 +66,12 @@ func PointsOnly(s *fit.Set) bool {
 
 // Predict calls emit for each site in turn. It may be called from several goroutines at once.
 func (p *Predictor) Predict(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
-	return p.interpolator.Interpolate(ctx, p.field, p.stations.identify(sites), rows, emit)
+	return p.interpolator.Interpolate(ctx, p.field, p.stations.identify(sites), rows, func(site int, predictions []framework.Prediction) error {
+		if err := coarse.Failure(p.field.Margin); err != nil {
+			return err
+		}
+		return emit(site, predictions)
+	})
 }
 
 // Margin returns the fit's.

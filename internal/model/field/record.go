@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -80,7 +81,11 @@ func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) 
 		}
 		r.steps = append(r.steps, step{row, false})
 	}
-	r.law = lawsOf(process.Margin, sites, c.Times)
+	if _, ok := process.Margin.(coarse.Margin); ok {
+		r.convertInBlocks(c.Times)
+	} else {
+		r.law = lawsOf(process.Margin, sites, c.Times)
+	}
 	r.drawErrors, err = errorSampler(process.Margin, sites)
 	return r, err
 }
@@ -88,7 +93,7 @@ func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) 
 // With returns the recorder of the same model at other values of its parameters. What
 // is fitted to the sites, their errors and the persistence of their scores, stays as it is.
 func (r *Recorder) With(process Process) (*Recorder, error) {
-	if len(r.lags) > 0 {
+	if _, inBlocks := process.Margin.(coarse.Margin); inBlocks || len(r.lags) > 0 {
 		return NewRecorder(process, r.sites, framework.Calendar{Times: r.times})
 	}
 	moved := *r

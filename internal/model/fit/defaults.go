@@ -2,6 +2,7 @@ package fit
 
 import (
 	"cmp"
+	"context"
 	"maps"
 	"slices"
 
@@ -11,19 +12,22 @@ import (
 	"github.com/tailfield/tailfield/plugins"
 )
 
-// chooseMargin fills in the config's margin from the training data, unless the program has its own.
-func (f *Fitting) chooseMargin() (err error) {
-	if f.Own.Margin == nil {
+// chooseMargin fills in the config's margin from the training data, unless it is the program's own or a plugin.
+func (f *Fitting) chooseMargin(ctx context.Context) (err error) {
+	if err := f.OutsideMargin.Find(); err != nil {
+		return err
+	}
+	if f.Own.Margin == nil && !f.OutsideMargin.Named() {
 		f.Config.Margin, f.Result.Defaults = margin.Defaults(f.Config.Margin, f.usable())
 	}
-	f.family, err = f.MarginFamily()
+	f.family, err = f.marginFamily(ctx)
 	return err
 }
 
 // chooseModels fills in the models, their covariance, and how they are fitted and used.
 func (f *Fitting) chooseModels() {
 	c := &f.Config
-	if f.Own.Covariance == nil {
+	if f.Own.Covariance == nil && c.Covariance.Plugin == "" {
 		c.Covariance = f.defaultCovariance(c.Covariance, f.usable().Stations)
 	}
 	c.Estimator = cmp.Or(c.Estimator, "ifm")
@@ -32,15 +36,27 @@ func (f *Fitting) chooseModels() {
 	if len(c.Models) == 0 {
 		c.Models = plugins.DefaultModels()
 	}
+	// Beside a plugin, a model with a built-in covariance has no section to take its other keys from.
+	for i, m := range c.Models {
+		if c.Covariance.Plugin != "" && m.Covariance.Plugin == "" && m.Covariance != (config.Covariance{}) {
+			c.Models[i].Covariance = f.defaultCovariance(m.Covariance, f.usable().Stations)
+		}
+	}
 }
 
 // chose records a default, with its reason.
-func (f *Fitting) chose(line string) { f.Result.Defaults = append(f.Result.Defaults, line) }
+func (f *Fitting) chose(line string) {
+	if !slices.Contains(f.Result.Defaults, line) {
+		f.Result.Defaults = append(f.Result.Defaults, line)
+	}
+}
 
 // withPaper fills in the paper's choices, to the letter.
 func withPaper(cfg config.Config) config.Config {
 	m := &cfg.Margin
-	m.Family = cmp.Or(m.Family, "skew-t")
+	if m.Plugin == "" {
+		m.Family = cmp.Or(m.Family, "skew-t")
+	}
 	if m.Family == "skew-t" || m.Family == "normal" {
 		m.Transform, m.Climate = cmp.Or(m.Transform, "none"), cmp.Or(m.Climate, "shared")
 		m.AR, m.Trend, m.Harmonics = cmp.Or(m.AR, new(2)), cmp.Or(m.Trend, new(2)), cmp.Or(m.Harmonics, new(0))
@@ -56,8 +72,11 @@ func withPaper(cfg config.Config) config.Config {
 	return cfg
 }
 
-// merged takes the keys that c leaves unset from base.
+// merged takes the keys that c leaves unset from base. A plugin mixes with no other keys.
 func merged(c, base config.Covariance) config.Covariance {
+	if c.Plugin != "" || base.Plugin != "" {
+		return cmp.Or(c, base)
+	}
 	c.Family, c.Nugget, c.Vertical = cmp.Or(c.Family, base.Family), cmp.Or(c.Nugget, base.Nugget), cmp.Or(c.Vertical, base.Vertical)
 	c.Anisotropy = cmp.Or(c.Anisotropy, base.Anisotropy)
 	return c

@@ -41,7 +41,7 @@ type Fit struct {
 // All fits every model of a set's config. One that fails is marked so in the result.
 func All(ctx context.Context, s *Set) (*Fitting, error) {
 	f := &Fitting{Set: s}
-	if err := f.prepare(); err != nil {
+	if err := f.prepare(ctx); err != nil {
 		return f, err
 	}
 	if err := f.prepareToPredict(ctx); err != nil {
@@ -54,7 +54,7 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 }
 
 // prepare fills in what the config leaves open, and fits the margin.
-func (f *Fitting) prepare() (err error) {
+func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if len(f.Training.Stations) < 2 {
 		return fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
 	}
@@ -62,7 +62,7 @@ func (f *Fitting) prepare() (err error) {
 		f.Config = withPaper(f.Config)
 	}
 	lagsGiven := f.Config.Margin.AR != nil
-	if err := f.chooseMargin(); err != nil {
+	if err := f.chooseMargin(ctx); err != nil {
 		return err
 	}
 	if f.Comparison, err = fitMargin(f.family, f.Training); err != nil {
@@ -80,12 +80,15 @@ func (f *Fitting) prepare() (err error) {
 	if _, ok := f.Comparison.FittedMargin.(framework.Parametric); !ok && f.Config.Estimator == "full" {
 		return fault.Input("estimator: full fits the margin's parameters too, and the %s margin has none; use estimator: ifm, or another margin", f.Result.Margin.Family)
 	}
-	return nil
+	return f.OutsideMargin.Failure()
 }
 
 func (f *Fitting) prepareToPredict(ctx context.Context) (err error) {
 	if f.Prediction, err = f.forPrediction(ctx, f.Comparison); err != nil {
 		return err
+	}
+	if f.OutsideMargin.Named() {
+		f.Result.Margin.SHA256 = f.OutsideMargin.SHA256
 	}
 	if f.Prediction != f.Comparison {
 		f.Result.PredictionMargin = &result.Margin{MarginSummary: f.Prediction.Summary()}

@@ -1,8 +1,11 @@
 package fit
 
 import (
+	"context"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
+	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 // A Margin is a margin on some stations, with their normal scores.
@@ -20,17 +23,17 @@ func fitMargin(family framework.Margin, p *framework.Panel) (*Margin, error) {
 	if err != nil {
 		return nil, err
 	}
-	return marginOn(fitted, p), nil
+	return marginOn(fitted, p), coarse.Failure(fitted)
 }
 
 func marginOn(fitted framework.FittedMargin, p *framework.Panel) *Margin {
 	return &Margin{FittedMargin: fitted, Panel: p, Scores: margin.Scores(fitted, p)}
 }
 
-// MarginFamily returns the program's own margin, or else the one that the config names.
-func (s *Set) MarginFamily() (framework.Margin, error) {
-	if s.Own.Margin != nil {
-		return s.Own.Margin, nil
+// marginFamily returns the program's own margin, or else the one that the config names.
+func (s *Set) marginFamily(ctx context.Context) (framework.Margin, error) {
+	if s.Own.Margin != nil || s.OutsideMargin.Named() {
+		return s.OutsideMargin.Start(ctx, s.Own.Margin)
 	}
 	return margin.New(s.Config.Margin)
 }

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,6 +25,8 @@ type Model struct {
 	Source host.Source
 	// Program is the path of an outside plugin that was started, and empty for a built-in family.
 	Program string
+	// OutsideCovariance is nil unless the covariance is a plugin.
+	OutsideCovariance *Outside[framework.Covariance]
 	// Prediction is Comparison itself, unless the model was fitted again to predict.
 	Comparison, Prediction *Fit
 	// Covariates are those that a site must have for the model to predict there.
@@ -43,7 +46,7 @@ func (s *Set) addModels() error {
 		s.Result.Models[i] = result.Model{Name: c.Name, Family: c.Family, Reflect: c.Reflect}
 		m, err := s.newModel(i)
 		if err == nil {
-			err = host.Find(m.Source)
+			err = cmp.Or(host.Find(m.Source), m.OutsideCovariance.Find())
 		}
 		if err != nil {
 			return fmt.Errorf("model %s: %w", c.Name, err)
@@ -53,11 +56,10 @@ func (s *Set) addModels() error {
 	return nil
 }
 
-func (s *Set) newModel(i int) (m *Model, err error) {
-	m = &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], wake: func(context.Context) error { return nil }}
+func (s *Set) newModel(i int) (*Model, error) {
+	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], wake: func(context.Context) error { return nil }}
 	m.Source = SourceOf(s.Config, m.Model)
-	m.covariance, err = s.covariance(m.Covariance)
-	return m, err
+	return m, s.chooseCovariance(m, m.Covariance)
 }
 
 // SourceOf says where to find the family of a config's model.
@@ -72,18 +74,25 @@ func SourceOf(cfg config.Config, m config.Model) host.Source {
 	return source
 }
 
-// covariance returns the program's own, or else the config's with some keys overridden.
-func (s *Set) covariance(keys config.Covariance) (framework.Covariance, error) {
-	if s.Own.Covariance != nil {
-		return s.Own.Covariance, nil
+// chooseCovariance gives a model the program's own, or else the config's with some keys overridden.
+// Each model runs a plugin for itself, so that a crash costs no other.
+func (s *Set) chooseCovariance(m *Model, keys config.Covariance) (err error) {
+	keys = merged(keys, s.Config.Covariance)
+	switch {
+	case s.Own.Covariance != nil:
+		m.covariance = s.Own.Covariance
+	case keys.Plugin != "":
+		m.OutsideCovariance = OutsideCovariance(s.Config, keys)
+	default:
+		m.covariance, err = covariance.New(keys)
 	}
-	return covariance.New(merged(keys, s.Config.Covariance))
+	return err
 }
 
 // Wake makes the model ready for use, if it is not.
 func (m *Model) Wake(ctx context.Context) error { return m.wake(ctx) }
 
-// start runs the model's plugin, unless it is running.
+// start runs the model's plugins, unless they are running.
 func (m *Model) start(ctx context.Context) (err error) {
 	if m.family != nil {
 		return nil
@@ -98,6 +107,13 @@ func (m *Model) start(ctx context.Context) (err error) {
 		return err
 	}
 	m.Row.Family = m.family.Name
+	if m.covariance, err = m.OutsideCovariance.Start(ctx, m.covariance); err != nil {
+		m.stop()
+		return err
+	}
+	if m.OutsideCovariance.Named() {
+		m.Row.CovarianceSHA256 = m.OutsideCovariance.SHA256
+	}
 	return nil
 }
 
@@ -106,12 +122,13 @@ func (m *Model) stop() {
 		_ = m.process.Close() // it is gone either way
 	}
 	m.process, m.family = nil, nil
+	m.OutsideCovariance.Stop()
 }
 
 // fail marks the model as failed, and forgets all that it had given.
 func (m *Model) fail(err error) {
 	*m.Row = result.Model{
-		Name: m.Name, Family: m.Row.Family, Reflect: m.Reflect, SHA256: m.Row.SHA256,
+		Name: m.Name, Family: m.Row.Family, Reflect: m.Reflect, SHA256: m.Row.SHA256, CovarianceSHA256: m.Row.CovarianceSHA256,
 		Fit: result.Fit{Status: result.Failed, Reason: err.Error()},
 	}
 	m.Comparison, m.Prediction = nil, nil

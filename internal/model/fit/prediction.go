@@ -121,9 +121,17 @@ func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error)
 func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.FittedMargin, err error) {
 	var working Model
 	// A nugget keeps Ω regular, whatever the models have.
-	if working.covariance, err = f.covariance(config.Covariance{Nugget: new(true)}); err != nil {
+	keys := config.Covariance{Nugget: new(true)}
+	if f.Config.Covariance.Plugin != "" {
+		keys = f.Config.Covariance
+	}
+	if err := f.chooseCovariance(&working, keys); err != nil {
 		return nil, err
 	}
+	if working.covariance, err = working.OutsideCovariance.Start(ctx, working.covariance); err != nil {
+		return nil, err
+	}
+	defer working.OutsideCovariance.Stop()
 	if working.family, err = copula.Open(ctx, driver.Local(gaussian.Family), nil, false); err != nil {
 		return nil, err
 	}
@@ -139,5 +147,9 @@ func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.Fitted
 	if err != nil {
 		return nil, err
 	}
-	return margin.Generalise(m.FittedMargin, e.Model.Omega(m.Panel.Stations))
+	omega := e.Model.Omega(m.Panel.Stations)
+	if err := working.OutsideCovariance.Failure(); err != nil {
+		return nil, err
+	}
+	return margin.Generalise(m.FittedMargin, omega)
 }

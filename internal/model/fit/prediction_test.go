@@ -36,7 +36,7 @@ func unresolved() *Fitting {
 
 func sharpen(t *testing.T, f *Fitting, lagsGiven bool) error {
 	t.Helper()
-	family, err := f.MarginFamily()
+	family, err := f.marginFamily(t.Context())
 	if err == nil {
 		f.Comparison, err = fitMargin(family, f.Training)
 	}

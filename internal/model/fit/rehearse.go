@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,12 +18,16 @@ const mostRehearsed = 2000
 // Rehearse refuses what All would refuse before its search begins. It runs no outside plugin.
 func Rehearse(ctx context.Context, s *Set) error {
 	f := &Fitting{Set: s}
-	if err := f.prepare(); err != nil || len(f.Data.Panel.Stations) > mostRehearsed {
+	if f.OutsideMargin.Named() { // without its scores, all that can be checked is that the plugins exist
+		f.chooseModels()
+		return cmp.Or(f.OutsideMargin.Find(), f.addModels())
+	}
+	if err := f.prepare(ctx); err != nil || len(f.Data.Panel.Stations) > mostRehearsed {
 		return err
 	}
 	var failures []error
 	for _, m := range f.Models {
-		if m.Plugin != "" || !isBuiltin(m.Family) {
+		if m.Plugin != "" || !isBuiltin(m.Family) || m.OutsideCovariance.Named() {
 			continue
 		}
 		err := f.rehearse(ctx, m)

@@ -36,6 +36,8 @@ type Set struct {
 	Training, Held *framework.Panel
 	// Models follows the order of the result's.
 	Models []*Model
+	// OutsideMargin is nil if the program has a margin of its own.
+	OutsideMargin *Outside[framework.Margin]
 	// Inputs says where the files that the config names can be opened.
 	Inputs Inputs
 	Guard  Guard
@@ -74,7 +76,11 @@ func NewSet(r *result.Result, cfg config.Config, data *dataset.Dataset, own Part
 			training = append(training, j)
 		}
 	}
-	return &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Training: data.Panel.Select(training), Held: data.Panel.Select(data.Holdout)}
+	s := &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Training: data.Panel.Select(training), Held: data.Panel.Select(data.Holdout)}
+	if own.Margin == nil {
+		s.OutsideMargin = OutsideMargin(cfg)
+	}
+	return s
 }
 
 // Close ends the plugins.
@@ -82,6 +88,7 @@ func (s *Set) Close() {
 	for _, m := range s.Models {
 		m.stop()
 	}
+	s.OutsideMargin.Stop()
 }
 
 // Seed derives a task's seed from the config's.
@@ -124,7 +131,7 @@ func (s *Set) Model(ctx context.Context, name string) (*Model, error) {
 var ErrAllFailed = errors.New("no model could be fitted")
 
 // EachModel runs a stage for every model that has not failed, and selects among
-// those that are left. An error fails only its own model, unless the input is at fault.
+// those that are left. An error fails only its own model, unless the input is at fault, or the margin that all share.
 func (s *Set) EachModel(ctx context.Context, stage string, task func(m *Model) error) error {
 	models := s.Fitted()
 	step, done := work.Track(ctx, stage, len(models))
@@ -133,6 +140,10 @@ func (s *Set) EachModel(ctx context.Context, stage string, task func(m *Model) e
 	err := work.Each(ctx, len(models), func(i int) error {
 		defer step()
 		errs[i] = task(models[i])
+		errs[i] = cmp.Or(models[i].OutsideCovariance.Failure(), errs[i])
+		if err := s.OutsideMargin.Failure(); err != nil {
+			return err
+		}
 		if fault.IsInput(errs[i]) {
 			return fmt.Errorf("model %s: %w", models[i].Name, errs[i])
 		}

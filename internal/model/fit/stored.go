@@ -27,8 +27,8 @@ type Stored struct {
 }
 
 // Store returns what it takes to rebuild one of the set's fits.
-func (s *Set) Store(f *Fit) (*Stored, error) {
-	family, err := s.MarginFamily()
+func (s *Set) Store(ctx context.Context, f *Fit) (*Stored, error) {
+	family, err := s.marginFamily(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -43,8 +43,9 @@ func (s *Set) Store(f *Fit) (*Stored, error) {
 
 // A Keeper has a model that was fitted earlier.
 type Keeper interface {
-	// Source says where its plugin is now.
+	// Source and CovarianceSource say where its plugins are now.
 	Source(was host.Source) host.Source
+	CovarianceSource(was host.Source) host.Source
 	// Fits returns its fits. The second is nil unless it was fitted again to predict.
 	Fits() (comparison, prediction *Stored)
 	// Damaged words the error of a fit that cannot be rebuilt.
@@ -59,10 +60,19 @@ func (s *Set) AddKept(k Keeper) error {
 	}
 	m.wake = func(ctx context.Context) error {
 		m.Source = k.Source(m.Source)
+		if m.OutsideCovariance.Named() {
+			m.OutsideCovariance.Source = k.CovarianceSource(m.OutsideCovariance.Source)
+		}
+		if _, err := s.OutsideMargin.Start(ctx, nil); err != nil {
+			return err
+		}
 		if err := m.start(ctx); err != nil {
 			return fmt.Errorf("model %s: %w", m.Name, err)
 		}
-		if err := s.rebuild(m, k); err != nil {
+		err := s.rebuild(ctx, m, k)
+		if failure := cmp.Or(s.OutsideMargin.Failure(), m.OutsideCovariance.Failure()); failure != nil {
+			return fmt.Errorf("model %s: %w", m.Name, failure)
+		} else if err != nil {
 			return k.Damaged(fmt.Errorf("model %s: %w", m.Name, err))
 		}
 		m.wake = func(context.Context) error { return nil }
@@ -72,14 +82,14 @@ func (s *Set) AddKept(k Keeper) error {
 	return nil
 }
 
-func (s *Set) rebuild(m *Model, k Keeper) (err error) {
+func (s *Set) rebuild(ctx context.Context, m *Model, k Keeper) (err error) {
 	comparison, prediction := k.Fits()
-	if m.Comparison, err = s.rebuildFit(m, comparison, &m.Row.Fit, &s.Result.Margin); err != nil {
+	if m.Comparison, err = s.rebuildFit(ctx, m, comparison, &m.Row.Fit, &s.Result.Margin); err != nil {
 		return err
 	}
 	m.Prediction = m.Comparison
 	if m.Row.Prediction != nil {
-		if m.Prediction, err = s.rebuildFit(m, prediction, m.Row.Prediction, s.Result.PredictionMargin); err != nil {
+		if m.Prediction, err = s.rebuildFit(ctx, m, prediction, m.Row.Prediction, s.Result.PredictionMargin); err != nil {
 			return err
 		}
 	}
@@ -88,7 +98,7 @@ func (s *Set) rebuild(m *Model, k Keeper) (err error) {
 }
 
 // rebuildFit is given the result's row for the fit, and its account of the margin that the fit began from.
-func (s *Set) rebuildFit(m *Model, stored *Stored, row *result.Fit, was *result.Margin) (f *Fit, err error) {
+func (s *Set) rebuildFit(ctx context.Context, m *Model, stored *Stored, row *result.Fit, was *result.Margin) (f *Fit, err error) {
 	if stored == nil || was == nil {
 		return nil, errors.New("its fit is missing")
 	}
@@ -107,13 +117,13 @@ func (s *Set) rebuildFit(m *Model, stored *Stored, row *result.Fit, was *result.
 	if missing != nil {
 		return nil, fmt.Errorf("it has no value for %s", strings.Join(missing, ", "))
 	}
-	f.Margin, err = s.rebuildMargin(stored, cmp.Or(row.Margin, was))
+	f.Margin, err = s.rebuildMargin(ctx, stored, cmp.Or(row.Margin, was))
 	return f, err
 }
 
 // rebuildMargin restores a margin. One that cannot do that is fitted again, and must come out as it was.
-func (s *Set) rebuildMargin(stored *Stored, was *result.Margin) (framework.FittedMargin, error) {
-	family, err := s.MarginFamily()
+func (s *Set) rebuildMargin(ctx context.Context, stored *Stored, was *result.Margin) (framework.FittedMargin, error) {
+	family, err := s.marginFamily(ctx)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-// Package conform tests a copula family against what every family promises.
+// Package conform tests a copula family against what every family promises, and a margin or a covariance likewise.
 //
 // The density is the reference. Quadrature and differences, the host's own ways
 // round a missing ability, derive from it what the simulator and each declared

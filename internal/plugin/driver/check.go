@@ -20,8 +20,24 @@ func CheckDescription(d framework.Description) error {
 	if d.Name == "" {
 		return errors.New("a family without a name")
 	}
+	if err := CheckParameters(d.Parameters); err != nil {
+		return err
+	}
+	for _, start := range d.Starts {
+		for _, name := range slices.Sorted(maps.Keys(start)) {
+			named := slices.ContainsFunc(d.Parameters, func(p framework.Parameter) bool { return p.Name == name })
+			if !named || !finite(start[name]) {
+				return fmt.Errorf("the start %s = %g, which is not a number for a parameter", name, start[name])
+			}
+		}
+	}
+	return nil
+}
+
+// CheckParameters returns the first flaw in those of a family or of a kernel.
+func CheckParameters(parameters []framework.Parameter) error {
 	named := map[string]bool{}
-	for _, p := range d.Parameters {
+	for _, p := range parameters {
 		switch {
 		case p.Name == "":
 			return errors.New("a parameter without a name")
@@ -36,16 +52,9 @@ func CheckDescription(d framework.Description) error {
 		}
 		named[p.Name] = true
 	}
-	for _, p := range d.Parameters {
+	for _, p := range parameters {
 		if p.Intercept != "" && !named[p.Intercept] {
 			return fmt.Errorf("the intercept %s for %s, which is not a parameter", p.Intercept, p.Name)
-		}
-	}
-	for _, start := range d.Starts {
-		for _, name := range slices.Sorted(maps.Keys(start)) {
-			if !named[name] || !finite(start[name]) {
-				return fmt.Errorf("the start %s = %g, which is not a number for a parameter", name, start[name])
-			}
 		}
 	}
 	return nil
@@ -69,7 +78,7 @@ func CheckGradient(g framework.Gradient, want Want, rows, sites, parameters int)
 	}
 	err := cmp.Or(
 		CheckVector("derivatives by the parameters", g.Parameters, parameters),
-		checkShape("derivatives by Ω", g.Omega, sites, sites))
+		CheckShape("derivatives by Ω", g.Omega, sites, sites))
 	if err == nil {
 		for i := range sites {
 			if !finite(g.Omega.At(i, i)) {
@@ -97,10 +106,11 @@ func CheckVector(what string, x []float64, length int) error {
 
 // CheckMatrix returns a flaw unless m is finite and of that size.
 func CheckMatrix(what string, m framework.Matrix, rows, cols int) error {
-	return cmp.Or(checkShape(what, m, rows, cols), CheckVector(what, m.Data, rows*cols))
+	return cmp.Or(CheckShape(what, m, rows, cols), CheckVector(what, m.Data, rows*cols))
 }
 
-func checkShape(what string, m framework.Matrix, rows, cols int) error {
+// CheckShape returns a flaw unless m is of that size.
+func CheckShape(what string, m framework.Matrix, rows, cols int) error {
 	if (m.Rows != rows || m.Cols != cols) && len(m.Data)+rows*cols > 0 {
 		return fmt.Errorf("%d × %d %s instead of %d × %d", m.Rows, m.Cols, what, rows, cols)
 	}
@@ -118,3 +128,49 @@ func CheckFinite(what string, x []float64) error {
 }
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+// CheckSummary returns the first flaw that would keep a margin's summary out of a result.
+func CheckSummary(s framework.MarginSummary) error {
+	if s.Family == "" {
+		return errors.New("a summary without a family")
+	}
+	for _, name := range slices.Sorted(maps.Keys(s.Parameters)) {
+		if !finite(s.Parameters[name]) {
+			return fmt.Errorf("a summary in which %s is %v", name, s.Parameters[name])
+		}
+	}
+	return nil
+}
+
+// CheckCoordinates returns a flaw unless a parametric margin lies within its bounds.
+func CheckCoordinates(x, lower, upper []float64) error {
+	if len(lower) != len(x) || len(upper) != len(x) {
+		return fmt.Errorf("%d coordinates with %d lower and %d upper bounds", len(x), len(lower), len(upper))
+	}
+	for k, v := range x {
+		if !finite(v) || !(lower[k] <= v && v <= upper[k]) {
+			return fmt.Errorf("the coordinate %g, which is outside its bounds %g and %g", v, lower[k], upper[k])
+		}
+	}
+	return nil
+}
+
+// CheckScores returns a flaw unless just those readings have a score that have so many lags.
+func CheckScores(z framework.Matrix, p *framework.Panel, lags int) error {
+	if err := CheckShape("scores", z, p.Values.Rows, p.Values.Cols); err != nil {
+		return err
+	}
+	for i, score := range z.Data {
+		row, station := i/z.Cols, i%z.Cols
+		complete := true
+		for k := 0; k <= lags && complete; k++ {
+			earlier, ok := p.Calendar.Lag(row, k)
+			complete = ok && !math.IsNaN(p.Values.At(earlier, station))
+		}
+		if complete == math.IsNaN(score) {
+			return fmt.Errorf("the score %v for the reading %v of station %s on %s",
+				score, p.Values.Data[i], p.Stations[station].ID, p.Calendar.Label(row))
+		}
+	}
+	return nil
+}

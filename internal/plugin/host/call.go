@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"time"
@@ -73,6 +74,9 @@ func countDown(limit time.Duration, expire func()) (stop func()) {
 	}
 }
 
+// mayObject lists the calls that are shown the user's options or data, and may find fault with them.
+var mayObject = []string{"Describe", "Adapt", "Fit", "Restore", "WithoutLags", "Generalise"}
+
 // explain turns a status into the error that a family in this process would have
 // returned, or else into the story of the plugin's failure.
 func (p *Process) explain(method string, s *status.Status) error {
@@ -82,11 +86,9 @@ func (p *Process) explain(method string, s *status.Status) error {
 	switch code := s.Code(); {
 	case code == codes.OutOfRange:
 		return p.refusal(s.Message(), framework.ErrDomain)
-	case code == codes.Unimplemented && method == "Describe":
-		return p.failure("does not serve a copula; is it a Tailfield plugin?")
 	case code == codes.Unimplemented:
 		return p.refusal(method, errors.ErrUnsupported)
-	case code == codes.InvalidArgument && method == "Describe":
+	case code == codes.InvalidArgument && slices.Contains(mayObject, method):
 		return fault.Input("plugin %s: %s", p.name, s.Message())
 	case code == codes.Unavailable || code == codes.Canceled:
 		return p.failure("crashed in %s (%s)", method, p.child.fate())

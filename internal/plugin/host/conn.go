@@ -17,7 +17,7 @@ import (
 func (p *Process) Describe(ctx context.Context, options framework.Options) (driver.Info, error) {
 	reply, err := call(ctx, p, "Describe", shape{}, p.rpc.Describe, &protocol.DescribeRequest{Options: options})
 	if err != nil {
-		return driver.Info{}, err
+		return driver.Info{}, p.unlessOtherKind(ctx, Copula, err)
 	}
 	info := protocol.DecodeInfo(reply)
 	return info, p.reject("Describe", driver.CheckDescription(info.Description))

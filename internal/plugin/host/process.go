@@ -18,6 +18,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	goplugin "github.com/hashicorp/go-plugin"
 	"github.com/hashicorp/go-plugin/runner"
+	"google.golang.org/grpc"
 	"google.golang.org/grpc/connectivity"
 
 	"github.com/tailfield/tailfield/internal/base/work"
@@ -34,11 +35,16 @@ type Process struct {
 	timeout time.Duration
 	child   *child
 	client  *goplugin.Client
+	conn    *grpc.ClientConn
 	rpc     protocol.CopulaClient
 
 	shapes  sync.Map // driver.Handle to shape
 	hung    atomic.Pointer[error]
 	closing sync.Once
+
+	// These serve a margin or a covariance, most of whose methods take no context and return no error.
+	task   atomic.Pointer[context.Context]
+	broken atomic.Pointer[error]
 }
 
 var _ driver.Conn = (*Process)(nil)
@@ -106,7 +112,7 @@ func (p *Process) connect(ctx context.Context) error {
 	defer func() { _ = os.RemoveAll(socketDir) }()
 	p.client = goplugin.NewClient(&goplugin.ClientConfig{
 		HandshakeConfig:  protocol.Handshake,
-		Plugins:          protocol.Plugins(nil),
+		Plugins:          protocol.Plugins(nil, nil),
 		AllowedProtocols: []goplugin.Protocol{goplugin.ProtocolGRPC},
 		GRPCDialOptions:  protocol.DialOptions(),
 		UnixSocketConfig: &goplugin.UnixSocketConfig{TempDir: socketRoot()},
@@ -145,7 +151,7 @@ func (p *Process) dial(ctx context.Context) error {
 			return errors.New("nothing answers at the address that it gave")
 		}
 	}
-	p.rpc = protocol.NewCopulaClient(conn)
+	p.conn, p.rpc = conn, protocol.NewCopulaClient(conn)
 	return nil
 }
 

@@ -1,5 +1,5 @@
-// Package host finds copula plugins, runs each in a process of its own, and
-// speaks to it as a driver.Conn.
+// Package host finds plugins and runs each in a process of its own. It speaks to a
+// family as a driver.Conn, and makes a margin or a covariance into an ordinary one.
 //
 // It trusts no plugin to work. Every reply is checked, every call has a limit on
 // its silence, and an error names the plugin and shows the end of its output.

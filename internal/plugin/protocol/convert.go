@@ -15,12 +15,7 @@ func EncodeInfo(info driver.Info) *Description {
 	m := &Description{Name: info.Name, Summary: info.Summary, Abilities: &Abilities{
 		Gradient: info.Gradient, Predict: info.Predict, SimulateGiven: info.SimulateGiven, Tail: info.Tail,
 	}}
-	for _, p := range info.Parameters {
-		m.Parameters = append(m.Parameters, &Parameter{
-			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
-			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
-		})
-	}
+	m.Parameters = EncodeParameters(info.Parameters)
 	for _, start := range info.Starts {
 		m.Starts = append(m.Starts, &Start{Values: start})
 	}
@@ -36,16 +31,33 @@ func DecodeInfo(m *Description) driver.Info {
 			Gradient: can.GetGradient(), Predict: can.GetPredict(), SimulateGiven: can.GetSimulateGiven(), Tail: can.GetTail(),
 		},
 	}
-	for _, p := range m.GetParameters() {
-		info.Parameters = append(info.Parameters, framework.Parameter{
-			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
-			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
-		})
-	}
+	info.Parameters = DecodeParameters(m.GetParameters())
 	for _, start := range m.GetStarts() {
 		info.Starts = append(info.Starts, start.GetValues())
 	}
 	return info
+}
+
+// EncodeParameters returns those of a family or of a kernel.
+func EncodeParameters(parameters []framework.Parameter) (list []*Parameter) {
+	for _, p := range parameters {
+		list = append(list, &Parameter{
+			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
+			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
+		})
+	}
+	return list
+}
+
+// DecodeParameters inverts EncodeParameters.
+func DecodeParameters(list []*Parameter) (parameters []framework.Parameter) {
+	for _, p := range list {
+		parameters = append(parameters, framework.Parameter{
+			Name: p.Name, Lower: p.Lower, Upper: p.Upper, Start: p.Start,
+			Unit: p.Unit, Fixed: p.Fixed, Along: p.Along, Intercept: p.Intercept, Logarithm: p.Logarithm,
+		})
+	}
+	return parameters
 }
 
 // EncodeData returns the request of Load.

@@ -1423,7 +1423,7 @@ const file_copula_proto_rawDesc = "" +
 	"\bSimulate\x12\x1d.tailfield.v1.SimulateRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12?\n" +
 	"\aPredict\x12\x1c.tailfield.v1.PredictRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12K\n" +
 	"\rSimulateGiven\x12\".tailfield.v1.SimulateGivenRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12;\n" +
-	"\x04Tail\x12\x19.tailfield.v1.TailRequest\x1a\x18.tailfield.v1.TailValuesB2Z0github.com/tailfield/tailfield/internal/protocolb\x06proto3"
+	"\x04Tail\x12\x19.tailfield.v1.TailRequest\x1a\x18.tailfield.v1.TailValuesB9Z7github.com/tailfield/tailfield/internal/plugin/protocolb\x06proto3"
 
 var (
 	file_copula_proto_rawDescOnce sync.Once

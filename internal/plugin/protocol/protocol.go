@@ -1,5 +1,5 @@
-// Package protocol is the wire between the host and a plugin: copula.proto, the
-// code generated from it, and the conversions to and from package driver's types.
+// Package protocol is the wire between the host and a plugin: copula.proto and parts.proto, the
+// code generated from them, and the conversions to and from package driver's types.
 package protocol
 
 //go:generate sh generate.sh
@@ -57,24 +57,28 @@ func DialOptions() []grpc.DialOption {
 	}
 }
 
-// Plugins returns the set that go-plugin serves. The host passes nil.
-func Plugins(server CopulaServer) goplugin.PluginSet {
-	return goplugin.PluginSet{"copula": service{server: server}}
+// ServicePrefix begins the name of each of the protocol's calls, and of none of go-plugin's own.
+const ServicePrefix = "/tailfield.v1."
+
+// Plugins returns the set that go-plugin serves: one server of a service. The host passes nil for both.
+func Plugins(description *grpc.ServiceDesc, server any) goplugin.PluginSet {
+	return goplugin.PluginSet{"copula": service{description: description, server: server}}
 }
 
 type service struct {
 	goplugin.NetRPCUnsupportedPlugin
-	server CopulaServer
+	description *grpc.ServiceDesc
+	server      any
 }
 
 func (s service) GRPCServer(_ *goplugin.GRPCBroker, server *grpc.Server) error {
 	if s.server == nil {
-		return errors.New("there is no family to serve")
+		return errors.New("there is nothing to serve")
 	}
-	RegisterCopulaServer(server, s.server)
+	server.RegisterService(s.description, s.server)
 	return nil
 }
 
 func (service) GRPCClient(_ context.Context, _ *goplugin.GRPCBroker, conn *grpc.ClientConn) (any, error) {
-	return NewCopulaClient(conn), nil
+	return conn, nil
 }

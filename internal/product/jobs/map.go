@@ -55,6 +55,7 @@ func Map(ctx context.Context, s *fit.Set, spec MapSpec, dir string) (*Job, error
 	spec.Model = m.Name
 	job := &Job{shards: shard.Job{Kind: "map", Units: len(plan.Rows), Dir: dir}}
 	job.compute = func(ctx context.Context, journal *shard.Journal) error {
+		s.Attend(ctx)
 		return mapDates(ctx, s, dir, m, plan, journal)
 	}
 	if job.shards.Digest, err = spec.digest(); err != nil {

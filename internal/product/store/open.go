@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -38,8 +39,11 @@ func Open(dir string, own fit.Parts) (*fit.Set, error) {
 	data.Summary, data.Form = r.Data, s.Form
 	set := fit.NewSet(r, r.Config, data, own)
 	set.Inputs, set.Guard = whole.inputs, whole
+	if m := set.OutsideMargin; m.Named() {
+		m.Source = s.Margin.source(m.Source, dir, r.Margin.SHA256)
+	}
 	for i, stored := range s.Models {
-		if err := set.AddKept(keptModel{stored, dir, r.Models[i].SHA256}); err != nil {
+		if err := set.AddKept(keptModel{stored, dir, &r.Models[i]}); err != nil {
 			return nil, damaged(dir, resultFile, err)
 		}
 	}
@@ -49,18 +53,25 @@ func Open(dir string, own fit.Parts) (*fit.Set, error) {
 // A keptModel is a fit.Keeper.
 type keptModel struct {
 	storedModel
-	dir, sha256 string
+	dir string
+	row *result.Model
 }
 
-// Source prefers an outside plugin's own place to the folder's copy, as a script may need the files beside it.
-func (k keptModel) Source(was host.Source) host.Source {
-	source := host.Source{Family: was.Family, SHA256: k.sha256, Timeout: was.Timeout}
-	if k.Copy == "" {
+func (k keptModel) Source(was host.Source) host.Source { return k.source(was, k.dir, k.row.SHA256) }
+
+func (k keptModel) CovarianceSource(was host.Source) host.Source {
+	return k.Covariance.source(was, k.dir, k.row.CovarianceSHA256)
+}
+
+// source prefers an outside plugin's own place to the folder's copy, as a script may need the files beside it.
+func (p storedPlugin) source(was host.Source, dir, digest string) host.Source {
+	source := host.Source{Family: was.Family, SHA256: digest, Timeout: was.Timeout}
+	if p.Copy == "" {
 		return source
 	}
-	source.Path = filepath.Join(k.dir, k.Plugin)
-	if Digest(source.Path) != k.sha256 {
-		source.Path = files.Locate(k.dir, k.Copy)
+	source.Path = filepath.Join(dir, p.Plugin)
+	if Digest(source.Path) != digest {
+		source.Path = files.Locate(dir, p.Copy)
 	}
 	return source
 }

@@ -42,7 +42,7 @@ func Save(ctx context.Context, set *fit.Set, dir string, outputs []Output) error
 	if err := cmp.Or(copyInputs(set, draft.Dir), writeJSON(draft.Dir, resultFile, set.Result)); err != nil {
 		return err
 	}
-	if err := writeState(set, draft, dir); err != nil {
+	if err := writeState(ctx, set, draft, dir); err != nil {
 		return err
 	}
 	if err := writeManifest(draft); err != nil {
@@ -82,21 +82,29 @@ func copyFile(from, to string) error {
 	})
 }
 
-func writeState(set *fit.Set, draft *files.Draft, dir string) (err error) {
+func writeState(ctx context.Context, set *fit.Set, draft *files.Draft, dir string) (err error) {
 	s := state{Format: set.Result.Format, Panel: storePanel(set.Data), Form: set.Data.Form, Own: namesOf(set.Own), Models: make([]storedModel, len(set.Models))}
 	for i, m := range set.Models {
 		if m.Comparison == nil {
 			continue
 		}
 		stored := &s.Models[i]
-		if stored.Comparison, err = set.Store(m.Comparison); err == nil && m.Prediction != m.Comparison {
-			stored.Prediction, err = set.Store(m.Prediction)
+		if stored.Comparison, err = set.Store(ctx, m.Comparison); err == nil && m.Prediction != m.Comparison {
+			stored.Prediction, err = set.Store(ctx, m.Prediction)
 		}
 		if err == nil && m.Program != "" {
-			err = stored.keepPlugin(m, draft.Dir, dir)
+			err = stored.keep(m.Program, m.Row.SHA256, draft.Dir, dir)
+		}
+		if c := m.OutsideCovariance; err == nil && c.Named() {
+			err = stored.Covariance.keep(c.Program, c.SHA256, draft.Dir, dir)
 		}
 		if err != nil {
 			return fmt.Errorf("storing the model %s: %w", m.Name, err)
+		}
+	}
+	if m := set.OutsideMargin; m.Named() {
+		if err := s.Margin.keep(m.Program, m.SHA256, draft.Dir, dir); err != nil {
+			return fmt.Errorf("storing the margin: %w", err)
 		}
 	}
 	if s.Files, err = draft.Names(); err != nil {
@@ -110,37 +118,37 @@ func writeState(set *fit.Set, draft *files.Draft, dir string) (err error) {
 	return files.WriteBytes(filepath.Join(draft.Dir, stateFile), append(text, '\n'))
 }
 
-// keepPlugin copies an outside plugin into the draft, and notes the way to the
+// keep copies an outside plugin into the draft, and notes the way to the
 // original too: a script may need the files that lie beside it.
-func (s *storedModel) keepPlugin(m *fit.Model, draft, dir string) error {
-	program, err := os.ReadFile(m.Program)
-	if err != nil {
-		return err
-	}
+func (s *storedPlugin) keep(program, digest, draft, dir string) error {
 	if dir, err := filepath.Abs(dir); err == nil {
-		if way, err := filepath.Rel(dir, m.Program); err == nil {
+		if way, err := filepath.Rel(dir, program); err == nil {
 			s.Plugin = filepath.ToSlash(way)
 		}
 	}
-	s.Copy = path.Join("fit/plugins", m.Row.SHA256[:12], filepath.Base(m.Program))
-	if err := files.WriteBytes(filepath.Join(draft, s.Copy), program); err != nil {
+	s.Copy = path.Join("fit/plugins", digest[:12], filepath.Base(program))
+	to := filepath.Join(draft, s.Copy)
+	if _, err := os.Stat(to); err == nil {
+		return nil // another model has the same plugin
+	}
+	if err := copyFile(program, to); err != nil {
 		return err
 	}
-	return os.Chmod(filepath.Join(draft, s.Copy), 0o755)
+	return os.Chmod(to, 0o755)
 }
 
 // Portable cuts the config's absolute paths down to their names: they say nothing on another machine.
 func Portable(c config.Config) config.Config {
 	c.Dir, c.Models = "", slices.Clone(c.Models)
 	c.Data.Observations, c.Plugins.Folders = slices.Clone(c.Data.Observations), slices.Clone(c.Plugins.Folders)
-	paths := []*string{&c.Data.Stations, &c.Data.Holdout, &c.Map.Boundary, &c.Map.Grid, &c.Risk.Regions}
+	paths := []*string{&c.Data.Stations, &c.Data.Holdout, &c.Map.Boundary, &c.Map.Grid, &c.Risk.Regions, &c.Margin.Plugin, &c.Covariance.Plugin}
 	for _, list := range [][]string{c.Data.Observations, c.Plugins.Folders} {
 		for i := range list {
 			paths = append(paths, &list[i])
 		}
 	}
 	for i := range c.Models {
-		paths = append(paths, &c.Models[i].Plugin)
+		paths = append(paths, &c.Models[i].Plugin, &c.Models[i].Covariance.Plugin)
 	}
 	for _, p := range paths {
 		if filepath.IsAbs(*p) {

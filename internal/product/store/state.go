@@ -26,6 +26,7 @@ type state struct {
 	// Own names the parts that a program gave in its Options.
 	Own    []string      `json:"own,omitempty"`
 	Models []storedModel `json:"models"`
+	Margin storedPlugin  `json:"margin,omitzero"`
 }
 
 type storedPanel struct {
@@ -47,8 +48,14 @@ type storedStation struct {
 
 // A storedModel follows the order of the result's models. That of a failed one is empty.
 type storedModel struct {
-	Comparison *fit.Stored `json:"comparison,omitempty"`
-	Prediction *fit.Stored `json:"prediction,omitempty"`
+	Comparison   *fit.Stored  `json:"comparison,omitempty"`
+	Prediction   *fit.Stored  `json:"prediction,omitempty"`
+	storedPlugin              // the family
+	Covariance   storedPlugin `json:"covariance,omitzero"`
+}
+
+// A storedPlugin is empty for what is built in.
+type storedPlugin struct {
 	// Plugin is where an outside plugin was, and Copy where the folder keeps it. Both are relative to the folder.
 	Plugin string `json:"plugin,omitempty"`
 	Copy   string `json:"copy,omitempty"`

@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
@@ -41,8 +42,7 @@ func failed(err error) outcome {
 
 // A sample is the data of one replicate.
 type sample struct {
-	panel  *framework.Panel
-	kernel framework.Kernel
+	panel *framework.Panel
 	// scores are those that the readings were made from.
 	scores framework.Matrix
 }
@@ -50,8 +50,8 @@ type sample struct {
 // replicate returns a fit per estimator, all to the same data.
 func (s *Study) replicate(ctx context.Context, p *plugin, at place) ([]outcome, error) {
 	var data sample
-	failure, err := s.attempt(ctx, p, func(family *copula.Family) (err error) {
-		data, err = s.simulate(ctx, family, at)
+	failure, err := s.attempt(ctx, p, func() (err error) {
+		data, err = s.simulate(ctx, p, at)
 		return err
 	})
 	fits := make([]outcome, len(s.Design.Study.Estimators))
@@ -80,13 +80,13 @@ func (s *Study) sites(rng *rand.Rand, count int) []framework.Site {
 	return sites
 }
 
-func (s *Study) simulate(ctx context.Context, family *copula.Family, at place) (data sample, err error) {
+func (s *Study) simulate(ctx context.Context, p *plugin, at place) (data sample, err error) {
 	seed := func(task string) uint64 { return work.Seed(s.Design.Seed, task, at.stations, at.times, at.replicate) }
 	sites := s.sites(rand.New(rand.NewPCG(seed("study x"), seed("study y"))), at.stations)
-	if data.kernel, err = s.covariance.For(sites); err != nil {
+	truth := copula.Model{Family: p.family}
+	if truth.Kernel, err = p.covariance.For(sites); err != nil {
 		return data, err
 	}
-	truth := copula.Model{Family: family, Kernel: data.kernel}
 	for _, p := range truth.Parameters() {
 		truth.Values = append(truth.Values, s.Design.Study.Parameters[p.Name])
 	}
@@ -106,33 +106,54 @@ func (s *Study) simulate(ctx context.Context, family *copula.Family, at place) (
 	return data, nil
 }
 
+var errNotParametric = fault.Input("study.estimators lists full, which needs a margin that is a framework.Parametric; remove it, or use another margin")
+
 // fit estimates the margin, and then the copula on its scores.
 func (s *Study) fit(ctx context.Context, p *plugin, data sample, estimator string) (out outcome, err error) {
-	var joint framework.Parametric
-	if estimator != known {
-		fitted, err := s.margins[estimator].Fit(data.panel)
-		if err != nil {
-			return failed(fmt.Errorf("fitting the margin: %w", err)), nil
-		}
-		if data.scores = margin.Scores(fitted, data.panel); estimator == full {
-			if joint, _ = fitted.(framework.Parametric); joint == nil {
-				return out, errors.New("the estimator full needs a margin that is a framework.Parametric")
+	failure, err := s.attempt(ctx, p, func() (err error) {
+		var joint framework.Parametric
+		if estimator != known {
+			if data.scores, joint, err = s.fitMargin(p, data.panel, estimator); err != nil {
+				return err
 			}
 		}
-	}
-	failure, err := s.attempt(ctx, p, func(family *copula.Family) (err error) {
-		out, err = s.fitCopula(ctx, family, data, joint)
+		out, err = s.fitCopula(ctx, p, data, joint)
 		return err
 	})
+	if errors.Is(failure, errNotParametric) {
+		return out, failure
+	}
 	if failure != nil {
 		out = failed(failure)
 	}
 	return out, err
 }
 
+// fitMargin returns the scores, and for the estimator full the margin to go on with.
+func (s *Study) fitMargin(p *plugin, panel *framework.Panel, estimator string) (z framework.Matrix, joint framework.Parametric, err error) {
+	family := p.margin
+	if estimator == ranks {
+		family = s.ranks
+	}
+	fitted, err := family.Fit(panel)
+	if err != nil {
+		return z, nil, fmt.Errorf("fitting the margin: %w", err)
+	}
+	if estimator == full {
+		if joint, _ = fitted.(framework.Parametric); joint == nil {
+			return z, nil, errNotParametric
+		}
+	}
+	return margin.Scores(fitted, panel), joint, nil
+}
+
 // fitCopula climbs from the ordinary starts, and then together with the margin if there is one.
-func (s *Study) fitCopula(ctx context.Context, family *copula.Family, data sample, joint framework.Parametric) (out outcome, err error) {
-	l, err := copula.NewLikelihood(ctx, family, data.kernel, data.panel.Stations, data.scores, s.choices)
+func (s *Study) fitCopula(ctx context.Context, p *plugin, data sample, joint framework.Parametric) (out outcome, err error) {
+	kernel, err := p.covariance.For(data.panel.Stations)
+	if err != nil {
+		return out, err
+	}
+	l, err := copula.NewLikelihood(ctx, p.family, kernel, data.panel.Stations, data.scores, s.choices)
 	if err != nil {
 		return out, err
 	}

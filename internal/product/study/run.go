@@ -1,12 +1,15 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/host"
 )
 
@@ -54,17 +57,30 @@ func (s *Study) Run(ctx context.Context, units []int, save func(unit int, payloa
 	})
 }
 
-// A plugin is the study's family, running. The zero value is one that is stopped.
+// A plugin is the study's family, running, with its margin and its covariance. The zero value is one that is stopped.
 type plugin struct {
 	process *host.Process
 	family  *copula.Family
+
+	margin            framework.Margin
+	covariance        framework.Covariance
+	outsideMargin     *fit.Outside[framework.Margin]
+	outsideCovariance *fit.Outside[framework.Covariance]
 }
 
 func (s *Study) start(ctx context.Context) (p plugin, err error) {
 	if p.process, err = host.Start(ctx, s.source); err != nil {
 		return p, err
 	}
-	if p.family, err = copula.Open(ctx, p.process, s.Design.Study.Options, s.Design.Study.Reflect); err != nil {
+	p.outsideMargin, p.outsideCovariance = fit.OutsideMargin(s.config), fit.OutsideCovariance(s.config, s.config.Covariance)
+	p.family, err = copula.Open(ctx, p.process, s.Design.Study.Options, s.Design.Study.Reflect)
+	if err == nil {
+		p.margin, err = p.outsideMargin.Start(ctx, s.margin)
+	}
+	if err == nil {
+		p.covariance, err = p.outsideCovariance.Start(ctx, s.covariance)
+	}
+	if err != nil {
 		p.stop()
 	}
 	return p, err
@@ -74,6 +90,8 @@ func (p *plugin) stop() {
 	if p.process != nil {
 		_ = p.process.Close() // it is gone either way
 	}
+	p.outsideMargin.Stop()
+	p.outsideCovariance.Stop()
 	*p = plugin{}
 }
 
@@ -81,14 +99,16 @@ func (p *plugin) stop() {
 // an error that ends the study. A task that breaks the plugin gets one more try
 // with a new one: a signal from outside, such as a scheduler sends to every
 // process of a job, must not go on record as a failed fit.
-func (s *Study) attempt(ctx context.Context, p *plugin, task func(*copula.Family) error) (failure, err error) {
+func (s *Study) attempt(ctx context.Context, p *plugin, task func() error) (failure, err error) {
 	for range 2 {
 		if p.process == nil {
 			if *p, err = s.start(ctx); err != nil {
 				return nil, err
 			}
 		}
-		if failure = task(p.family); failure == nil || copula.Refused(failure) || ctx.Err() != nil {
+		failure = task()
+		failure = cmp.Or(p.outsideMargin.Failure(), p.outsideCovariance.Failure(), failure)
+		if failure == nil || copula.Refused(failure) || ctx.Err() != nil {
 			break
 		}
 		p.stop()

@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -38,11 +39,13 @@ const (
 type Study struct {
 	Design result.StudyDesign
 
-	source     host.Source
-	covariance framework.Covariance
-	law        framework.Law
-	margins    map[string]framework.Margin // by estimator
-	choices    space.Choices
+	source host.Source
+	// config names the margin and the covariance that are plugins. Their fields below are nil.
+	config        config.Config
+	covariance    framework.Covariance
+	law           framework.Law
+	margin, ranks framework.Margin
+	choices       space.Choices
 }
 
 // New checks a config's study against its family, which it runs for a moment.
@@ -64,7 +67,10 @@ func New(ctx context.Context, cfg config.Config, m framework.Margin, c framework
 	if err := s.setMargins(m); err != nil {
 		return nil, err
 	}
-	if c == nil {
+	if err := s.setOutside(cfg, m == nil, c == nil); err != nil {
+		return nil, err
+	}
+	if c == nil && cfg.Covariance.Plugin == "" {
 		if s.covariance, err = covariance.New(cfg.Covariance); err != nil {
 			return nil, err
 		}
@@ -78,7 +84,27 @@ func New(ctx context.Context, cfg config.Config, m framework.Margin, c framework
 	s.source.SHA256 = p.process.SHA256
 	d := &s.Design.Study
 	d.Family, d.Plugin, d.SHA256 = p.family.Name, "", p.process.SHA256
-	return s, s.setParameters(p.family)
+	if m := p.outsideMargin; m.Named() {
+		s.config.Margin.SHA256 = m.SHA256
+		s.Design.Margin = config.Margin{Plugin: filepath.Base(m.Program), SHA256: m.SHA256}
+	}
+	if c := p.outsideCovariance; c.Named() {
+		s.config.Covariance.SHA256 = c.SHA256
+		s.Design.Covariance = config.Covariance{Plugin: filepath.Base(c.Program), SHA256: c.SHA256}
+	}
+	return s, s.setParameters(p)
+}
+
+// setOutside keeps the config's margin and covariance, as far as the program has none of its own, and finds their plugins.
+func (s *Study) setOutside(cfg config.Config, hasMargin, hasCovariance bool) error {
+	s.config = config.Config{Dir: cfg.Dir, Plugins: cfg.Plugins}
+	if hasMargin {
+		s.config.Margin = cfg.Margin
+	}
+	if hasCovariance {
+		s.config.Covariance = cfg.Covariance
+	}
+	return cmp.Or(fit.OutsideMargin(s.config).Find(), fit.OutsideCovariance(s.config, s.config.Covariance).Find())
 }
 
 func withDefaults(s config.Study) config.Study {
@@ -126,7 +152,7 @@ func (s *Study) setMargins(fitted framework.Margin) (err error) {
 		return fmt.Errorf("study.margin: %w", err)
 	}
 	switch {
-	case fitted != nil:
+	case fitted != nil || d.Margin.Plugin != "":
 	case d.Margin.Family == "ranks" || d.Margin.Family == "uniform":
 		return fault.Input("margin.family is %s, which a study does not fit; remove the key, and list ranks or known in study.estimators", d.Margin.Family)
 	case reflect.ValueOf(d.Margin).IsZero():
@@ -136,8 +162,8 @@ func (s *Study) setMargins(fitted framework.Margin) (err error) {
 			return err
 		}
 	}
-	ranked, err := margin.New(config.Margin{Family: "ranks"})
-	s.margins = map[string]framework.Margin{ifm: fitted, full: fitted, ranks: ranked}
+	s.margin = fitted
+	s.ranks, err = margin.New(config.Margin{Family: "ranks"})
 	estimators := []string{ifm, ranks, full, known}
 	for i, name := range d.Study.Estimators {
 		if !slices.Contains(estimators, name) {

@@ -169,7 +169,7 @@ func BenchmarkOverhead(b *testing.B) {
 			b.Fatal(err)
 		}
 		whole, began = whole+time.Since(began), time.Now()
-		if _, err := s.simulate(ctx, p.family, at); err != nil {
+		if _, err := s.simulate(ctx, &p, at); err != nil {
 			b.Fatal(err)
 		}
 		data += time.Since(began)

@@ -18,14 +18,14 @@ import (
 )
 
 // setParameters completes the truth and decides what is estimated, on a typical network.
-func (s *Study) setParameters(family *copula.Family) error {
+func (s *Study) setParameters(p plugin) error {
 	d := &s.Design.Study
 	sites := s.sites(rand.New(rand.NewPCG(0, 0)), 100)
-	kernel, err := s.covariance.For(sites)
+	kernel, err := p.covariance.For(sites)
 	if err != nil {
 		return fmt.Errorf("%w; a study's sites have only what study.covariates lists", err)
 	}
-	parameters := copula.Model{Family: family, Kernel: kernel}.Parameters()
+	parameters := copula.Model{Family: p.family, Kernel: kernel}.Parameters()
 	if err := checkNames(*d, parameters); err != nil {
 		return err
 	}
