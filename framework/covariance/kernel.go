@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/tailfield/tailfield/framework"
 )
@@ -14,6 +15,7 @@ type kernel struct {
 	parameters []framework.Parameter
 	stations   int
 	pairs      []pair // below the diagonal, row by row
+	latest     atomic.Pointer[table]
 
 	// Only an anisotropic kernel has a compass, and its stations' places by it.
 	compass compass
@@ -57,7 +59,7 @@ func (k *kernel) Covariates() []string {
 // Between implements framework.Kernel. A site that lacks the vertical covariate gets NaN.
 func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Matrix {
 	s := k.setting(p)
-	profile := table{profile: k.family.profile(s.shape)}
+	profile := k.table(s.shape)
 	out := framework.NewMatrix(len(a), len(b))
 	columns, perRange2 := k.places(b, s), 1/(s.reach*s.reach)
 	for i, from := range k.places(a, s) {
@@ -132,7 +134,7 @@ func linkPoweredExponential(s setting, pairs []pair, links []link) {
 }
 
 func (k *kernel) linkByTable(s setting, pairs []pair, links []link) {
-	profile := table{profile: k.family.profile(s.shape)}
+	profile := k.table(s.shape)
 	perRange2, weight2 := 1/(s.reach*s.reach), s.weight*s.weight
 	for i, p := range pairs {
 		square := p.across2 + weight2*p.rise2

@@ -2,6 +2,7 @@ package covariance
 
 import (
 	"math"
+	"sync/atomic"
 
 	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
@@ -10,15 +11,26 @@ import (
 const halfOctaves = 64
 
 // A table interpolates a profile in u² to about 1e-10, with no logarithm or
-// exponential per value. It fills each octave when first asked, so it serves one goroutine.
+// exponential per value. It fills each octave when first asked, from any goroutine.
 type table struct {
+	shape   float64
 	profile func(x float64) point
-	octaves [2 * halfOctaves]*[spline.PerOctave]cell
+	octaves [2 * halfOctaves]atomic.Pointer[[spline.PerOctave]cell]
 }
 
 type cell struct {
 	rho     spline.Quintic
 	byShape spline.Cubic
+}
+
+// table keeps the latest one, as predictions ask for one shape over and over.
+func (k *kernel) table(shape float64) *table {
+	t := k.latest.Load()
+	if t == nil || t.shape != shape {
+		t = &table{shape: shape, profile: k.family.profile(shape)}
+		k.latest.Store(t)
+	}
+	return t
 }
 
 // find returns the cell of u² and the offset in it, or nil outside the table.
@@ -29,13 +41,14 @@ func (t *table) find(square float64) (*cell, float64) {
 	if octave >= 2*halfOctaves {
 		return nil, 0
 	}
-	if t.octaves[octave] == nil {
-		t.fill(int(octave))
+	cells := t.octaves[octave].Load()
+	if cells == nil {
+		cells = t.fill(int(octave))
 	}
-	return &t.octaves[octave][place%spline.PerOctave], offset
+	return &cells[place%spline.PerOctave], offset
 }
 
-func (t *table) fill(octave int) {
+func (t *table) fill(octave int) *[spline.PerOctave]cell {
 	cells := new([spline.PerOctave]cell)
 	first := (octave - halfOctaves) * spline.PerOctave
 	rho, byShape := t.knots(spline.Edge(first))
@@ -45,7 +58,8 @@ func (t *table) fill(octave int) {
 		cells[i] = cell{spline.NewQuintic(rho, nextRho, right-left), spline.NewCubic(byShape, nextByShape, right-left)}
 		rho, byShape = nextRho, nextByShape
 	}
-	t.octaves[octave] = cells
+	t.octaves[octave].Store(cells)
+	return cells
 }
 
 // knots turns derivatives by x into derivatives by u² = exp(2x).

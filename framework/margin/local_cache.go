@@ -20,17 +20,9 @@ type climates struct {
 	clock      clock
 	covariates []string
 	seasons    func() []climate.Season
-	// recent holds sites by a hash of their position.
-	recent [1 << 10]atomic.Pointer[siteClimate]
+	known      atomic.Pointer[knownSites]
 	// latest is the panel that was standardised last. Standard errors ask for one over and over.
 	latest atomic.Pointer[standardised]
-}
-
-type siteClimate struct {
-	id         string
-	position   [3]float64
-	covariates []float64
-	climate.Climate
 }
 
 type standardised struct {
@@ -48,6 +40,7 @@ func (m *fittedLocal) setClimates(n *climate.Network) {
 		}
 		return seasons
 	})
+	c.known.Store(new(knownSites))
 	m.climates = c
 }
 
@@ -56,34 +49,6 @@ func (c *climates) season(time int) climate.Season {
 		return seasons[i]
 	}
 	return c.Season(c.clock.at(time))
-}
-
-func (c *climates) of(s *framework.Site) climate.Climate {
-	const golden = 0x9e3779b97f4a7c15
-	hash := (math.Float64bits(s.Position[0])*golden>>7 ^ math.Float64bits(s.Position[1])) * golden
-	slot := &c.recent[hash>>32%uint64(len(c.recent))]
-	if known := slot.Load(); known != nil && c.isSite(known, s) {
-		return known.Climate
-	}
-	known := &siteClimate{id: s.ID, position: s.Position, Climate: c.At(*s)}
-	for _, name := range c.covariates {
-		value, ok := s.Covariates[name]
-		if !ok {
-			return known.Climate
-		}
-		known.covariates = append(known.covariates, value)
-	}
-	slot.Store(known)
-	return known.Climate
-}
-
-func (c *climates) isSite(known *siteClimate, s *framework.Site) bool {
-	for i, name := range c.covariates {
-		if value, ok := s.Covariates[name]; !ok || value != known.covariates[i] {
-			return false
-		}
-	}
-	return known.position == s.Position && known.id == s.ID
 }
 
 // anomalies returns a panel of (Forward(y) − mean)/spread, and for each row the log of their derivatives by y. Neither may be changed.
@@ -95,7 +60,7 @@ func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel,
 	anomalies.Values = mapValues(p.Values, t.Forward)
 	own := make([]climate.Climate, len(p.Stations))
 	for j := range own {
-		own[j] = c.of(&p.Stations[j])
+		own[j] = c.of(&p.Stations[j]).Climate
 	}
 	for row, time := range p.Calendar.Times {
 		season, values := c.season(time), anomalies.Values.Row(row)

@@ -198,3 +198,25 @@ func TestAwkwardRecordsGiveFiniteLaws(t *testing.T) {
 		}
 	}
 }
+
+// A record asks for its sites in turn, so two that pushed each other out would be kriged again on every step.
+func TestASitesClimateIsFoundOnceHoweverManyComeBetween(t *testing.T) {
+	c := fitByDefault(t, monthly(1, 12, 60)).(*persistent).climates
+	rng, sites := rand.New(rand.NewPCG(1, 2)), make([]framework.Site, 5000)
+	for round := range 2 * mostKnownSites / len(sites) {
+		var first []*siteClimate
+		for i := range sites {
+			sites[i] = framework.Site{Covariates: map[string]float64{"elevation": 100 * float64(i%2)}}
+			sites[i].Position = [3]float64{float64(i / 2), rng.Float64() * float64(round)}
+			c.of(&sites[i])
+		}
+		for i := range sites {
+			first = append(first, c.of(&sites[i]))
+		}
+		for i, s := range sites {
+			if again := c.of(&s); again != first[i] || again.In(c.season(0)) != c.At(s).In(c.season(0)) {
+				t.Fatalf("round %d: site %d was not kept, or has another's climate", round, i)
+			}
+		}
+	}
+}

@@ -98,7 +98,7 @@ func (r *Recorder) With(process Process) (*Recorder, error) {
 	}
 	moved := *r
 	moved.process = process
-	moved.law = func(site, row int) framework.Law { return process.Margin.At(r.sites[site], r.times[row]) }
+	moved.law = lawsOf(process.Margin, r.sites, r.times)
 	return &moved, nil
 }
 
@@ -107,7 +107,7 @@ func (r *Recorder) Steps() int { return len(r.steps) }
 
 // lawsOf keeps the laws of a small record, which every simulated record asks for again.
 func lawsOf(m framework.FittedMargin, sites []framework.Site, times []int) func(site, row int) framework.Law {
-	const mostKept = 1 << 20
+	const mostKept = 1 << 18
 	if len(sites)*len(times) > mostKept {
 		return func(site, row int) framework.Law { return m.At(sites[site], times[row]) }
 	}

@@ -13,61 +13,50 @@ import (
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
-// jointExtremes gives each model a figure of χ(u). The leading one's comes first, and the others are folded.
-func (in *Input) jointExtremes() (blocks []Block) {
-	if in.Chi == nil || len(in.Chi.Cells) == 0 {
-		return nil
-	}
-	lead := in.lead().Name
+// jointExtremes gives each model a figure of χ(u). Those that the verdict recommends come first, and the others are folded.
+func (in *Input) jointExtremes() []Block {
+	var open, folded []Block
 	for _, m := range in.Fitted {
 		switch {
 		case m.Chi == nil:
-		case m.Name == lead:
-			blocks = slices.Insert(blocks, 0, in.chiFigure(m))
+		case m.Name == in.lead().Name || m.Name == in.Verdict.ForExtremes:
+			open = append(open, in.chiFigure(m))
 		default:
 			b := in.chiFigure(m)
-			b.Folded, b.Caption = true, ""
-			blocks = append(blocks, b)
+			b.Folded = true
+			folded = append(folded, b)
 		}
 	}
-	return blocks
+	if open != nil {
+		open[0].Caption = "χ(u) is the chance that one station lies beyond its quantile u, given that another does. Dots above the band are joint extremes " +
+			"that the model gives too seldom. The records have the data's length and gaps; <code>chi.csv</code> has every quantile at every distance."
+	}
+	return append(open, folded...)
 }
 
+// chiFigure has a row for each tail: near and far pairs against u, and then one u against distance.
 func (in *Input) chiFigure(m Model) Block {
 	colour, bands := in.stroke(m.Name).Colour, in.Chi.Bands
+	shown := slices.Compact([]int{(len(bands) - 1) / 3, len(bands) - 1})
+	share := slices.MinFunc(in.Chi.Shares, func(a, b float64) int { return cmp.Compare(math.Abs(a-0.05), math.Abs(b-0.05)) })
 	b := Block{
-		Title: "Joint extremes, χ(u): the data and " + m.Name, Across: 4,
+		Title: "Joint extremes, χ(u): the data and " + m.Name, Across: len(shown) + 1,
 		Keys: []Key{key("data", "dot", chart.Ink), key(m.Name, "line", colour), key("95% of its simulated records", "band", chart.Faded(colour, 0.25))},
-		Caption: "χ(u) is the chance that one station lies beyond its quantile u, given that another does. Dots above the band are joint extremes that the model " +
-			"gives too seldom. The records have the data's length and gaps; <code>chi.csv</code> has every quantile at every distance.",
-	}
-	// The two sets of pairs that are followed through the quantiles, and the quantile that is followed through the distances.
-	near, far, share := min(1, len(bands)-1), len(bands)-1, slices.MinFunc(in.Chi.Shares, func(a, b float64) int {
-		return cmp.Compare(math.Abs(a-0.05), math.Abs(b-0.05))
-	})
-	if near == far {
-		near = 0
-	}
-	shown := slices.Compact([]int{near, far})
-	note := "pairs " + in.distance(bands[near].Mean) + " apart"
-	if near != far {
-		note = fmt.Sprintf("%s apart (above) and %s", in.distance(bands[near].Mean), in.distance(bands[far].Mean))
 	}
 	var charts []*chart.Chart
 	for _, tail := range []measure.Tail{measure.Lower, measure.Upper} {
 		title := [...]string{"Lows", "Highs"}[tail]
-		byLevel := in.levelChart(tail)
 		for _, band := range shown {
-			in.drawChi(byLevel, m, colour, func(c measure.Cell) (float64, bool) { return towards(tail, c.Share), c.Tail == tail && c.Band == band })
+			c := in.levelChart(tail)
+			in.drawChi(c, m, colour, func(c measure.Cell) (float64, bool) { return towards(tail, c.Share), c.Tail == tail && c.Band == band })
+			charts, b.Panels = append(charts, c), append(b.Panels, Panel{Title: title, Note: "pairs about " + in.distance(bands[band].Mean) + " apart"})
 		}
-		byDistance := chart.New(in.distanceLabel(), "χ").Span(0, 0, 0, 1)
-		byDistance.X.Tick.Marker = chart.Numbers{Most: 4}
-		in.drawChi(byDistance, m, colour, func(c measure.Cell) (float64, bool) { return bands[c.Band].Mean, c.Tail == tail && c.Share == share })
-		charts = append(charts, byLevel, byDistance)
-		b.Panels = append(b.Panels, Panel{Title: title + " against u", Note: note},
-			Panel{Title: title + " against distance", Note: fmt.Sprintf("at u = %.3g", measure.Cell{Tail: tail, Share: share}.U())})
+		c := chart.New(in.distanceLabel(), "χ").Span(0, 0, 0, 1)
+		c.X.Tick.Marker = chart.Numbers{Most: 5}
+		in.drawChi(c, m, colour, func(c measure.Cell) (float64, bool) { return bands[c.Band].Mean, c.Tail == tail && c.Share == share })
+		charts, b.Panels = append(charts, c), append(b.Panels, Panel{Title: title, Note: fmt.Sprintf("at u = %.3g", measure.Cell{Tail: tail, Share: share}.U())})
 	}
-	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 220})
+	return b.drawn(charts, chart.Size{Width: chart.Third.Width, Height: 190})
 }
 
 // towards places a share on a logarithmic axis that runs the way of u.
@@ -78,7 +67,7 @@ func towards(tail measure.Tail, share float64) float64 {
 func (in *Input) levelChart(tail measure.Tail) *chart.Chart {
 	var ticks plot.ConstantTicks
 	for _, share := range in.Chi.Shares {
-		if share != 0.2 && share != 0.15 { // these would crowd the others
+		if share != 0.15 { // it would crowd the others
 			ticks = append(ticks, plot.Tick{Value: towards(tail, share), Label: fmt.Sprintf("%.3g", measure.Cell{Tail: tail, Share: share}.U())})
 		}
 	}

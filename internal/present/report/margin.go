@@ -117,7 +117,7 @@ func (in *Input) correlatedStations() Block {
 func (in *Input) marginParameters() Block {
 	margins, t := []result.Margin{in.Margin}, &Table{Head: []template.HTML{"Parameter", "Estimate", "Standard error"}}
 	names := maps.Clone(in.Margin.Parameters)
-	if m := in.PredictionMargin; m != nil && len(names) > 0 {
+	if m := in.PredictionMargin; m != nil && len(names) > 0 && !isPartOf(m.Parameters, names) {
 		margins, t.Head = append(margins, *m), append(t.Head, "Estimate", "Standard error")
 		t.Groups = []Group{{"", 1}, {"To compare the models", 2}, {"To predict", 2}}
 		maps.Copy(names, m.Parameters)
@@ -129,7 +129,17 @@ func (in *Input) marginParameters() Block {
 		}
 		t.Rows = append(t.Rows, row)
 	}
-	return Block{Title: "The margin's parameters", Table: t.trimmed()}
+	const mostShown = 20
+	return Block{Title: "The margin's parameters", Table: t.trimmed(), Folded: len(t.Rows) > mostShown}
+}
+
+func isPartOf(part, whole map[string]float64) bool {
+	for name, value := range part {
+		if value != lookUp(whole, name) {
+			return false
+		}
+	}
+	return true
 }
 
 func lookUp(numbers map[string]float64, name string) float64 {
