@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 var sameConfig = map[string]string{
@@ -143,6 +144,7 @@ func FuzzConfig(f *testing.F) {
 	for _, c := range badConfigs {
 		f.Add(c.name, c.text, c.set)
 	}
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, name, text, set string) {
 		c, err := parse(name, []byte(text), strings.Fields(set))
 		if err != nil && !fault.IsInput(err) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -63,15 +64,38 @@ func FuzzRaster(f *testing.F) {
 	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, text string, planar bool) {
 		g, err := readRaster(strings.NewReader(text), geo.Frame{Planar: planar})
-		if err != nil {
-			return
-		}
-		for _, s := range g.Sites(0, len(g.Cells)) {
-			if height := s.Covariates["elevation"]; math.IsNaN(height+s.Point[0]+s.Point[1]) || math.Abs(height) > 1e20 {
-				t.Fatalf("cell %+v", s)
-			}
+		if err == nil {
+			checkCells(t, g)
 		}
 	})
+}
+
+// FuzzCells covers lists of sites too, since a table of cells is read as one.
+func FuzzCells(f *testing.F) {
+	f.Add("lon,lat,elevation\n1,1,5\n2,1,-32768\n3,1,7\n1,2,NA\n", false)
+	f.Add("id;lon;lat;alt (m)\na;179°30'E;1,5;5\nb;180,5;1,5;6\n", false)
+	f.Add("x y z\n4e5 5e6 1\n5e5 5e6 2\n", true)
+	f.Add(`{"crs":"EPSG:3035","features":[{"geometry":{"type":"Point","coordinates":[4e5,5e6,1]}},{"geometry":{"type":"Point","coordinates":[5e5,5e6,2]}}]}`, true)
+	path := filepath.Join(f.TempDir(), "cells")
+	fuzzing.ShrinkBriefly(f)
+	f.Fuzz(func(t *testing.T, text string, planar bool) {
+		must(0, os.WriteFile(path, []byte(text), 0o600))
+		g, err := ReadTerrain(path, geo.Frame{Planar: planar}, []string{"elevation"})
+		if err != nil && !fault.IsInput(err) {
+			t.Fatalf("not marked as the user's: %v", err)
+		}
+		if err == nil {
+			checkCells(t, g)
+		}
+	})
+}
+
+func checkCells(t *testing.T, g *Grid) {
+	for _, s := range g.Sites(0, len(g.Cells)) {
+		if height := s.Covariates["elevation"]; math.IsNaN(height+s.Point[0]+s.Point[1]) || math.Abs(height) > 1e20 {
+			t.Fatalf("cell %+v", s)
+		}
+	}
 }
 
 func FuzzRegions(f *testing.F) {

@@ -3,6 +3,8 @@ package dataset
 import (
 	"strings"
 	"testing"
+
+	"github.com/tailfield/tailfield/internal/testkit/fuzzing"
 )
 
 // readColumn reads dates that are separated by bars, and writes them back in ISO form.
@@ -58,6 +60,7 @@ func FuzzDates(f *testing.F) {
 	for column := range spellings {
 		f.Add(column)
 	}
+	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, column string) {
 		iso, err := readColumn(column, "")
 		if err != nil || !strings.Contains(iso[1:], "-") || strings.Contains(iso, "|-") {

@@ -49,3 +49,19 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func FuzzHoldout(f *testing.F) {
+	f.Add([]byte("station\r\n\"007\",\r\n# and\r\n12\r\n"))
+	f.Add([]byte("\xff\xfeK\x001\x00\n\x00"))
+	ids := []string{"007", "012", "K1"}
+	fuzzing.ShrinkBriefly(f)
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		held, err := newReader(config.Config{}, &Dataset{}).parseHoldout("f", raw, ids)
+		if err != nil && !fault.IsInput(err) {
+			t.Fatalf("not marked as the user's: %v", err)
+		}
+		if slices.ContainsFunc(held, func(j int) bool { return j < 0 || j >= len(ids) }) {
+			t.Fatalf("held out %v", held)
+		}
+	})
+}

@@ -29,8 +29,12 @@ func (r *reader) holdout(stations []framework.Site) ([]int, error) {
 	if share, ok := r.data.HoldoutShare(); ok {
 		held = drawHoldout(ids, share, r.config.Seed)
 	} else {
-		var err error
-		if held, err = r.readHoldout(ids); err != nil {
+		path := r.config.Path(r.data.Holdout)
+		raw, err := table.ReadFile(path)
+		if err != nil {
+			return nil, fault.Input("data.holdout is a file of ids or a fraction such as 0.27: %w", err)
+		}
+		if held, err = r.parseHoldout(path, raw, ids); err != nil {
 			return nil, err
 		}
 	}
@@ -51,12 +55,7 @@ func drawHoldout(ids []string, share float64, seed uint64) []int {
 	return order[:min(max(1, int(math.Round(share*float64(len(ids))))), len(ids))]
 }
 
-func (r *reader) readHoldout(ids []string) ([]int, error) {
-	path := r.config.Path(r.data.Holdout)
-	raw, err := table.ReadFile(path)
-	if err != nil {
-		return nil, fault.Input("data.holdout is a file of ids or a fraction such as 0.27: %w", err)
-	}
+func (r *reader) parseHoldout(path string, raw []byte, ids []string) ([]int, error) {
 	index, unpadded := map[string]int{}, map[string][]int{}
 	for j, id := range ids {
 		index[id], unpadded[unpad(id)] = j, append(unpadded[unpad(id)], j)
