@@ -170,9 +170,12 @@ func countAround[T float32 | float64](code float64, values []T, plain span) (aro
 // InHeights returns the codes among elevations, which also are all that no place on Earth has, in metres or in feet.
 func InHeights[T float32 | float64](heights []T) []T {
 	const deepest, highest = -12_000, 30_000
+	// NOAA's GLOBE terrain gives the sea -500, which is below the lowest land.
+	const sea, lowestLand = -500, -450
 	found := InCovariate(heights)
+	hasDepths := slices.ContainsFunc(heights, func(v T) bool { return v < lowestLand && v >= deepest && v != sea && !slices.Contains(found, v) })
 	for _, v := range heights {
-		if (v < deepest || v > highest) && len(found) < 100 && !slices.Contains(found, v) {
+		if (v < deepest || v > highest || v == sea && !hasDepths) && len(found) < 100 && !slices.Contains(found, v) {
 			found = append(found, v)
 		}
 	}

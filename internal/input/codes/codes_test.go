@@ -33,6 +33,15 @@ func TestAnUnlistedCodeMustRecur(t *testing.T) {
 	}
 }
 
+func TestMinus500IsTheSeaUnlessThereAreDepths(t *testing.T) {
+	if got := InHeights([]float64{-500, -500, -9999, -410, 3, 800}); !slices.Equal(got, []float64{-9999, -500}) {
+		t.Errorf("land: got %v", got)
+	}
+	if got := InHeights([]float64{-500, -500, -620, 3, 800}); len(got) > 0 {
+		t.Errorf("the sea floor: got %v", got)
+	}
+}
+
 func TestHeights(t *testing.T) {
 	got := InHeights([]float32{-9, 12, 99, 999, -32768, -20000, 65535, -9999, -3.4e38})
 	if want := "[-3.4e+38 -32768 -20000 -9999 65535]"; fmt.Sprint(got) != want {

@@ -129,7 +129,7 @@ func (c columns) assignWordy(t *table.Table, r role, simple []string) {
 	}
 }
 
-// assignPair finds the one pair of names that differ only as lat and lon do, such as PT_LAT and PT_LON.
+// assignPair finds the one pair of names that differ only as lat and lon do, such as PT_LAT and PT_LON, and a height that is named alike.
 func (c columns) assignPair(simple []string) {
 	if c.placed() {
 		return
@@ -145,8 +145,14 @@ func (c columns) assignPair(simple []string) {
 			}
 		}
 	}
-	if len(pairs) == 1 {
-		c[roleLon], c[roleLat] = pairs[0][0], pairs[0][1]
+	if len(pairs) != 1 {
+		return
+	}
+	c[roleLon], c[roleLat] = pairs[0][0], pairs[0][1]
+	for _, name := range usualNames[roleElevation] {
+		if height := slices.Index(simple, strings.Replace(simple[c[roleLat]], "lat", name, 1)); height >= 0 && !c.has(roleElevation) {
+			c[roleElevation] = height
+		}
 	}
 }
 

@@ -156,7 +156,8 @@ func eachPair(r table.Row, visit func(line int, name, value string)) {
 	if headingRole(name) == roleStation {
 		visit(r.Line, name, value)
 	}
-	text, end := aside.ReplaceAllString(strings.Join(cells, " | "), " "), 0
+	whole := strings.Join(cells, " | ")
+	text, end := aside.ReplaceAllString(whole, " "), 0
 	for _, at := range coordinateText.FindAllStringIndex(text, 20) {
 		before := strings.Fields(strings.TrimRight(text[end:at[0]], " |:="))
 		end = at[1]
@@ -172,10 +173,15 @@ func eachPair(r table.Row, visit func(line int, name, value string)) {
 		}
 	}
 	for _, phrase := range placePhrases {
-		if m := phrase.pattern.FindStringSubmatch(text); m != nil {
-			for k, found := range phrase.roles {
-				visit(r.Line, string(found), m[k+1])
-			}
+		m := phrase.pattern.FindStringSubmatch(text)
+		if m == nil && text != whole { // The place may be the aside.
+			m = phrase.pattern.FindStringSubmatch(whole)
+		}
+		if m == nil {
+			continue
+		}
+		for k, found := range phrase.roles {
+			visit(r.Line, string(found), m[k+1])
 		}
 	}
 }

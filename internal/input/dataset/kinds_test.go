@@ -41,6 +41,9 @@ var idForms = []form{
 	listed("names in camel case", "stationCode,gpsLongitude,gpsLatitude,heightAboveSeaLevel"),
 	listed("names with a datum", "Nr,Geogr. Länge,Geogr. Breite,Höhe (m ü. NN)"),
 	listed("axes with a datum", "id,X_WGS84,Y_WGS84,Station height m a.s.l."),
+	listed("a height with the pair's prefix", "id,stlon,stlat,stelev"),
+	listed("flattened GeoJSON", "id,geometry.longitude,geometry.latitude,properties.elevation"),
+	listed("GPX's names", "name,lon,lat,ele"),
 	listed("a pair with one prefix", "id,PT_LON,PT_LAT,Z"),
 	{"degrees west", files{"st": swap(stations, "lon", "Longitude (°W)", "-10", "10"), "obs": clean}, nil},
 	{"a list without a header", files{"st": stations[strings.Index(stations, "\n")+1:], "obs": clean}, []string{"data.stations_header=[id, lon, lat, elev]"}},
@@ -80,6 +83,8 @@ var headingForms = []form{
 	headed("a pair under one name", "Station,<ID>\nLat/Lon,<LAT>,<LON>\nElevation of the 0.5 degree cell = <ELEV> meters\ndate,temp\nROWS", "DATE,VALUE"),
 	headed("a pair with the longitude first", "# Site: <ID>\n# lon, lat: <LON>, <LAT>\n# alt: <ELEV>\ndate,temp\nROWS", "DATE,VALUE"),
 	headed("numbers without names", "# Site: <ID>\n# at 450900E 207200N, <LAT>N <WEST>W, <ELEV> metres amsl\ndate,temp\nROWS", "DATE,VALUE"),
+	headed("a place in brackets", "# Site: <ID>\n# Mast (<LAT>N, <WEST>W, <ELEV> m a.s.l.)\ndate,temp\nROWS", "DATE,VALUE"),
+	headed("NetCDF's attributes", "# id: <ID>\n# geospatial_lat: <LAT>\n# geospatial_lon: <LON>\n# site_elevation_m: <ELEV>\ndate,temp\nROWS", "DATE,VALUE"),
 	headed("names over values", "Stationsnamn;Stationsnummer;Mäthöjd (m)\nAlby;<ID>;2.0\n\nFrån;Höjd (m);Latitud (grader);Longitud (grader)\n"+
 		"1990-01-01;5;50;10\n2001-01-01;<ELEV>;<LAT>;<LON>\n\nDatum;Temp;Kvalitet;;Not\nROWS", "DATE;VALUE;G"),
 	headed("a row of names and one of values", "site,latitude,longitude,elevation,timezone\n<ID>,<LAT>,<LON>,<ELEV>,GMT\n\ntime,temperature_2m (°C)\nROWS", "DATE,VALUE"),

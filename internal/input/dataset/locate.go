@@ -68,6 +68,8 @@ func (r *reader) locate(kept []int, all []string) (geo.Frame, []framework.Site, 
 	}
 	if system := crs.Code(r.data.EPSG); system.Degrees {
 		frame.EPSG = system.EPSG // Sites may then have their degrees in x and y too.
+	} else if system.Planar() && !frame.Planar {
+		r.log.warn("data.epsg is %d, but the stations have lon and lat, which are not converted; sites, regions and maps are in degrees too, so remove the key, or give the stations x and y", r.data.EPSG)
 	}
 	sites := make([]framework.Site, len(ids))
 	for j, id := range ids {

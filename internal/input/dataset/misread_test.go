@@ -27,6 +27,12 @@ func twice(column, first, second string, gap float64) string {
 	})
 }
 
+// atBoth gives station 012 the rows of 007 too.
+func atBoth(readings string) string {
+	_, body, _ := strings.Cut(readings, "\n")
+	return readings + swap(body, "007,", "012,")
+}
+
 func points(system string, coordinates ...string) string {
 	return fmt.Sprintf(`{"type": "FeatureCollection", "crs": {"properties": {"name": %q}}, "features": [
 		{"id": "007", "geometry": {"type": "Point", "coordinates": [%s]}},
@@ -54,6 +60,8 @@ func TestWhatWouldBeMisreadIsRefused(t *testing.T) {
 		with(`"type" shows readings of different quantities ("TX", "TN")`, twice("type", "TX", "TN", 0)),
 		with(`different quantities ("Cd", "Pb")`, twice("Substance", "Cd", "Pb", 0)),
 		with(`different units ("ppb", "ppm")`, twice("Concentration unit", "ppb", "ppm", 0)),
+		with(`different quantities ("max", "min")`, twice("obs_type", "max", "min", 0)),
+		with(`to judge by their sizes ("1", "2")`, atBoth(twice("kind", "1", "2", 8))),
 		with("name it in data.columns.year", "station,month,day,value\n007,1,1,1\n007,2,1,2\n"),
 		with(`"Art" shows readings of different quantities, to judge by their sizes`, twice("Art", "low", "high", 8)),
 		with(`line 3: the column "unit" shows readings of different units`, "station,date,unit,value\n007,2020-01-12,°C,1\n012,2020-01-12,°F,34\n"),
@@ -96,11 +104,22 @@ func TestRealExtremesAndKeptOnesPass(t *testing.T) {
 	}
 }
 
+func TestHoursUnderAnUnknownNameAreNoQuantities(t *testing.T) {
+	f := with("", atBoth(twice("Termin", "7", "14", 8)), "data.average=day")
+	d, err := read(t, f.files, f.keys...)
+	must(t, err)
+	if got := d.Panel.Values.Row(0)[0]; got != 4 {
+		t.Errorf("got %g, want the mean of 0 and 8", got)
+	}
+}
+
 func TestWhatIsAssumedIsSaid(t *testing.T) {
 	european := swap(stations, "-105.25", "13.4", "-104.5", "11.6")
 	for _, f := range []form{
 		with("repeated readings are averaged", twice("Method", "a", "b", 8)),
 		with("repeated readings are averaged", twice("Art", "a", "b", 0.3)),
+		with("repeated readings are averaged", twice("box", "4711", "4712", 8)),
+		with("data.epsg is 2056, but the stations have lon and lat", clean, "data.epsg=2056"),
 		with("used together as one quantity", twice("parameter", "88101", "88502", 1)),
 		with("used together as one quantity", twice("parameter", "t", "temp", 1), "data.keep.parameter=[t, temp]"),
 		with(`"Dzn" counts the days`, rows("station,year,month,Dzn,value", 9, func(day int, _ string) string { return fmt.Sprint("007,2020,1,", day+1, ",", day) })),

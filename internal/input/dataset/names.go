@@ -54,7 +54,7 @@ var usualNames = map[role][]string{
 	roleY: strings.Fields(`geometryy y northing north ycoord coordy utmy utmn hochwert nordwert yutm utmnorthing ycoordinate coordenaday pointy`),
 	roleElevation: strings.Fields(`elevation elev altitude alt elevationm elevm altitudem altm stationshoehe stationshöhe hoehe höhe alti
 		stationelevation height hght hgt altitud altitudine altura elevacion elevación élévation quota cota seehöhe seehoehe
-		hoogte höjd hojd høyde hoyde højde hoh moh masl amsl korkeus wysokość elv elevs ht geometryz zm`),
+		hoogte höjd hojd høyde hoyde højde hoh moh masl amsl korkeus wysokość elv elevs ele ht geometryz zm dem`),
 	roleYear:      strings.Fields(`year yr yyyy jahr jaar localyear yy aaaa année annee año ano anno år vuosi rok`),
 	roleMonth:     strings.Fields(`month mon mo mm monat maand localmonth mnth mth mois mes mês mese månad måned kuukausi miesiąc`),
 	roleDay:       strings.Fields(`day dy dd tag dag localday dayofmonth jour día dia giorno päivä dzień`),
@@ -69,7 +69,7 @@ var besideYear = map[role][]string{roleMonth: {"m", "mn", "kk"}, roleDay: {"da",
 var fillers = strings.Fields(`vl nu va dec decimal decimals dd deg degree degrees graus grados wgs wgs84 nad83 etrs89 84 4326 gps
 	station stations stn sta site monitor gauge location geo geog geogr geograph geographic geographische geografische coord coords coordinates
 	n e north east m meter meters metre metres metros ft feet asl amsl masl msl nn nhn above mean sea level of in ground
-	mamsl msnm snm ngf nap über ueber ü sampling measure`)
+	mamsl msnm snm ngf nap über ueber ü sampling measure geospatial geometry properties`)
 
 var aboveSeaLevel = regexp.MustCompile(`(?i)a\.(m\.)?s\.l`)
 

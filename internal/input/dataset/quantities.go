@@ -35,15 +35,20 @@ var knownQuantities = synonyms(`
 	tmax tx tasmax maxt maxtemp tempmax maxtemperature maximumtemperature
 	tmin tn tasmin mint mintemp tempmin mintemperature minimumtemperature
 	tavg tg tas tmean meantemp tempmean meantemperature
-	temperature temp tair airtemp airtemperature
+	temperature temp t2m tair airtemp airtemperature
 	dewpoint dewp tdew
 	prcp precip precipitation rr rain rainfall
 	snow snowfall
 	snwd snowdepth
-	humidity hum rh relhum relativehumidity
+	humidity hum rh rh2m rhum relhum relativehumidity
 	pressure pres press airpressure
 	wind ws wspd awnd windspeed
-	wd wdir winddirection`)
+	wd wdir winddirection
+	discharge flow streamflow
+	stage waterlevel gageheight
+	max maximum
+	min minimum
+	mean average avg`)
 
 // methodWords are those by which names of particulate matter differ when only the instrument does.
 var methodWords = strings.Fields(`local conditions lc stp acceptable aqi speciation mass raw data total atmospheric um

@@ -17,7 +17,7 @@ import (
 const sampledStations, sampledDates, mostSampled = 16, 200, 20_000
 
 // instrumentWords are in the names of columns that tell apart readings of one quantity.
-var instrumentWords = strings.Fields(`poc method instrument sampler monitor device source network duration standard event
+var instrumentWords = strings.Fields(`poc method instrument serial sampler monitor device source network duration standard event
 	flag status quality attributes`)
 
 // A sampled reading has the words that stand beside it, by the name of their column.
@@ -39,7 +39,7 @@ func (r *reader) sample(l *layout, wordColumns []int, cells []string) {
 		s.header = valueColumn{l.table.Name, l.table.Header[l.values[0]]}
 	}
 	for _, c := range wordColumns {
-		if cell := cells[c]; !table.IsBlank(cell) && (cell[0] < '0' || cell[0] > '9') && !isNumber(cell) {
+		if cell := cells[c]; r.mayNameQuantity(cell) {
 			if s.words == nil {
 				s.words = map[string]string{}
 			}
@@ -47,6 +47,14 @@ func (r *reader) sample(l *layout, wordColumns []int, cells []string) {
 		}
 	}
 	r.sampled = append(r.sampled, s)
+}
+
+// mayNameQuantity reports whether a cell is a word or a code. Where days are averaged, a whole number is rather the hour.
+func (r *reader) mayNameQuantity(cell string) bool {
+	if isWhole(cell) {
+		return r.data.Average != "day"
+	}
+	return !table.IsBlank(cell) && (cell[0] < '0' || cell[0] > '9') && !isNumber(cell)
 }
 
 // wordColumns lists the columns that could name a quantity under an unusual name.
@@ -61,10 +69,21 @@ func (l *layout) wordColumns() []int {
 // A contrast is two words in one column.
 type contrast struct{ column, first, second string }
 
+// A pair is two readings of one station and date, in the order of a contrast's words.
+type pair struct {
+	station       int32
+	first, second float64
+}
+
+// numbersInstruments reports whether two codes meet at one station only, as serial numbers do and codes of quantities do not.
+func (c contrast) numbersInstruments(pairs []pair) bool {
+	return isWhole(c.first) && !slices.ContainsFunc(pairs, func(p pair) bool { return p.station != pairs[0].station })
+}
+
 // refuseUnlikeRepeats finds the mixtures that no usual name gives away: repeats that come from
 // differently named columns, or that differ in some word and lie steadily apart, as maxima and minima do.
 func (r *reader) refuseUnlikeRepeats() error {
-	firsts, pairs := map[[2]int32]sampled{}, map[contrast][][2]float64{}
+	firsts, pairs := map[[2]int32]sampled{}, map[contrast][]pair{}
 	for _, s := range r.sampled {
 		first, repeated := firsts[s.cell]
 		if !repeated {
@@ -77,15 +96,15 @@ func (r *reader) refuseUnlikeRepeats() error {
 		}
 		for column, word := range s.words {
 			if other := first.words[column]; other != "" && other < word {
-				pairs[contrast{column, other, word}] = append(pairs[contrast{column, other, word}], [2]float64{first.value, s.value})
+				pairs[contrast{column, other, word}] = append(pairs[contrast{column, other, word}], pair{s.cell[0], first.value, s.value})
 			} else if other > word {
-				pairs[contrast{column, word, other}] = append(pairs[contrast{column, word, other}], [2]float64{s.value, first.value})
+				pairs[contrast{column, word, other}] = append(pairs[contrast{column, word, other}], pair{s.cell[0], s.value, first.value})
 			}
 		}
 	}
 	var unlike []contrast
 	for c, values := range pairs {
-		if liesApart(values) {
+		if liesApart(values) && !c.numbersInstruments(values) {
 			unlike = append(unlike, c)
 		}
 	}
@@ -99,13 +118,13 @@ func (r *reader) refuseUnlikeRepeats() error {
 }
 
 // liesApart reports whether nearly all pairs differ one way, and typically by most of what the readings themselves vary.
-func liesApart(pairs [][2]float64) bool {
+func liesApart(pairs []pair) bool {
 	if len(pairs) < enough {
 		return false
 	}
 	var first, second, differences []float64
 	for _, p := range pairs {
-		first, second, differences = append(first, p[0]), append(second, p[1]), append(differences, p[0]-p[1])
+		first, second, differences = append(first, p.first), append(second, p.second), append(differences, p.first-p.second)
 	}
 	slices.Sort(differences)
 	n := len(differences)
