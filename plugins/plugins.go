@@ -41,6 +41,6 @@ func DefaultModels() []config.Model {
 }
 
 // Init must be the first call in the main or TestMain of a program that fits a
-// built-in family. Every family runs in a process of its own, which for these is
+// built-in family, or one in R. Every family runs in a process of its own, which for these is
 // the same program started again: there, Init serves the family and never returns.
 func Init() { host.ServeIfChild(Builtin()) }

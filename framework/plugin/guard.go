@@ -14,6 +14,7 @@ import (
 	"google.golang.org/grpc/status"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/internal/plugin/protocol"
 )
 
@@ -42,12 +43,20 @@ func (g *guard) run(method string, call func() error) (err error) {
 	// go-plugin reroutes both streams through gRPC, where a crash loses the last words.
 	g.restore.Do(func() { os.Stdout, os.Stderr = g.stderr, g.stderr })
 	defer func() {
-		if cause := recover(); cause != nil {
+		switch cause := recover().(type) {
+		case nil:
+		case driver.FailedDraws:
+			err = withStatus(cause.Err)
+		default:
 			fmt.Fprintf(g.stderr, "panic: %v\n%s", cause, familyStack())
 			err = status.Errorf(codes.Internal, "panic: %v", cause)
 		}
 	}()
-	switch err := call(); {
+	return withStatus(call())
+}
+
+func withStatus(err error) error {
+	switch {
 	case errors.Is(err, framework.ErrDomain):
 		return status.Error(codes.OutOfRange, err.Error())
 	case errors.Is(err, errors.ErrUnsupported):
@@ -66,7 +75,7 @@ func familyStack() string {
 	for more := true; more; {
 		var frame runtime.Frame
 		frame, more = frames.Next()
-		if strings.Contains(frame.Function, "tailfield/internal/plugin/") || strings.Contains(frame.Function, "tailfield/framework/plugin.") {
+		if strings.Contains(frame.Function, "tailfield/internal/plugin/driver.") || strings.Contains(frame.Function, "tailfield/framework/plugin.") {
 			break
 		}
 		if !strings.HasPrefix(frame.Function, "runtime.") {

@@ -75,6 +75,10 @@ const (
 	ScoresGradient             // and those by the scores
 )
 
+// FailedDraws is the panic of a sampler that fails, since it cannot return an error.
+// A plugin's server answers with Err, as if it had.
+type FailedDraws struct{ Err error }
+
 // Draws asks for Count draws. The same seed gives the same draws.
 type Draws struct {
 	Count int

@@ -7,19 +7,26 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/plugin"
+	"github.com/tailfield/tailfield/internal/plugin/rbridge"
 )
 
-// builtinVariable tells a second copy of this program which family to serve.
-const builtinVariable = "TAILFIELD_BUILTIN"
+// These tell a second copy of this program what to serve: a built-in family, or a file of R.
+const (
+	builtinVariable = "TAILFIELD_BUILTIN"
+	bridgeVariable  = "TAILFIELD_BRIDGE"
+)
 
-const initAdvice = "a program that uses the built-in families must call plugins.Init() first in main or TestMain"
+const initAdvice = "a program that uses the built-in families or one in R must call plugins.Init() first in main or TestMain"
 
 // builtins holds the families' names once ServeIfChild has run.
 var builtins atomic.Pointer[[]string]
 
 // ServeIfChild records the built-in families. If Start made this process to
-// serve one of them, it does so and never returns.
+// serve one of them or a family in R, it does so and never returns.
 func ServeIfChild(families []framework.Copula) {
+	if path := os.Getenv(bridgeVariable); path != "" {
+		rbridge.Serve(path)
+	}
 	wanted := os.Getenv(builtinVariable)
 	var names []string
 	for _, family := range families {
@@ -49,7 +56,7 @@ func builtinNames() []string {
 // exitIfStrayChild stops a child that ran past the place where it should have
 // served its family, before it does its parent's work and starts children of its own.
 func exitIfStrayChild() {
-	if os.Getenv(builtinVariable) != "" {
+	if os.Getenv(builtinVariable) != "" || os.Getenv(bridgeVariable) != "" {
 		fmt.Fprintln(os.Stderr, initAdvice)
 		os.Exit(1)
 	}

@@ -24,6 +24,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/internal/plugin/protocol"
+	"github.com/tailfield/tailfield/internal/plugin/rbridge"
 )
 
 // A Process is a running plugin. Close it when done.
@@ -90,16 +91,24 @@ func (p *Process) command(jobs int) (*exec.Cmd, error) {
 	cmd := &exec.Cmd{Path: p.Path, Args: []string{p.Path}, Env: os.Environ()}
 	// A call keeps one core busy, so numerical libraries must not spread it over more.
 	cmd.Env = append(cmd.Env, "GOMAXPROCS="+strconv.Itoa(jobs), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1", "MKL_NUM_THREADS=1")
-	cmd.SysProcAttr = processAttributes(p.Path == "")
-	if p.Path != "" {
+	ours := p.Path == "" || p.bridged()
+	cmd.SysProcAttr = processAttributes(ours)
+	if !ours {
 		return cmd, nil
 	}
 	var err error
 	cmd.Path, err = os.Executable()
 	cmd.Args = []string{programPrefix + p.name} // what ps shows
-	cmd.Env = append(cmd.Env, builtinVariable+"="+p.name)
+	if p.bridged() {
+		cmd.Env = append(cmd.Env, bridgeVariable+"="+p.Path)
+	} else {
+		cmd.Env = append(cmd.Env, builtinVariable+"="+p.name)
+	}
 	return cmd, err
 }
+
+// bridged reports whether the plugin is a file of R, which this program serves.
+func (p *Process) bridged() bool { return rbridge.Serves(p.Path) }
 
 func (p *Process) connect(ctx context.Context) error {
 	limit := max(shortestStart, cmp.Or(p.timeout, time.Minute))
@@ -122,7 +131,9 @@ func (p *Process) connect(ctx context.Context) error {
 		SyncStdout:       p.child.output,
 		SyncStderr:       p.child.output,
 		RunnerFunc: func(_ hclog.Logger, spec *exec.Cmd, dir string) (runner.Runner, error) {
-			socketDir = dir
+			if !p.bridged() { // R keeps its temporary files there, until the client is killed
+				socketDir = dir
+			}
 			p.child.cmd.Env = append(p.child.cmd.Env, spec.Env...)
 			return p.child, nil
 		},
@@ -131,6 +142,8 @@ func (p *Process) connect(ctx context.Context) error {
 	switch {
 	case ctx.Err() != nil:
 		return ctx.Err()
+	case starting.Err() != nil && p.bridged():
+		return p.failure("was still being loaded by R after %v; if it is only slow, raise plugins.timeout", limit)
 	case starting.Err() != nil:
 		return p.failure("did not greet the host within %v; is it a Tailfield plugin?", limit)
 	case err != nil:
@@ -161,6 +174,9 @@ func (p *Process) startFailure(err error) error {
 	case p.child.cmd.Process == nil:
 		return p.failure("cannot be run: %w; a plugin is an executable program for this machine, or a script with a #! line",
 			cmp.Or(errors.Unwrap(err), err))
+	case version == nil && p.bridged():
+		p.child.fate() // waits for R's last words
+		return p.failure("could not be loaded by R")
 	case version == nil:
 		return p.failure("ended (%s) before it greeted the host; is it a Tailfield plugin?", p.child.fate())
 	case *version != strconv.Itoa(protocol.Version):

@@ -22,13 +22,14 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/plugin/rbridge"
 )
 
 // A Source says where a family comes from.
 type Source struct {
 	// Family is built in, or else a program called tailfield-Family in one of the Folders.
 	Family string
-	// Path is a program, and takes precedence over Family. It is never looked for on PATH.
+	// Path is a program or a file of R, and takes precedence over Family. It is never looked for on PATH.
 	Path string
 	// SHA256, if given, is the hexadecimal digest that the program must have.
 	SHA256  string
@@ -74,6 +75,9 @@ func familyOf(path string) (string, bool) {
 	if err != nil || info.IsDir() {
 		return "", false
 	}
+	if rbridge.Serves(name) {
+		return strings.TrimSuffix(name, filepath.Ext(name)), true
+	}
 	if runtime.GOOS == "windows" {
 		return strings.CutSuffix(name, ".exe")
 	}
@@ -113,6 +117,14 @@ func resolve(s Source) (string, error) {
 		return "", fault.Input("plugin %s: %w", path, errors.Unwrap(err))
 	case info.IsDir():
 		return "", fault.Input("plugin %s is a folder; name the program that is built from it", path)
+	}
+	if rbridge.Serves(path) {
+		if builtins.Load() == nil {
+			return "", fmt.Errorf("plugin %s cannot be run: %s", path, initAdvice)
+		}
+		if err := rbridge.Available(); err != nil {
+			return "", fault.Input("plugin %s: %w", filepath.Base(path), err)
+		}
 	}
 	return filepath.Abs(path)
 }
