@@ -58,11 +58,16 @@ func TestSkewTInRMatchesTheBuiltIn(t *testing.T) {
 
 func TestAFamilyInRIsSavedAndGivesTheSameBytes(t *testing.T) {
 	needs.Program(t, "Rscript")
-	config := smallNetwork(t, 6, 40, "margin: {family: normal, ar: 0}\nplugins: {folders: [.]}\nmodels: [noisy, gaussian]\n")
+	config := smallNetwork(t, 6, 40, `margin: {family: normal, ar: 0}
+plugins: {folders: [.]}
+models:
+  - {family: noisy, fixed: {power: 1, nugget: 0.05}}
+  - {family: gaussian, fixed: {power: 1, nugget: 0.05}}
+`)
 	dir := filepath.Dir(config)
 	// It prints, changes the generator and closes connections, and none of that may matter.
 	program := writeFile(t, dir, "tailfield-noisy.R", fmt.Sprintf(gaussianInR,
-		`print(z[1, ]); cat("α\n"); warning("hm"); RNGkind("Knuth-TAOCP-2002"); closeAllConnections()`))
+		`cat("α", 1:3); print(1); warning("hm"); RNGkind("Knuth-TAOCP-2002"); closeAllConnections()`))
 	one, two := filepath.Join(dir, "one"), filepath.Join(dir, "two")
 	succeed(t, "fit", config, "--out", one, "--jobs", "1")
 	succeed(t, "fit", config, "--out", two, "--jobs", "2")

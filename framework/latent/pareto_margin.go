@@ -10,7 +10,7 @@ import (
 )
 
 func (m *mixture) margins() tabulate.Family {
-	f := tabulate.Family{Knobs: m.knobCount(), Symmetric: !m.additive && !m.skewed()}
+	f := tabulate.Family{Knobs: m.knobCount(), Symmetric: !m.additive && !m.skewed(), Bent: m.skewed()}
 	f.Unit[kappaKnob] = 0.5
 	if m.skewed() {
 		f.Unit[m.skewKnob()] = 1

@@ -24,6 +24,9 @@ type Family struct {
 	Unit Knobs
 	// Symmetric says that −W has the law of W.
 	Symmetric bool
+	// Bent says that a curve may bend sharply among the usual scores, where errors of
+	// interpolation add up over many values. It must be smoother to keep a long step.
+	Bent bool
 }
 
 // Tables hold the curve w(z) of each of some sites.
@@ -85,14 +88,17 @@ func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tab
 		anchors, weights := chooseAnchors(f, sites, perUnit)
 		t := &Tables{grid: newGrid(lo, hi, step, knobs)}
 		t.curves = framework.NewMatrix(len(anchors), t.count*t.stride())
-		rough := false
+		rough, tolerance := false, a.tolerance
+		if f.Bent && step > 0.1 {
+			tolerance /= 30
+		}
 		// The last anchor has the largest knob, and is most often the one that needs a finer step.
 		for i := len(anchors) - 1; i >= 0 && !rough; i-- {
 			law, centre := f.Law(anchors[i])
 			if !t.trace(t.curves.Row(i), law, centre, f.Symmetric) {
 				return nil, errUntraceable
 			}
-			rough = step > a.finest && t.roughness(t.curves.Row(i)) > a.tolerance
+			rough = step > a.finest && t.roughness(t.curves.Row(i)) > tolerance
 		}
 		switch {
 		case rough:
