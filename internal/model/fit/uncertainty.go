@@ -50,9 +50,26 @@ func (m *Model) Departures(f *Fit, stations []framework.Site, reach float64) (pa
 	}
 	directions, err := m.Comparison.Uncertainty.directions(len(centre))
 	for _, direction := range directions {
-		pairs = append(pairs, [2]*Fit{moved(direction, -reach), moved(direction, reach)})
+		low, high := moved(direction, -reach), moved(direction, reach)
+		if !slices.Equal(low.Values, high.Values) || !differInShocksAlone(low.Margin, high.Margin) {
+			pairs = append(pairs, [2]*Fit{low, high})
+		}
 	}
 	return pairs, err
+}
+
+// differInShocksAlone is true of two margins that give the same records, as those take their persistence from Series.
+func differInShocksAlone(a, b framework.FittedMargin) bool {
+	ofLaws := func(m framework.FittedMargin) (x []float64) {
+		if persistent, ok := m.(framework.Persistent); ok {
+			plain, _ := persistent.WithoutLags()
+			if parametric, ok := plain.(framework.Parametric); ok {
+				x, _, _ = parametric.Coordinates()
+			}
+		}
+		return x
+	}
+	return ofLaws(a) != nil && slices.Equal(ofLaws(a), ofLaws(b))
 }
 
 // directions returns the columns of the covariance's Cholesky factor, but for those that are zero.

@@ -106,11 +106,8 @@ func (j *job) widen(ctx context.Context, r *Record, expected []Expectation, m *f
 	if err != nil {
 		return err
 	}
-	departures := make([][2]field.Process, len(pairs))
-	for i, pair := range pairs {
-		departures[i] = [2]field.Process{field.ProcessOf(pair[0]), field.ProcessOf(pair[1])}
-	}
-	return r.Widen(ctx, expected, field.ProcessOf(f), departures, j.events, d)
+	centre, departures := processesOf(f, pairs)
+	return r.Widen(ctx, expected, centre, departures, j.events, d)
 }
 
 // doubtRecord says which figures are left out, and why.
