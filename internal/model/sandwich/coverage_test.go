@@ -20,6 +20,9 @@ type tally struct {
 
 func (w *world) replicate(t testing.TB, n int) map[string]tally {
 	truth := w.law.Summary().Parameters
+	if w.own {
+		clear(truth)
+	}
 	maps.Copy(truth, w.truth)
 	outcomes := make([]outcome, n)
 	for seed := range outcomes {
@@ -44,6 +47,7 @@ func (w *world) replicate(t testing.TB, n int) map[string]tally {
 func TestErrorsMatchTheSpreadOfTheEstimates(t *testing.T) {
 	for name, change := range map[string]func(*experiment){
 		"estimated margin":  func(e *experiment) { e.lags = 1 },
+		"own climates":      func(e *experiment) { e.own, e.persistence = true, 0.5 },
 		"ranks":             func(e *experiment) { e.margin = "ranks" },
 		"full likelihood":   func(e *experiment) { e.full = true },
 		"serial dependence": func(e *experiment) { e.persistence, e.dates = 0.6, 400 },
@@ -65,6 +69,7 @@ func TestErrorsMatchTheSpreadOfTheEstimates(t *testing.T) {
 func BenchmarkCoverage(b *testing.B) {
 	paper := map[string]float64{"range": 0.5, "power": 1.5, "alpha_0": 2, "beta_0": 1.5, "beta_1": -2.5, "beta_2": -2.5}
 	for _, e := range []experiment{
+		{name: "own", family: gaussian.Family, truth: plain.truth, margin: "skew-t", own: true, persistence: 0.5},
 		{name: "gaussian", family: gaussian.Family, truth: plain.truth, margin: "skew-t", lags: 1},
 		{name: "m2", family: m2.Family, truth: paper, margin: "skew-t", lags: 1, grid: true},
 		// None of these stations lies where β is large, so the data hardly see it.

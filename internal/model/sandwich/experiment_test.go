@@ -34,9 +34,11 @@ type experiment struct {
 	margin          string
 	lags            int
 	full            bool
+	// own fits each station its own climate and one lag. Only the copula has a truth then.
+	own bool
 	// grid puts the stations at the centres of 4 × 4 cells of the unit square. Otherwise they lie at random.
 	grid bool
-	// persistence correlates the scores of consecutive dates, which the fit ignores. It keeps a Gaussian copula as it is.
+	// persistence correlates the scores of consecutive dates, which a fit without lags ignores. It keeps a Gaussian copula as it is.
 	persistence float64
 }
 
@@ -91,6 +93,10 @@ func (e experiment) prepare(t testing.TB) *world {
 		}
 	}
 	w.law = must.Get(w.margins.Fit(&pilot))
+	if e.own {
+		c.Climate, c.AR = "own", new(1)
+		w.margins = must.Get(margin.New(c))
+	}
 	return w
 }
 

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"testing"
 
 	"github.com/tailfield/tailfield/config"
@@ -65,7 +64,7 @@ func logRows(b *testing.B, name string, a *fit.Set) {
 	b.Logf("dated | %s | Gaussian | %s |", name, scoreRegion(b, a, gaussian, false))
 	b.Logf("dated | %s | independent | %s |", name, scoreRegion(b, a, selected, true))
 	for _, e := range tailEvents(a.Held) {
-		b.Logf("undated | %s | %s | %s |", name, e.Name, countRegion(b, a, e, selected.Comparison, gaussian.Comparison, selected.Prediction))
+		b.Logf("undated | %s | %s | %s |", name, e.Name, countRegion(b, a, e, selected))
 	}
 }
 
@@ -177,18 +176,13 @@ func tailEvents(p *framework.Panel) []result.Event {
 	}
 }
 
-// countRegion gives the steps and episodes that the stations saw, and those that each fit expects, with their ranges.
-func countRegion(t testing.TB, a *fit.Set, e result.Event, fits ...*fit.Fit) string {
-	record := StationRecord(a.Held)
+// countRegion gives the steps that the stations saw, those that the model expects with their range, and then the same for episodes.
+func countRegion(t testing.TB, a *fit.Set, e result.Event, m *fit.Model) string {
+	record, process := StationRecord(a.Held), field.ProcessOf(must.Get(m.Records(a.Training)))
 	seen := record.Observe(e, nil)
-	cells := []string{fmt.Sprintf("%d in %d", seen.Steps, seen.Episodes)}
-	for _, f := range fits {
-		expected, err := record.Expect(t.Context(), field.ProcessOf(f), []result.Event{e}, [][]float64{nil}, driver.Draws{Count: 30_000, Seed: 1})
-		if err != nil {
-			t.Fatal(err)
-		}
-		steps, episodes := expected[0].Steps, expected[0].Episodes
-		cells = append(cells, fmt.Sprintf("%.1f (%d to %d) in %.1f (%d to %d)", steps.Expected, steps.Range[0], steps.Range[1], episodes.Expected, episodes.Range[0], episodes.Range[1]))
+	expected := must.Get(record.Expect(t.Context(), process, []result.Event{e}, [][]float64{nil}, driver.Draws{Count: 30_000, Seed: 1}))[0]
+	cells := func(seen int, c result.Count) string {
+		return fmt.Sprintf("%d | %.1f | %d to %d", seen, c.Expected, c.Range[0], c.Range[1])
 	}
-	return strings.Join(cells, " | ")
+	return cells(seen.Steps, expected.Steps) + " | " + cells(seen.Episodes, expected.Episodes)
 }
