@@ -8,10 +8,12 @@ import (
 
 //go:embed colorado/*.csv colorado/*.txt colorado/*.yaml colorado/*.geojson colorado/README.md
 //go:embed ozone/*.csv ozone/*.txt ozone/config.yaml ozone/README.md
+//go:embed plugins/python/tailfield_plugin.py plugins/python/copula_pb2.py
 var files embed.FS
 
 // Names lists the embedded examples.
 func Names() []string { return []string{"colorado", "ozone"} }
 
 // Files has a folder for each example, with its config.yaml and data.
+// Its plugins/python has the modules that a plugin in Python imports.
 func Files() fs.FS { return files }

@@ -4,18 +4,15 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/internal/plugin/host"
-	"github.com/tailfield/tailfield/internal/plugin/scaffold"
 )
 
 func pluginCommand() *cobra.Command {
@@ -106,32 +103,4 @@ func printParameters(w io.Writer, parameters []framework.Parameter) {
 
 func indented(text, margin string) string {
 	return margin + strings.ReplaceAll(text, "\n", "\n"+margin)
-}
-
-func pluginNewCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:     "new NAME --sdk CHECKOUT",
-		Short:   "Write the folder NAME, with a working family, its test, a config and data",
-		Example: "  tailfield plugin new my-copula --sdk ~/src/tailfield",
-		Args:    cobra.ExactArgs(1),
-	}
-	sdk := cmd.Flags().String("sdk", "", "the checkout of Tailfield to build against")
-	_ = cmd.MarkFlagRequired("sdk") // fails only for a flag that does not exist
-	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		dir, name := args[0], filepath.Base(args[0])
-		if host.Find(host.Source{Family: name}) == nil {
-			return fault.Input("%s is a built-in family; choose another name", name)
-		}
-		if err := scaffold.Write(dir, *sdk); err != nil {
-			return err
-		}
-		fmt.Fprintf(cmd.OutOrStdout(), `Wrote %s. The family is in its main.go. In that folder:
-
-    go build
-    tailfield plugin check ./%s
-    tailfield run config.yaml
-`, dir, scaffold.Program(name))
-		return nil
-	}
-	return cmd
 }

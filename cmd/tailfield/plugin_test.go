@@ -1,7 +1,6 @@
 package main
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"math"
 	"os"
@@ -58,30 +57,6 @@ class Variant(Gaussian):
 serve(Variant())
 `)
 	}
-}
-
-func TestANewPluginBuildsPassesAndIsMapped(t *testing.T) {
-	goTool, dir := needs.Program(t, "go"), filepath.Join(t.TempDir(), "my-copula")
-	succeed(t, "plugin", "new", dir, "--sdk", "../..")
-	for _, verb := range []string{"build", "test"} {
-		cmd := exec.Command(goTool, verb)
-		cmd.Dir, cmd.Env = dir, append(os.Environ(), "GOPROXY=off", "GOFLAGS=-mod=readonly")
-		if out, err := cmd.CombinedOutput(); err != nil {
-			t.Fatalf("go %s: %v\n%s", verb, err, out)
-		}
-	}
-	program, out := filepath.Join(dir, "my-copula"), filepath.Join(dir, "results")
-	wantPhrases(t, succeed(t, "plugin", "check", program), "ok    the density integrates to one")
-	wantPhrases(t, succeed(t, "run", filepath.Join(dir, "config.yaml"), "--out", out), "my-copula", "student-t")
-
-	r := readResult(t, out)
-	if r.Selected != "my-copula" || r.Map == nil || r.Map.Model != "my-copula" || len(r.Map.Files) == 0 {
-		t.Fatalf("on its own data the plugin must win and be mapped; %q was selected, and the map is %+v", r.Selected, r.Map)
-	}
-	if got, want := r.Model("my-copula").SHA256, fmt.Sprintf("%x", sha256.Sum256([]byte(readFile(t, program)))); got != want {
-		t.Errorf("the result records the SHA-256 %q, want %s", got, want)
-	}
-	wantPhrases(t, readFile(t, out, "maps", r.Map.Files[0]), "FeatureCollection")
 }
 
 func TestThePythonCopulaMatchesTheBuiltIn(t *testing.T) {
@@ -173,7 +148,5 @@ func TestPluginCommands(t *testing.T) {
 	refuse(t, []string{"plugin", "check", "./absent"}, "./absent: no such file")
 	refuse(t, []string{"plugin", "check", "m1", "--option", "colour"}, "key=value")
 	refuse(t, []string{"plugin", "list", "--folder", filepath.Join(folder, "absent")}, "plugin folder")
-	refuse(t, []string{"plugin", "new", filepath.Join(folder, "m1"), "--sdk", "../.."}, "built-in")
-	refuse(t, []string{"plugin", "new", filepath.Join(folder, "mine")}, "sdk")
 	refuse(t, []string{"plugin", "chek"}, "chek")
 }

@@ -1,6 +1,6 @@
 """Serve a copula family to Tailfield.
 
-Copy this file and copula_pb2.py next to your script, subclass Family, and call
+Keep this file and copula_pb2.py next to your script, subclass Family, and call
 serve. Values are normal scores, with a row per time, a column per site, and
 NaN in the gaps. Arrays that are passed in are read-only, and methods may be
 called from several threads at once.
@@ -26,6 +26,7 @@ from numpy.typing import ArrayLike, NDArray
 import copula_pb2
 
 Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
 Options = dict[str, str]
 # Returns that many draws of normal scores, a row each.
 Sampler = Callable[[np.random.Generator, int], Array]
@@ -138,6 +139,23 @@ class Family(abc.ABC):
     def tail(self, model: Model, upper: bool, weights: Array) -> Array:
         """Return the stable tail dependence function of each row."""
         raise NotImplementedError
+
+
+def by_gaps(z: Array, f: Callable[[Array, Indices], Array]) -> Array:
+    """Return a number for each row, and 0 for one with under two sites.
+
+    f(x, sites) is called once for each pattern of gaps, with the rows that
+    have it and the columns, numbered in sites, that they have.
+    """
+    groups: dict[bytes, list[int]] = {}
+    for row, present in enumerate(~np.isnan(z)):
+        groups.setdefault(present.tobytes(), []).append(row)
+    result = np.zeros(len(z))
+    for pattern, rows in groups.items():
+        sites = np.flatnonzero(np.frombuffer(pattern, bool))
+        if len(sites) >= 2:
+            result[rows] = f(z[rows][:, sites], sites)
+    return result
 
 
 def serve(family: Family) -> None:

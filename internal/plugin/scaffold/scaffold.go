@@ -1,94 +1,72 @@
-// Package scaffold writes the folder of a new plugin: a Go module with a working
-// family, its test, a config and a little data.
+// Package scaffold writes the folder of a new plugin: a working family, margin or
+// covariance, what its language needs to run it, a config and a little data.
 package scaffold
 
 import (
 	"bytes"
 	"embed"
 	"errors"
-	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
-	"runtime"
-	"strings"
 	"text/template"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 )
-
-const sdkModule = "github.com/tailfield/tailfield"
 
 //go:embed all:template
 var templates embed.FS
 
 var (
 	// A name serves as a module path, a file name and a YAML word. Go would take "v2" for a version.
-	validName  = regexp.MustCompile(`^[A-Za-z]([A-Za-z0-9_-]*[A-Za-z0-9])?$`)
-	reserved   = regexp.MustCompile(`^(v\d+|vendor|results)$`)
-	moduleLine = regexp.MustCompile(`(?m)^module\s+` + regexp.QuoteMeta(sdkModule) + `\s*$`)
+	validName = regexp.MustCompile(`^[A-Za-z]([A-Za-z0-9_-]*[A-Za-z0-9])?$`)
+	reserved  = regexp.MustCompile(`^(v\d+|vendor|results)$`)
 )
 
-// Program is the file that go build makes for a plugin of that name.
-func Program(name string) string {
-	if runtime.GOOS == "windows" {
-		return name + ".exe"
-	}
-	return name
+// A Request says what to write.
+type Request struct {
+	// Dir is the folder, whose name the plugin takes.
+	Dir            string
+	Language, Kind string
+	// SDK is the checkout of Tailfield that a plugin in Go builds against.
+	SDK string
 }
 
-// Write creates the folder dir, whole or not at all, for a family that takes the
-// folder's name. The module builds against the checkout of Tailfield at sdk.
-func Write(dir, sdk string) error {
-	dir = filepath.Clean(dir)
+// Write creates the folder, whole or not at all.
+func Write(r Request) (*Plan, error) {
+	dir := filepath.Clean(r.Dir)
 	name := filepath.Base(dir)
 	if !validName.MatchString(name) || reserved.MatchString(name) {
-		return fault.Input("%q cannot name a plugin; use letters, digits, - and _, as in my-copula", name)
+		return nil, fault.Input("%q cannot name a plugin; use letters, digits, - and _, as in my-copula", name)
 	}
 	if _, err := os.Lstat(dir); err == nil {
-		return fault.Input("%s exists already; choose another name, or move it away", dir)
+		return nil, fault.Input("%s exists already; choose another name, or move it away", dir)
 	}
-	files, err := moduleFiles(name, sdk)
-	if err != nil {
-		return err
-	}
-	if err := render(name, files); err != nil {
-		return err
-	}
-	if files["stations.csv"], files["observations.csv"], err = sampleData(); err != nil {
-		return err
-	}
-	return create(dir, files)
-}
-
-// moduleFiles returns go.mod and go.sum. They list all that the checkout's own
-// do, so that the first build resolves nothing and needs no network.
-func moduleFiles(name, sdk string) (map[string][]byte, error) {
-	root, err := filepath.Abs(sdk)
+	p, err := newPlan(name, r)
 	if err != nil {
 		return nil, err
 	}
-	mod, modErr := os.ReadFile(filepath.Join(root, "go.mod"))
-	sum, sumErr := os.ReadFile(filepath.Join(root, "go.sum"))
-	if modErr != nil || sumErr != nil || !moduleLine.Match(mod) {
-		return nil, fault.Input("--sdk %s is not a checkout of Tailfield; name the folder that holds its go.mod and go.sum", sdk)
+	if err := p.render(); err != nil {
+		return nil, err
 	}
-	header := fmt.Sprintf("module example.com/%s\n\nrequire %[2]s v0.0.0\n\nreplace %[2]s => %q\n", name, sdkModule, root)
-	return map[string][]byte{"go.mod": moduleLine.ReplaceAllLiteral(mod, []byte(header)), "go.sum": sum}, nil
+	if p.files["stations.csv"], p.files["observations.csv"], err = p.truth.sample(); err != nil {
+		return nil, err
+	}
+	return p, create(dir, p.files)
 }
 
-func render(name string, files map[string][]byte) error {
-	set, err := template.ParseFS(templates, "template/*.tmpl")
-	if err != nil {
-		return err
-	}
-	for _, t := range set.Templates() {
-		var text bytes.Buffer
-		if err := t.Execute(&text, struct{ Name, Program string }{name, Program(name)}); err != nil {
+func (p *Plan) render() error {
+	for file, source := range p.templates {
+		t, err := template.ParseFS(templates, "template/"+source)
+		if err != nil {
 			return err
 		}
-		files[strings.TrimSuffix(t.Name(), ".tmpl")] = text.Bytes()
+		var text bytes.Buffer
+		if err := t.Execute(&text, p); err != nil {
+			return err
+		}
+		p.files[file] = text.Bytes()
 	}
 	return nil
 }
@@ -102,7 +80,11 @@ func create(dir string, files map[string][]byte) error {
 	}
 	defer os.RemoveAll(staging) //nolint:errcheck // it is gone once renamed
 	for name, contents := range files {
-		if err := os.WriteFile(filepath.Join(staging, name), contents, 0o644); err != nil {
+		mode := fs.FileMode(0o644)
+		if bytes.HasPrefix(contents, []byte("#!")) {
+			mode = 0o755
+		}
+		if err := os.WriteFile(filepath.Join(staging, name), contents, mode); err != nil {
 			return err
 		}
 	}

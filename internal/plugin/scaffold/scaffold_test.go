@@ -18,7 +18,7 @@ func TestBadRequestsWriteNothing(t *testing.T) {
 	for name, sdk := range map[string]string{
 		"mine": "../../..", `a"b`: "../../..", "two words": "../../..", "v2": "../../..", "no/parent": "../../..", "no-checkout": parent,
 	} {
-		if err := Write(filepath.Join(parent, name), sdk); !fault.IsInput(err) {
+		if _, err := Write(Request{Dir: filepath.Join(parent, name), Language: "go", Kind: "copula", SDK: sdk}); !fault.IsInput(err) {
 			t.Errorf("%s: got %v, want an error in the input", name, err)
 		}
 	}
