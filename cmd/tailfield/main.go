@@ -50,7 +50,8 @@ func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			if jobs > 0 {
 				runtime.GOMAXPROCS(min(jobs, runtime.NumCPU())) // the collector counts too
 			}
-			cmd.SetContext(work.WithTracker(work.WithJobs(cmd.Context(), jobs), tracker(stderr)))
+			ctx := work.WithTracker(work.WithJobs(cmd.Context(), jobs), tracker(stderr))
+			cmd.SetContext(work.WithForecaster(ctx, forecaster(stderr)))
 			return nil
 		},
 	}

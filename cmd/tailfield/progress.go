@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"io"
 	"os"
 	"time"
@@ -11,9 +12,28 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 )
 
+func isTerminal(w io.Writer) bool {
+	f, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// forecaster says how long a prediction by the density alone will take, also in a log.
+func forecaster(w io.Writer) work.Forecaster {
+	return func(stage string, left time.Duration) {
+		if isTerminal(w) {
+			fmt.Fprintln(w) // the progress bar has this line
+		}
+		about := fmt.Sprintf("%.0f minutes", left.Minutes())
+		if left < 2*time.Minute {
+			about = fmt.Sprintf("%.0f seconds", left.Round(10*time.Second).Seconds())
+		}
+		fmt.Fprintf(w, "%s will take about %s more, as the family predicts by its density alone; fewer dates or sites would take less\n", stage, about)
+	}
+}
+
 // tracker draws a progress bar for each long stage, if w is a terminal.
 func tracker(w io.Writer) work.Tracker {
-	if f, ok := w.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
+	if !isTerminal(w) {
 		return nil
 	}
 	return func(stage string, total int) (step, done func()) {

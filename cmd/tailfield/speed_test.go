@@ -43,6 +43,16 @@ func measure(b *testing.B, args ...string) (seconds, megabytes float64) {
 	}
 }
 
+// timed runs a command, and returns its seconds on the clock and on the processors. The latter include its plugins', and depend little on other work.
+func timed(b *testing.B, cmd *exec.Cmd) (wall, processor float64) {
+	b.Helper()
+	began := time.Now()
+	if out, err := cmd.CombinedOutput(); err != nil {
+		b.Fatalf("%v\n%s", err, out)
+	}
+	return time.Since(began).Seconds(), (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
+}
+
 // BenchmarkExample reports the time of the README's example, as a ratio to a kriging script's on the same data.
 func BenchmarkExample(b *testing.B) {
 	if *krigingScript == "" {

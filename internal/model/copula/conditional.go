@@ -46,10 +46,18 @@ func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []i
 	if c.calibration != nil {
 		emit = c.calibratingLaws(t.Cross, rows, emit)
 	}
-	if c.model.Family.Predict && len(rows) > 0 && len(sites) > 0 {
+	switch {
+	case len(rows) == 0 || len(sites) == 0:
+		for range sites {
+			if err := next(framework.Matrix{}); err != nil {
+				return err
+			}
+		}
+		return nil
+	case c.model.Family.Predict:
 		return c.model.Family.conn.Predict(ctx, c.at, rows, t, levels, next)
 	}
-	return c.integrate(ctx, t, rows, next)
+	return c.predictByDensity(ctx, t, rows, next)
 }
 
 // Simulate emits joint draws of the sites' scores given one row, in blocks that are valid until emit returns.

@@ -55,21 +55,6 @@ func (p Peak) TabulateOn(edges []float64) *Table {
 	return t.finish()
 }
 
-// OnGrid returns the law whose log density is known at an odd number of evenly
-// spaced points from lo to hi. It returns nil if the law has no mass.
-func OnGrid(lo, hi float64, logs []float64) *Table {
-	floor := slices.Max(logs) - 4*depth
-	if math.IsInf(floor, 0) || math.IsNaN(floor) {
-		return nil
-	}
-	at := func(i int) float64 { return max(logs[i], floor) }
-	t, h := &Table{x: []float64{lo}, log: []float64{at(0)}}, (hi-lo)/float64(len(logs)-1)
-	for i := 2; i < len(logs); i += 2 {
-		t.addParabola(lo+float64(i-2)*h, lo+float64(i)*h, at(i-2), at(i-1), at(i))
-	}
-	return t.finish()
-}
-
 // addParabola extends the table from a to b, along the parabola through three log densities.
 func (t *Table) addParabola(a, b, fa, middle, fb float64) {
 	const pieces = 8

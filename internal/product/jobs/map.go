@@ -102,6 +102,7 @@ func mapDates(ctx context.Context, s *fit.Set, dir string, m *fit.Model, plan *m
 		return err
 	}
 	defer discard()
+	ctx = plan.Paced(ctx, len(journal.Todo))
 	values := make([]byte, plan.RawSize(1))
 	for dates := range slices.Chunk(journal.Todo, datesPerSave) {
 		rows := make([]int, len(dates))

@@ -114,7 +114,7 @@ func (m *Map) draw(ctx context.Context, s *fit.Set, model *fit.Model, scratch st
 			discard()
 		}
 	}()
-	if err := m.Compute(ctx, p.Predict, m.Rows, raw); err != nil {
+	if err := m.Compute(m.Paced(ctx, len(m.Rows)), p.Predict, m.Rows, raw); err != nil {
 		return nil, fit.Blame(ctx, fmt.Errorf("mapping %s: %w", model.Name, err))
 	}
 	if d, err = m.drawing(ctx, raw); err != nil {

@@ -61,6 +61,11 @@ func (m *Map) block(b int) (from, to int) {
 	return b * blockCells, min((b+1)*blockCells, len(m.Grid.Cells))
 }
 
+// Paced returns the context for computing so many dates, in which a slow prediction says how long it will take.
+func (m *Map) Paced(ctx context.Context, dates int) context.Context {
+	return work.Paced(ctx, "mapping", len(m.Grid.Cells)*((dates+blockDates-1)/blockDates))
+}
+
 // Compute writes the raw file of some rows: all of m.Rows, or a share of them.
 func (m *Map) Compute(ctx context.Context, predict Predictor, rows []int, raw io.WriterAt) error {
 	assumer, layers := grid.NewAssumer(m.Stations, m.Covariates), len(m.Layers.Names())

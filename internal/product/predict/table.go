@@ -32,6 +32,7 @@ func WriteTable(ctx context.Context, w io.Writer, set *fit.Set, q Query, layers 
 	blocks := (len(q.Sites) + size - 1) / size
 	step, done := work.Track(ctx, "predicting", blocks)
 	defer done()
+	ctx = work.Paced(ctx, "predicting", len(q.Sites))
 	return work.Ordered(ctx, blocks, func(i int) (*sheet.Sheet, error) {
 		defer step()
 		sites, numbers := q.Sites[i*size:min((i+1)*size, len(q.Sites))], make([]float64, len(layers.Names()))
