@@ -53,15 +53,17 @@ func BenchmarkCovariancePlugin(b *testing.B) {
 	program := writePart(b, b.TempDir(), "covariance")
 	for name, models := range map[string]string{"gaussian": "[gaussian]", "m1": "[m1]", "default": ""} {
 		b.Run(name, func(b *testing.B) {
-			var spent [2]time.Duration
+			var walls, processors [2]float64
 			for b.Loop() {
 				for k, plugin := range []string{"", program} {
-					began := time.Now()
-					succeed(b, "fit", "../../examples/colorado/config.yaml", "--out", b.TempDir(), "--set", "models="+models, "--set", "covariance.plugin="+plugin)
-					spent[k] += time.Since(began)
+					wall, processor := timed(b, process(b, "fit", "../../examples/colorado/config.yaml", "--out", b.TempDir(),
+						"--set", "models="+models, "--set", "covariance.plugin="+plugin))
+					walls[k] += wall
+					processors[k] += processor
 				}
 			}
-			b.ReportMetric(float64(spent[1])/float64(spent[0]), "plugin/built-in")
+			b.ReportMetric(walls[1]/walls[0], "x/built-in")
+			b.ReportMetric(processors[1]/processors[0], "x/built-in-cpu")
 		})
 	}
 }
@@ -233,6 +235,7 @@ func TestAMarginsFaultEndsTheCommand(t *testing.T) {
 		return []string{command, config, "--out", out, "--set", "margin.plugin=" + writePart(t, dir, "margin-"+role)}
 	}
 	refuse(t, with("fit", "start-object"), "these readings will not do")
+	refuse(t, []string{"fit", config, "--out", out, "--set", "margin.plugin=" + writePart(t, dir, "local")}, "framework.Local, which a plugin cannot be")
 	fail(t, with("fit", "start-exit"), "crashed in Fit", "last words")
 	fail(t, with("fit", "station-nan"), "the score NaN for the reading", "station s0 on 2001-01-01")
 	fail(t, append(with("fit", "station-hang"), "--set", "plugins.timeout=1"), "silent in Score")

@@ -37,6 +37,8 @@ func servePart(role string) {
 		plugin.ServeCovariance(faultyCovariance{mishap: mishap{place, how}})
 	case role == "margin" || role == "lagged":
 		plugin.ServeMargin(copiedMargin(role))
+	case role == "local":
+		plugin.ServeMargin(must.Get(margin.New(config.Margin{Family: "normal", Climate: "own"})))
 	case kind == "margin":
 		plugin.ServeMargin(faultyMargin{mishap{place, how}})
 	}

@@ -38,22 +38,10 @@ func (s *marginServer) keep(training *framework.Panel, fitTo func(*framework.Pan
 	if err != nil {
 		return nil, objection(err)
 	}
-	if err := carried(fitted); err != nil {
+	if err := driver.CheckCarried(fitted); err != nil {
 		return nil, objection(err)
 	}
 	return &protocol.Handle{Id: s.fits.put(fit{fitted, training})}, nil
-}
-
-// carried refuses the abilities that the protocol has no calls for. Without them the fit would be another model.
-func carried(fitted framework.FittedMargin) error {
-	const lacks = "its fit is a framework.%s, which a plugin cannot be; remove those methods, or give the margin to package analysis in Options"
-	switch fitted.(type) {
-	case framework.Local:
-		return fmt.Errorf(lacks, "Local")
-	case framework.Persistent:
-		return fmt.Errorf(lacks, "Persistent")
-	}
-	return nil
 }
 
 // point returns a fit, moved if the host asks for that.

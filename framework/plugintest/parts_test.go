@@ -34,6 +34,11 @@ func TestTheBuiltInMarginsAndCovariancesPass(t *testing.T) {
 	}
 }
 
+func TestAMarginThatNoPluginCanServeIsRefused(t *testing.T) {
+	own := must.Get(margin.New(config.Margin{Family: "normal", Climate: "own"}))
+	wantBroken(t, "own climates", plugintest.TestMargin(own, nil), "framework.Local, which a plugin cannot be")
+}
+
 // wantBroken checks that an error names a promise, or that there is none for no promise.
 func wantBroken(t *testing.T, flaw string, err error, promise string) {
 	t.Helper()

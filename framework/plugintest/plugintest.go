@@ -45,6 +45,8 @@ func TestCopula(family framework.Copula, options framework.Options) error {
 //   - fitting it again, and restoring it, give the same fit;
 //   - what each optional ability returns is a margin too.
 //
+// It refuses a fit that is Local or Persistent, as a plugin does.
+//
 // Nil stands for 400 days at 12 stations that have an elevation. Those readings are
 // positive, skewed and seasonal, and have gaps.
 func TestMargin(margin framework.Margin, training *framework.Panel) error {

@@ -33,8 +33,9 @@ func (warp) For(stations []framework.Site) (framework.Kernel, error) {
 	for _, a := range stations {
 		k.x, k.y = k.x+a.X/n, k.y+a.Y/n
 		for _, b := range stations {
-			k.spread += (math.Pow(a.X-b.X, 2) + math.Pow(a.Y-b.Y, 2)) / (2 * n * n)
-			k.width += math.Pow(a.Distance(b), 2) / (2 * n * n)
+			apart, distance := math.Hypot(a.X-b.X, a.Y-b.Y), a.Distance(b)
+			k.spread += apart * apart / (2 * n * n)
+			k.width += distance * distance / (2 * n * n)
 		}
 	}
 	if k.spread == 0 {

@@ -30,7 +30,7 @@ func Margin(family framework.Margin, training *framework.Panel) ([]Outcome, erro
 		if err := driver.CheckSummary(m.Summary()); err != nil {
 			return fmt.Errorf("the fit has %w", err)
 		}
-		return nil
+		return driver.CheckCarried(m.FittedMargin)
 	})
 	if err != nil {
 		return nil, err

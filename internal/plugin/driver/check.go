@@ -129,6 +129,18 @@ func CheckFinite(what string, x []float64) error {
 
 func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
 
+// CheckCarried refuses the abilities of a margin that the protocol has no calls for. Without them the fit would be another model.
+func CheckCarried(fitted framework.FittedMargin) error {
+	const lacks = "its fit is a framework.%s, which a plugin cannot be; remove those methods, or give the margin to package analysis in Options"
+	switch fitted.(type) {
+	case framework.Local:
+		return fmt.Errorf(lacks, "Local")
+	case framework.Persistent:
+		return fmt.Errorf(lacks, "Persistent")
+	}
+	return nil
+}
+
 // CheckSummary returns the first flaw that would keep a margin's summary out of a result.
 func CheckSummary(s framework.MarginSummary) error {
 	if s.Family == "" {
