@@ -79,6 +79,10 @@ func checkGradient(t *testing.T, name string, f framework.Copula, m framework.Mo
 	z.Set(2, z.Cols-2, math.NaN())
 	z.Set(2, z.Cols-1, math.NaN()) // all are
 	z.Set(0, 3, 0.3)
+	compareGradient(t, name, f, m, z, 1e-3)
+}
+
+func compareGradient(t *testing.T, name string, f framework.Copula, m framework.Model, z framework.Matrix, tolerance float64) {
 	g, err := f.(framework.Differentiable).Gradient(m, z, true)
 	if err != nil {
 		t.Fatal(name, err)
@@ -94,7 +98,7 @@ func checkGradient(t *testing.T, name string, f framework.Copula, m framework.Mo
 				at[k] = floats.Sum(logDensity(t, f, m, z))
 			}
 		}
-		if want := (at[0] - at[1]) / (2 * h); !(math.Abs(got-want) < 1e-3*max(1, math.Abs(want))) {
+		if want := (at[0] - at[1]) / (2 * h); !(math.Abs(got-want) < tolerance*max(1, math.Abs(want))) {
 			t.Errorf("%s: the derivative by %s is %v, want %v", name, what, got, want)
 		}
 	}
@@ -102,7 +106,11 @@ func checkGradient(t *testing.T, name string, f framework.Copula, m framework.Mo
 		compare(parameter, g.Parameters[j], &m.Parameters.Numbers[j])
 	}
 	compare("Ω", 2*g.Omega.At(4, 5), &m.Omega.Row(4)[5], &m.Omega.Row(5)[4])
-	compare("a score", g.Scores.At(0, 3), &z.Row(0)[3])
+	for i, score := range z.Row(0) {
+		if !math.IsNaN(score) {
+			compare("a score", g.Scores.At(0, i), &z.Row(0)[i])
+		}
+	}
 }
 
 func TestGradientsMatchDifferences(t *testing.T) {

@@ -121,6 +121,11 @@ func (f Factors) at(p framework.Values, s framework.Site) (t terms, count int) {
 	return t, len(list)
 }
 
+func (f Factors) knobsAt(p framework.Values, s framework.Site) tabulate.Knobs {
+	t, _ := f.at(p, s)
+	return t.knobs()
+}
+
 func (t terms) knobs() tabulate.Knobs {
 	return tabulate.Knobs{t[0].first, t[0].second, t[1].first, t[1].second}
 }

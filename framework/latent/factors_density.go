@@ -33,7 +33,7 @@ func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, er
 	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
 		return nil, err
 	}
-	if err := r.toLatent(z); err != nil {
+	if err := r.toLatent(z, framework.Matrix{}); err != nil {
 		return nil, err
 	}
 	r.pw = r.Solve(r.w, func(row int) *gauss.Pattern { return r.Of[row] })
@@ -62,7 +62,7 @@ func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, er
 	return r, nil
 }
 
-func (r *factorRows) toLatent(z framework.Matrix) error {
+func (r *factorRows) toLatent(z, sides framework.Matrix) error {
 	if r.terms.gaussian() {
 		r.w = z.Select(nil, nil)
 		for i, v := range r.w.Data {
@@ -72,11 +72,11 @@ func (r *factorRows) toLatent(z framework.Matrix) error {
 		}
 		return nil
 	}
-	tables, err := tabulate.ForScores(r.terms.margins(), r.knobs, z)
+	tables, err := tabulate.ForScores(r.terms.margins(), r.knobs, z, sides.Rows > 0 || z.Rows > tabulate.FewRows)
 	if err != nil {
 		return err
 	}
-	r.latent = tables.Latent(z)
+	r.latent = tables.Latent(z, sides)
 	r.w = r.latent.Values
 	return nil
 }
@@ -133,10 +133,7 @@ func (f Factors) Gradient(m framework.Model, z framework.Matrix, withScores bool
 		floats.Add(byKnobs[i][:], throughMargins[i][:])
 	}
 	g.Scores = byScores
-	g.Parameters = chain(m, byKnobs, func(p framework.Values, s framework.Site) tabulate.Knobs {
-		t, _ := f.at(p, s)
-		return t.knobs()
-	})
+	g.Parameters = chain(m, byKnobs, f.knobsAt)
 	return g, finite(g.LogDensity, g.Parameters)
 }
 

@@ -38,20 +38,29 @@ func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targe
 		c := correctionOf(s, 0)
 		kriged[s], missed[0][s], missed[1][s] = c.kriged, c.missed[0], c.missed[1]
 	}
-	draws := make([]func(*rand.Rand) [2]float64, len(r.branches))
+	common, err := r.given[0].sampler(r.branches, r.evidence[0])
+	if err != nil {
+		return nil, err
+	}
+	return factorSampler(r.Residual(t, r.Of[0]), kriged, missed, tables, common)
+}
+
+// sampler draws T from a posterior, given what it was made of.
+func (p *posterior) sampler(branches []branch, e evidence) (func(*rand.Rand) [2]float64, error) {
+	draws := make([]func(*rand.Rand) [2]float64, len(branches))
 	for i := range draws {
-		if draws[i] = r.branches[i].form(r.evidence[0]).Sampler(); draws[i] == nil {
+		if draws[i] = branches[i].form(e).Sampler(); draws[i] == nil {
 			return nil, fmt.Errorf("%w: the law of the factors is not finite", framework.ErrDomain)
 		}
 	}
-	return factorSampler(r.Residual(t, r.Of[0]), kriged, missed, tables, func(rng *rand.Rand) [2]float64 {
+	return func(rng *rand.Rand) [2]float64 {
 		i := 0
-		for u := rng.Float64(); i+1 < len(draws) && u >= r.given[0].shares[i]; i++ {
-			u -= r.given[0].shares[i]
+		for u := rng.Float64(); i+1 < len(draws) && u >= p.shares[i]; i++ {
+			u -= p.shares[i]
 		}
 		v := draws[i](rng)
-		return [2]float64{r.branches[i][0].scale * v[0], r.branches[i][1].scale * v[1]}
-	})
+		return [2]float64{branches[i][0].scale * v[0], branches[i][1].scale * v[1]}
+	}, nil
 }
 
 // factorSampler draws N(mean, covariance) + loadings·T, as normal scores. Without tables there is no T.

@@ -23,38 +23,50 @@ type paretoRows struct {
 }
 
 func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *paretoRows, err error) {
-	r = new(paretoRows)
-	if r.mixture, err = f.mixture(m.Parameters); err != nil {
+	if r, err = f.latentRows(m, z, framework.Matrix{}, quick); err != nil {
 		return nil, err
 	}
-	r.quick = quick
 	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
-		return nil, err
-	}
-	if r.paretoSites, err = r.at(m.Sites); err != nil {
 		return nil, err
 	}
 	if r.skewed() {
 		r.pa = r.SolveForAll(framework.Matrix{Rows: 1, Cols: z.Cols, Data: r.alphas})
 	}
-	tables, err := tabulate.ForScores(r.margins(), r.knobs, z)
-	if err != nil {
-		return nil, err
-	}
-	r.toLatent(tables.Latent(z))
 	return r, nil
 }
 
-func (r *paretoRows) toLatent(l *tabulate.Latent) {
-	r.latent, r.logMargins = l, l.LogMargins
-	r.x = framework.NewMatrix(l.Values.Rows, l.Values.Cols)
-	r.stretch = framework.NewMatrix(l.Values.Rows, l.Values.Cols)
-	for t, pattern := range r.Of {
+// latentRows is the part of given that does without Ω.
+func (f Pareto) latentRows(m framework.Model, z, sides framework.Matrix, quick bool) (r *paretoRows, err error) {
+	r = new(paretoRows)
+	if r.mixture, err = f.mixture(m.Parameters); err != nil {
+		return nil, err
+	}
+	r.quick = quick
+	if r.paretoSites, err = r.at(m.Sites); err != nil {
+		return nil, err
+	}
+	tables, err := tabulate.ForScores(r.margins(), r.knobs, z, quick || z.Rows > tabulate.FewRows)
+	if err != nil {
+		return nil, err
+	}
+	r.latent = tables.Latent(z, sides)
+	r.untabulate(z)
+	return r, nil
+}
+
+func (r *paretoRows) untabulate(z framework.Matrix) {
+	r.logMargins, r.x, r.stretch = r.latent.LogMargins, framework.NewMatrix(z.Rows, z.Cols), framework.NewMatrix(z.Rows, z.Cols)
+	for t := range z.Rows {
 		// One logarithm serves many stretches.
-		v, x, stretch, product := l.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
-		for _, i := range pattern.Present() {
+		v, x, stretch, product := r.latent.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
+		for i, score := range z.Row(t) {
+			if math.IsNaN(score) {
+				continue
+			}
 			x[i], stretch[i] = r.untabulated(v[i])
-			product *= stretch[i]
+			if r.latent.IsExact(t, i) {
+				product *= stretch[i]
+			}
 			if product > 1e100 || product < 1e-100 {
 				r.logMargins[t] -= math.Log(product)
 				product = 1

@@ -17,31 +17,41 @@ func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool)
 	if err != nil {
 		return g, err
 	}
-	sums := paretoSums{
-		paretoRows: r, outer: r.NewOuter(), byValues: framework.NewMatrix(z.Rows, z.Cols),
-		byKappas: make([]float64, z.Cols), byAlphas: make([]float64, z.Cols), byShapes: make([]float64, len(r.shapes)),
-		pgV: make([]float64, z.Cols),
-	}
+	sums := r.newSums()
+	sums.outer = r.NewOuter()
 	if g.LogDensity, err = r.logDensity(sums.add); err != nil {
 		return g, err
 	}
 	g.Omega = sums.outer.ByOmega()
-	var byKnobs []tabulate.Knobs
-	byKnobs, g.Scores = r.latent.Pullback(sums.byValues, withScores)
-	for i := range byKnobs {
-		byKnobs[i][kappaKnob] += sums.byKappas[i]
-		if r.skewed() {
-			byKnobs[i][r.skewKnob()] += sums.byAlphas[i]
-		}
-		for k := range sums.byShapes {
-			sums.byShapes[k] += byKnobs[i][firstShapeKnob+k]
-		}
-	}
-	g.Parameters = chain(m, byKnobs, r.knobsAt)
-	for k, h := range r.shapes {
-		g.Parameters[h.parameter] += sums.byShapes[k]
-	}
+	g.Parameters, g.Scores = sums.gradient(m, withScores)
 	return g, finite(g.Parameters)
+}
+
+func (r *paretoRows) newSums() *paretoSums {
+	d := r.x.Cols
+	return &paretoSums{
+		paretoRows: r, byValues: framework.NewMatrix(r.x.Rows, d), pgV: make([]float64, d),
+		byKappas: make([]float64, d), byAlphas: make([]float64, d), byShapes: make([]float64, len(r.shapes)),
+	}
+}
+
+// gradient ends the sums, with what acts through the margins.
+func (p *paretoSums) gradient(m framework.Model, withScores bool) (byParameters []float64, byScores framework.Matrix) {
+	byKnobs, byScores := p.latent.Pullback(p.byValues, withScores)
+	for i := range byKnobs {
+		byKnobs[i][kappaKnob] += p.byKappas[i]
+		if p.skewed() {
+			byKnobs[i][p.skewKnob()] += p.byAlphas[i]
+		}
+		for k := range p.byShapes {
+			p.byShapes[k] += byKnobs[i][firstShapeKnob+k]
+		}
+	}
+	byParameters = chain(m, byKnobs, p.knobsAt)
+	for k, h := range p.shapes {
+		byParameters[h.parameter] += p.byShapes[k]
+	}
+	return byParameters, byScores
 }
 
 // paretoSums collects the derivatives of the joint density, row by row.

@@ -11,18 +11,18 @@ import (
 type Latent struct {
 	// Values are w, with zeros in the gaps.
 	Values framework.Matrix
-	// LogMargins is Σ log f_i(w_i) for each row.
+	// LogMargins is Σ log f_i(w_i) over the exact scores of each row.
 	LogMargins []float64
 
-	tables *Tables
-	z      framework.Matrix
-	pieces [][6]float64 // by site, then by interval
-	stride int          // from one site's pieces to the next
+	tables   *Tables
+	z, sides framework.Matrix
+	pieces   [][6]float64 // by site, then by interval
+	stride   int          // from one site's pieces to the next
 }
 
-// Latent maps the scores that the tables were made for.
-func (t *Tables) Latent(z framework.Matrix) *Latent {
-	l := &Latent{Values: framework.NewMatrix(z.Rows, z.Cols), LogMargins: make([]float64, z.Rows), tables: t, z: z}
+// Latent maps the scores that the tables were made for. Those with a side are limits.
+func (t *Tables) Latent(z, sides framework.Matrix) *Latent {
+	l := &Latent{Values: framework.NewMatrix(z.Rows, z.Cols), LogMargins: make([]float64, z.Rows), tables: t, z: z, sides: sides}
 	l.pieces = make([][6]float64, 0, t.curves.Rows*(t.count-1))
 	for i := range t.curves.Rows {
 		curve, n := t.curves.Row(i), t.stride()
@@ -45,8 +45,10 @@ func (t *Tables) Latent(z framework.Matrix) *Latent {
 			v, j, s := t.locate(v, perStep)
 			c := &l.pieces[i*l.stride+j]
 			w[i] = c[0] + s*(c[1]+s*(c[2]+s*(c[3]+s*(c[4]+s*c[5]))))
-			product *= slope(c, s) * perStep
-			sum += special.LogPDF(v)
+			if l.IsExact(row, i) {
+				product *= slope(c, s) * perStep
+				sum += special.LogPDF(v)
+			}
 			if i%32 == 31 {
 				sum, product = sum-math.Log(product), 1
 			}
@@ -55,6 +57,9 @@ func (t *Tables) Latent(z framework.Matrix) *Latent {
 	}
 	return l
 }
+
+// IsExact reports whether a score is no limit.
+func (l *Latent) IsExact(row, site int) bool { return l.sides.Rows == 0 || l.sides.At(row, site) == 0 }
 
 // locate returns a score within the limits, its interval, and its place in that.
 func (g *grid) locate(z, perStep float64) (limited float64, j int, s float64) {
@@ -90,14 +95,17 @@ func (l *Latent) Pullback(byValues framework.Matrix, withScores bool) (byKnobs [
 			v, j, s := t.locate(v, perStep)
 			c, sum, g := &l.pieces[i*l.stride+j], &sums[i*(t.count-1)+j], by[i]
 			first := slope(c, s)
-			inverse := 1 / first
+			inverse, own := 1/first, v
+			if !l.IsExact(row, i) { // a limit has no density
+				inverse, own = 0, 0
+			}
 			sum[0] += g
 			sum[1] += g*s + inverse
 			sum[2] += s * (g*s + 2*inverse)
 			sum[3] += s * s * (g*s + 3*inverse)
 			if withScores && math.Abs(v) < Limit {
 				second := 2*c[2] + s*(6*c[3]+s*(12*c[4]+s*20*c[5]))
-				byScores.Set(row, i, (g*first+second*inverse)*perStep+v)
+				byScores.Set(row, i, (g*first+second*inverse)*perStep+own)
 			}
 		}
 	}

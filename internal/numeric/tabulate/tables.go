@@ -53,8 +53,8 @@ var (
 const FewRows = 8
 
 // ForScores tabulates the range of the scores z, which have a column per site,
-// with the derivatives that Pullback needs.
-func ForScores(f Family, sites []Knobs, z framework.Matrix) (*Tables, error) {
+// with the derivatives that Pullback needs. Quick tables are good to about 1e-5.
+func ForScores(f Family, sites []Knobs, z framework.Matrix, quick bool) (*Tables, error) {
 	lo, hi := 0.0, 0.0
 	for _, v := range z.Data {
 		if v < lo {
@@ -64,7 +64,7 @@ func ForScores(f Family, sites []Knobs, z framework.Matrix) (*Tables, error) {
 		}
 	}
 	a := usual
-	if z.Rows <= FewRows {
+	if !quick {
 		a = exact
 	}
 	return build(f, sites, max(lo, -Limit), min(hi, Limit), f.Knobs, a)
