@@ -10,15 +10,17 @@ type Config struct {
 	Covariance   Covariance `json:"covariance,omitzero"`
 	Estimator    string     `json:"estimator,omitempty"`    // ifm or full
 	Interpolator string     `json:"interpolator,omitempty"` // distribution or paper
-	Prediction   Prediction `json:"prediction,omitzero"`
-	Models       []Model    `json:"models,omitempty"`
-	Plugins      Plugins    `json:"plugins,omitzero"`
-	Scores       Scores     `json:"scores,omitzero"`
-	Map          Map        `json:"map,omitzero"`
-	Risk         Risk       `json:"risk,omitzero"`
-	Study        *Study     `json:"study,omitempty"`
-	Slurm        Slurm      `json:"slurm,omitzero"`
-	Seed         uint64     `json:"seed"`
+	// Tail fits the copula to the scores above this probability, or for one under a half to those below it.
+	Tail       float64    `json:"tail,omitempty"`
+	Prediction Prediction `json:"prediction,omitzero"`
+	Models     []Model    `json:"models,omitempty"`
+	Plugins    Plugins    `json:"plugins,omitzero"`
+	Scores     Scores     `json:"scores,omitzero"`
+	Map        Map        `json:"map,omitzero"`
+	Risk       Risk       `json:"risk,omitzero"`
+	Study      *Study     `json:"study,omitempty"`
+	Slurm      Slurm      `json:"slurm,omitzero"`
+	Seed       uint64     `json:"seed"`
 
 	// Dir is the folder that relative paths start from: that of the config file.
 	Dir string `json:"-"`

@@ -9,7 +9,7 @@ import (
 
 // Margin describes the model of the readings at one site.
 type Margin struct {
-	Family    string `json:"family,omitempty"`    // skew-t, normal, ranks or uniform
+	Family    string `json:"family,omitempty"`    // skew-t, normal, rain, ranks or uniform
 	Transform string `json:"transform,omitempty"` // none, log or sqrt
 	// Climate is own, for terms of each station's own, or shared, for one regression over all.
 	Climate   string `json:"climate,omitempty"`
@@ -23,11 +23,18 @@ type Margin struct {
 	// Scale lists what the log scale depends on: "x", "y", "season" and covariates.
 	Scale []string `json:"scale,omitzero"`
 	// Lean is the number of annual waves in the errors' skew.
-	Lean *int `json:"lean,omitempty"`
+	Lean   *int   `json:"lean,omitempty"`
+	Bounds Bounds `json:"bounds,omitzero"`
 
 	// Plugin is the path of a program that stands in for all the keys above, and SHA256 its digest.
 	Plugin string `json:"plugin,omitempty"`
 	SHA256 string `json:"sha256,omitempty"`
+}
+
+// Bounds are the ends of what a quantity can be. A reading on one is censored there.
+type Bounds struct {
+	Lower *float64 `json:"lower,omitempty"`
+	Upper *float64 `json:"upper,omitempty"`
 }
 
 // Covariance describes the correlation function.

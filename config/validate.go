@@ -53,6 +53,7 @@ func (c Config) Validate() error {
 	var r review
 	r.require(c.Study != nil || len(c.Data.Observations) > 0, "data.observations", "is missing; name the file of readings there")
 	r.oneOf("preset", c.Preset, "paper")
+	r.require(c.Tail >= 0 && c.Tail < 1 && c.Tail != 0.5, "tail", "is %g; give a probability such as 0.9 for the upper tenth, or 0.1 for the lower", c.Tail)
 	r.oneOf("estimator", c.Estimator, "ifm", "full")
 	r.oneOf("interpolator", c.Interpolator, "distribution", "paper")
 	r.data(c.Data)
@@ -111,7 +112,10 @@ func (r *review) plugin(key string, section any, path, digest string) {
 
 func (r *review) margin(m Margin) {
 	r.plugin("margin", m, m.Plugin, m.SHA256)
-	r.oneOf("margin.family", m.Family, "skew-t", "normal", "ranks", "uniform")
+	r.oneOf("margin.family", m.Family, "skew-t", "normal", "rain", "ranks", "uniform")
+	if b := m.Bounds; b.Lower != nil && b.Upper != nil {
+		r.require(*b.Lower < *b.Upper, "margin.bounds", "has the lower bound %g, which is not under the upper one, %g; swap them", *b.Lower, *b.Upper)
+	}
 	r.oneOf("margin.transform", m.Transform, "none", "log", "sqrt")
 	r.oneOf("margin.climate", m.Climate, "own", "shared")
 	r.between("margin.lean", m.Lean, 0, 12)

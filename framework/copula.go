@@ -63,6 +63,8 @@ type Gradient struct {
 	Omega Matrix
 	// Scores has the shape of z, with zeros in the gaps.
 	Scores Matrix
+	// Errors are the log densities' Monte Carlo standard errors, if they have any.
+	Errors []float64
 }
 
 // Targets are new sites, and their correlations with a model's sites.

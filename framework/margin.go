@@ -119,7 +119,12 @@ type Persistent interface {
 	Unlaggable
 	// Shocks returns the normal scores of what is new in each of some scores: NaN where one lacks its past.
 	Shocks(c Calendar, scores Matrix) Matrix
-	// Series says how the scores at some sites go on in time.
+	Lasting
+}
+
+// Lasting is a FittedMargin that makes simulated records persist.
+type Lasting interface {
+	// Series says how the normal scores at some sites go on in time. It is nil if they are independent.
 	Series(sites []Site) Series
 }
 

@@ -1,6 +1,8 @@
 package framework
 
 import (
+	"slices"
+
 	"github.com/paulmach/orb"
 
 	"github.com/tailfield/tailfield/geo"
@@ -46,6 +48,8 @@ type Panel struct {
 	Calendar Calendar
 	// Values has a row per time of the calendar and a column per station.
 	Values Matrix
+	// Sides marks the values that were written as limits, Below or Above. It has no rows if there are none.
+	Sides Matrix
 }
 
 // Select returns the panel of some of the stations, with the same frame and calendar.
@@ -54,6 +58,11 @@ func (p *Panel) Select(stations []int) *Panel {
 		stations = []int{}
 	}
 	out := &Panel{Frame: p.Frame, Calendar: p.Calendar, Values: p.Values.Select(nil, stations)}
+	if p.Sides.Rows > 0 {
+		if sides := p.Sides.Select(nil, stations); slices.ContainsFunc(sides.Data, func(side float64) bool { return side != 0 }) {
+			out.Sides = sides
+		}
+	}
 	for _, j := range stations {
 		out.Stations = append(out.Stations, p.Stations[j])
 	}

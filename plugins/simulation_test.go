@@ -126,7 +126,7 @@ func fitDraws(t *testing.T, f framework.Copula, m framework.Model, free []string
 	z := simulate(t, f, m, 600)
 	running := succeeds(copula.Open(t.Context(), driver.Local(f), nil, false))
 	kernel := succeeds(succeeds(covariance.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(m.Sites))
-	l := succeeds(copula.NewLikelihood(t.Context(), running, kernel, m.Sites, z, space.Choices{Free: free}))
+	l := succeeds(copula.NewLikelihood(t.Context(), running, kernel, m.Sites, copula.Exact(z), space.Choices{Free: free}))
 	defer l.Close()
 	e := succeeds(estimate.IFM(t.Context(), l))
 	values = map[string]float64{}

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // Distribution gives the whole predictive law in the data's units, with its mean
@@ -24,7 +25,7 @@ type Distribution struct{}
 func (Distribution) Interpolate(ctx context.Context, f framework.Field, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
 	r := newRecursion(f, rows)
 	past, innovation := newHistory(r.lags), r.innovations(sites)
-	path := make([]predictive, len(r.steps))
+	path, bounds := make([]predictive, len(r.steps)), limits.Of(r.transform)
 	out := make([]framework.Prediction, len(rows))
 	return f.Conditional(ctx, sites, r.rows, func(site int, laws []framework.Law) error {
 		for i, s := range r.steps {
@@ -42,7 +43,7 @@ func (Distribution) Interpolate(ctx context.Context, f framework.Field, sites []
 					past.carry(law)
 				}
 			}
-			law.transform = r.transform
+			law.transform, law.bounds = r.transform, bounds
 		}
 		past.clear()
 		for k, i := range r.wanted {

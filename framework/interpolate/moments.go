@@ -46,3 +46,33 @@ func (q *profile) slope() float64 {
 	}
 	return sum
 }
+
+var unitNodes, unitWeights = special.Legendre(16, 1)
+
+// boundedMoments integrates between the scores at which a law meets its bounds, and
+// reports whether it meets one. The profile's rule would miss the few wet levels of a dry day.
+func (p *predictive) boundedMoments() (mean, variance float64, kinked bool) {
+	const reach = 5.5
+	from, to := -reach, reach
+	if lower := p.bounds.Lower; p.Value(from) <= lower {
+		from, kinked = min(reach, p.scoreOfTransformed(p.transform.Forward(lower))), true
+		to = max(to, from+2)
+	}
+	if upper := p.bounds.Upper; p.Value(to) >= upper {
+		to, kinked = max(from, p.scoreOfTransformed(p.transform.Forward(upper))), true
+	}
+	if !kinked || math.IsNaN(from+to) {
+		return 0, 0, false
+	}
+	median := p.Value(0)
+	add := func(weight, y float64) {
+		mean, variance = mean+weight*(y-median), variance+weight*(y-median)*(y-median)
+	}
+	add(special.CDF(from), max(p.bounds.Lower, p.Value(from-1)))
+	add(special.CDF(-to), min(p.bounds.Upper, p.Value(to+1)))
+	for k, x := range unitNodes {
+		z := from + (to-from)*x
+		add((to-from)*unitWeights[k]*special.PDF(z), p.Value(z))
+	}
+	return max(p.bounds.Lower, min(p.bounds.Upper, median+mean)), max(0, variance-mean*mean), true
+}

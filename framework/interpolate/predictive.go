@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // A predictive law has, on the transformed scale, the quantile function
@@ -15,7 +16,8 @@ type predictive struct {
 	margin, score        framework.Law
 	shift, share, spread float64
 	transform            framework.Transformed // nil for none
-	profile              profile               // x at the levels
+	bounds               limits.Bounds
+	profile              profile // x at the levels
 }
 
 func (p *predictive) setInnovation(margin, score framework.Law) {
@@ -55,6 +57,11 @@ func (p *predictive) addNormal(mean, variance float64) (sumMean, sumVariance flo
 }
 
 func (p *predictive) prediction() framework.Prediction {
+	if p.bounds != limits.None {
+		if mean, variance, kinked := p.boundedMoments(); kinked {
+			return framework.Prediction{Estimate: mean, SD: math.Sqrt(variance), Law: p}
+		}
+	}
 	values := p.profile
 	if p.transform != nil {
 		for k, x := range values {
@@ -88,6 +95,9 @@ func (p *predictive) Score(y float64) float64 {
 	if p.transform != nil {
 		if y <= p.transform.Back(math.Inf(-1)) {
 			return math.Inf(-1) // nothing lies below the transform's range
+		}
+		if y > p.bounds.Upper {
+			return math.Inf(1)
 		}
 		x = p.transform.Forward(y)
 	}

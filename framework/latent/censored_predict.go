@@ -163,7 +163,6 @@ func censoredSimulateGiven(k kit, m framework.Model, row, sides []float64, t fra
 }
 
 func (s *newSites) sampler(done completion, weights framework.Matrix, normal framework.Sampler) framework.Sampler {
-	summed := floats.CumSum(make([]float64, len(done.Weights)), done.Weights)
 	var shared []float64
 	for _, stratum := range done.strata {
 		shared = append(shared, slices.Repeat([]float64{stratum.shared}, stratum.count)...)
@@ -172,7 +171,7 @@ func (s *newSites) sampler(done completion, weights framework.Matrix, normal fra
 		normal(rng, z)
 		picks := make([]int, z.Rows)
 		for i := range picks {
-			picks[i], _ = slices.BinarySearch(summed, rng.Float64()*summed[len(summed)-1])
+			picks[i] = done.Pick(rng)
 		}
 		linalg.AddMul(linalg.Of(z), 1, linalg.Of(done.Values.Select(picks, nil)), linalg.Of(weights).T())
 		if s.tables == nil {

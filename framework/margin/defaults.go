@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // Defaults fills every unset key of c by rules on the training data. For each
@@ -46,15 +47,26 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 		}
 	}
 	r := record{Panel: training, readings: present(training.Values.Data), chosen: &c}
+	if share, piled := limits.PileAtZero(r.readings); piled && c.Family == "" {
+		why := fmt.Sprintf("%.0f%% of the readings are 0, and count as censored there", 100*share)
+		if keyAgainstRain(c) == "" {
+			word("family", &c.Family, func() (string, string) { return familyRain, why })
+		} else if c.Bounds.Lower == nil {
+			c.Bounds.Lower = new(0.0)
+			explain("bounds.lower", 0, why)
+		}
+	}
 	word("family", &c.Family, r.family)
-	word("transform", &c.Transform, r.transform)
+	if c.Family != familyRain {
+		word("transform", &c.Transform, r.transform)
+	}
 	word("climate", &c.Climate, r.climate)
 	number("ar", &c.AR, r.lags)
 	number("harmonics", &c.Harmonics, r.harmonics)
 	number("trend", &c.Trend, r.trend)
 	list("covariates", &c.Covariates, r.covariates)
 	list("seasonal", &c.Seasonal, r.seasonal)
-	if c.Climate == climateShared {
+	if c.Climate == climateShared || c.Family == familyRain {
 		c.Scale = append([]string{}, c.Scale...)
 		return c, reasons
 	}
@@ -135,6 +147,9 @@ const longRecord = 2000
 func (r record) lags() (int, string) {
 	if r.steps() < 20 {
 		return 0, fmt.Sprintf("the record has only %d time steps", r.steps())
+	}
+	if r.chosen.Climate == climateShared && limits.Given(r.chosen.Bounds).Sides(r.Panel).Rows > 0 {
+		return 0, "a censored reading cannot be a lag"
 	}
 	var share float64
 	most := 2

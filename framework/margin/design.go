@@ -76,6 +76,15 @@ func (c clock) at(time int) []float64 {
 	return values
 }
 
+// over returns them on each row of a calendar.
+func (c clock) over(calendar framework.Calendar) framework.Matrix {
+	values := framework.NewMatrix(len(calendar.Times), c.size())
+	for row, time := range calendar.Times {
+		copy(values.Row(row), c.at(time))
+	}
+	return values
+}
+
 // wave returns the cosine and the sine of a harmonic, counting from 0.
 func (c clock) wave(k int) []int { return []int{c.Degree + 1 + 2*k, c.Degree + 2 + 2*k} }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // The bounds of the fit. The scale's is in standard deviations of the data.
@@ -157,7 +158,7 @@ func (m *fittedRegression) move(x []float64) *fittedRegression {
 // Evaluate implements framework.Parametric.
 func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []float64) {
 	scores, logScales := m.standardErrors(p)
-	law, transformed := m.errors(), m.Name != transformNone
+	law, transformed, sides := m.errors(), m.Name != transformNone, m.transform.bounds().Sides(p)
 	logLikelihood := make([]float64, scores.Rows)
 	for i := range logLikelihood {
 		row, lean := scores.Row(i), upright
@@ -177,7 +178,11 @@ func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []flo
 				logF += m.logSlope(p.Values.At(i, j))
 			}
 			row[j] = finiteScore(z)
-			logLikelihood[i] += logF - logScales.At(i, j)
+			logF -= logScales.At(i, j)
+			if side := limits.At(sides, i, j); side != 0 {
+				logF = logChance(side, row[j])
+			}
+			logLikelihood[i] += logF
 		}
 	}
 	return scores, logLikelihood
@@ -186,7 +191,7 @@ func (m *fittedRegression) Evaluate(p *framework.Panel) (framework.Matrix, []flo
 // standardErrors returns each reading's error e, NaN where it has none, and its log ω.
 func (m *fittedRegression) standardErrors(p *framework.Panel) (errors, logScales framework.Matrix) {
 	values := p.Values
-	if m.Name != transformNone {
+	if m.transform != (transform{Name: transformNone}) {
 		values = mapValues(values, m.Forward)
 	}
 	plain, held := m.features(p.Stations)

@@ -7,8 +7,11 @@ import (
 )
 
 // Information returns the negated Hessian of the training log-likelihood by the
-// coordinates. It spares standard errors the second differences of Evaluate.
+// coordinates. It spares standard errors the second differences of Evaluate, unless some readings are censored.
 func (m *fittedRegression) Information() framework.Matrix {
+	if m.transform.bounds().Sides(m.training).Rows > 0 {
+		return framework.Matrix{}
+	}
 	_, information := m.equations(m.training)
 	return information
 }

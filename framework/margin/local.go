@@ -28,21 +28,39 @@ func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &fittedLocal{transform: s.transform, clock: s.Clock, notes: s.Notes, training: training}
-	network, err := climate.Fit(l.terms(s.Clock, len(training.Calendar.Times)), m.record(training))
+	values, sides := mapValues(training.Values, s.Forward), s.transform.bounds().Sides(training)
+	var m *fittedLocal
+	fit := func(p *framework.Panel) (*fittedLocal, error) { return l.fitTransformed(p, s.Clock) }
+	if sides.Rows > 0 {
+		m, err = fitByImputing(training, values, sides, fit)
+	} else {
+		m, err = fit(&framework.Panel{Frame: training.Frame, Stations: training.Stations, Calendar: training.Calendar, Values: values})
+	}
 	if err != nil {
 		return nil, err
 	}
-	m.setClimates(network)
-	anomalies, _ := m.standardise(training)
-	if m.anomalies, err = l.ofAnomalies().fit(anomalies); err != nil {
-		return nil, err
+	m.transform, m.notes, m.training, m.climates = s.transform, s.Notes, training, newClimates(m.climates.Network, m.clock)
+	if sides.Rows > 0 {
+		m.hiddenLags = l.lags
 	}
-	if l.lags == 0 {
+	if l.lags == m.hiddenLags {
 		return m, nil
 	}
 	shocks, err := l.ofScores().fit(m.scores(training))
 	return &persistent{m, shocks}, err
+}
+
+// fitTransformed fits the first two stages to exact values that need no transform.
+func (l local) fitTransformed(p *framework.Panel, c clock) (*fittedLocal, error) {
+	m := &fittedLocal{transform: transform{Name: transformNone}, clock: c}
+	network, err := climate.Fit(l.terms(c, len(p.Calendar.Times)), m.record(p))
+	if err != nil {
+		return nil, err
+	}
+	m.climates = newClimates(network, c)
+	anomalies, _ := m.standardise(p)
+	m.anomalies, err = l.ofAnomalies().fit(anomalies)
+	return m, err
 }
 
 // terms says which functions of time each station has its own coefficient for.
@@ -102,15 +120,22 @@ type fittedLocal struct {
 	anomalies *fittedRegression
 	training  *framework.Panel
 	notes     []string
+	// hiddenLags act on simulated records alone.
+	hiddenLags int
 }
 
-// record returns a panel as package climate takes it.
+// record returns a panel as package climate takes it. A censored reading gives way to one from its law.
 func (m *fittedLocal) record(p *framework.Panel) climate.Record {
-	r := climate.Record{Stations: p.Stations, Values: mapValues(p.Values, m.Forward), Functions: framework.NewMatrix(p.Values.Rows, m.clock.size())}
-	for row, time := range p.Calendar.Times {
-		copy(r.Functions.Row(row), m.clock.at(time))
+	r := climate.Record{Stations: p.Stations, Values: mapValues(p.Values, m.Forward), Functions: m.clock.over(p.Calendar)}
+	if sides := m.bounds().Sides(p); sides.Rows > 0 {
+		r.Values = imputed(p, r.Values, sides, func(row, j int, _ float64) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) }).Values
 	}
 	return r
+}
+
+// Series implements framework.Lasting.
+func (m *fittedLocal) Series(sites []framework.Site) framework.Series {
+	return lastingSeries(m, m.training, sites, m.hiddenLags)
 }
 
 // Including implements framework.Local.
@@ -124,7 +149,7 @@ func (m *fittedLocal) including(p *framework.Panel) (*fittedLocal, error) {
 		return m, err
 	}
 	wider := *m
-	wider.setClimates(network)
+	wider.climates = newClimates(network, m.clock)
 	return &wider, nil
 }
 
@@ -187,5 +212,10 @@ func (m *fittedLocal) Evaluate(p *framework.Panel) (framework.Matrix, []float64)
 	return scores, rows
 }
 
-// Information is that of the anomalies' law.
-func (m *fittedLocal) Information() framework.Matrix { return m.anomalies.Information() }
+// Information is that of the anomalies' law, and has no rows if some readings are censored.
+func (m *fittedLocal) Information() framework.Matrix {
+	if m.bounds().Sides(m.training).Rows > 0 {
+		return framework.Matrix{}
+	}
+	return m.anomalies.Information()
+}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/climate"
 )
 
@@ -26,13 +27,13 @@ type climates struct {
 }
 
 type standardised struct {
-	readings  []float64
-	anomalies *framework.Panel
-	logSlopes []float64
+	readings, sides []float64
+	anomalies       *framework.Panel
+	logSlopes       []float64
 }
 
-func (m *fittedLocal) setClimates(n *climate.Network) {
-	c := &climates{Network: n, clock: m.clock, covariates: n.Covariates()}
+func newClimates(n *climate.Network, of clock) *climates {
+	c := &climates{Network: n, clock: of, covariates: n.Covariates()}
 	c.seasons = sync.OnceValue(func() []climate.Season {
 		seasons := make([]climate.Season, min(c.clock.Last-c.clock.First+1, longestCache))
 		for i := range seasons {
@@ -41,7 +42,7 @@ func (m *fittedLocal) setClimates(n *climate.Network) {
 		return seasons
 	})
 	c.known.Store(new(knownSites))
-	m.climates = c
+	return c
 }
 
 func (c *climates) season(time int) climate.Season {
@@ -57,7 +58,7 @@ func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel,
 		return known.anomalies, known.logSlopes
 	}
 	anomalies, logSlopes := *p, make([]float64, p.Values.Rows)
-	anomalies.Values = mapValues(p.Values, t.Forward)
+	anomalies.Values, anomalies.Sides = mapValues(p.Values, t.Forward), t.bounds().Sides(p)
 	own := make([]climate.Climate, len(p.Stations))
 	for j := range own {
 		own[j] = c.of(&p.Stations[j]).Climate
@@ -68,11 +69,13 @@ func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel,
 			if !math.IsNaN(y) {
 				norm := own[j].In(season)
 				values[j] = (values[j] - norm.Mean) / norm.Spread
-				logSlopes[row] += t.logSlope(y) - math.Log(norm.Spread)
+				if limits.At(anomalies.Sides, row, j) == 0 {
+					logSlopes[row] += t.logSlope(y) - math.Log(norm.Spread)
+				}
 			}
 		}
 	}
-	c.latest.Store(&standardised{slices.Clone(p.Values.Data), &anomalies, logSlopes})
+	c.latest.Store(&standardised{slices.Clone(p.Values.Data), slices.Clone(p.Sides.Data), &anomalies, logSlopes})
 	return &anomalies, logSlopes
 }
 
@@ -81,5 +84,6 @@ func (s *standardised) isOf(p *framework.Panel) bool {
 		return a.ID == b.ID && a.Point == b.Point && maps.Equal(a.Covariates, b.Covariates)
 	}
 	was := s.anomalies
-	return slices.EqualFunc(was.Stations, p.Stations, sameSite) && slices.Equal(was.Calendar.Times, p.Calendar.Times) && floats.Same(s.readings, p.Values.Data)
+	return slices.EqualFunc(was.Stations, p.Stations, sameSite) && slices.Equal(was.Calendar.Times, p.Calendar.Times) &&
+		floats.Same(s.readings, p.Values.Data) && slices.Equal(s.sides, p.Sides.Data)
 }

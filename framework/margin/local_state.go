@@ -16,13 +16,15 @@ type localState struct {
 	Anomalies regressionState `json:"anomalies"`
 	// Shocks is nil without lags.
 	Shocks *regressionState `json:"shocks,omitempty"`
-	Notes  []string         `json:"notes,omitempty"`
+	// HiddenLags is the number that act on simulated records alone, as some readings are censored.
+	HiddenLags int      `json:"hidden_lags,omitempty"`
+	Notes      []string `json:"notes,omitempty"`
 }
 
 func (m *fittedLocal) state() localState {
 	return localState{
 		header: header{localFormat, m.anomalies.Family}, Transform: m.transform,
-		Climates: m.climates.Fitted(), Anomalies: m.anomalies.state(), Notes: m.notes,
+		Climates: m.climates.Fitted(), Anomalies: m.anomalies.state(), Notes: m.notes, HiddenLags: m.hiddenLags,
 	}
 }
 
@@ -40,15 +42,15 @@ func (s *localState) restore(training *framework.Panel) (framework.FittedMargin,
 	if err := cmp.Or(s.Transform.check(), s.Anomalies.check()); err != nil {
 		return nil, err
 	}
-	m := &fittedLocal{transform: s.Transform, clock: s.Anomalies.Clock, notes: s.Notes, training: training}
-	if !s.Climates.Uses(m.clock.size()) || s.Anomalies.AR > 0 || s.Shocks != nil && s.Shocks.AR < 1 {
+	m := &fittedLocal{transform: s.Transform, clock: s.Anomalies.Clock, notes: s.Notes, hiddenLags: s.HiddenLags, training: training}
+	if !s.Climates.Uses(m.clock.size()) || s.Anomalies.AR > 0 || !within(s.HiddenLags, mostLags) || s.Shocks != nil && s.Shocks.AR < 1 {
 		return nil, errors.New("its terms are damaged")
 	}
 	network, err := climate.Restore(s.Climates, training.Stations)
 	if err != nil {
 		return nil, err
 	}
-	m.setClimates(network)
+	m.climates = newClimates(network, m.clock)
 	anomalies, _ := m.standardise(training)
 	if m.anomalies, err = s.Anomalies.restore(anomalies); err != nil {
 		return nil, err

@@ -1,5 +1,5 @@
 // Package margin holds the built-in models for the readings at one site:
-// regressions with skew-t or normal errors, ranks, and readings that are
+// regressions with skew-t or normal errors, a law for rain, ranks, and readings that are
 // uniform already.
 //
 // A regression models an increasing function g of the readings as
@@ -27,6 +27,7 @@ import (
 const (
 	familySkewT   = "skew-t"
 	familyNormal  = "normal"
+	familyRain    = "rain"
 	familyRanks   = "ranks"
 	familyUniform = "uniform"
 
@@ -63,7 +64,7 @@ func New(c config.Margin) (framework.Margin, error) {
 		family: familySkewT, transform: transformNone,
 		lags: count(c.AR), degree: count(c.Trend), harmonics: count(c.Harmonics), leanWaves: count(c.Lean),
 		slopes:   distinct(append([]string{"x", "y"}, c.Covariates...)),
-		seasonal: distinct(c.Seasonal), scale: distinct(c.Scale),
+		seasonal: distinct(c.Seasonal), scale: distinct(c.Scale), bounds: c.Bounds,
 	}
 	if c.Family != "" {
 		r.family = c.Family
@@ -75,6 +76,9 @@ func New(c config.Margin) (framework.Margin, error) {
 		if !slices.Contains(r.slopes, name) {
 			return nil, fault.Input("margin.seasonal: %q has no slope that could change; use x, y or one of margin.covariates", name)
 		}
+	}
+	if c.Family == familyRain {
+		return rain{r}, nil
 	}
 	if c.Climate == climateOwn {
 		return local{r}, nil
@@ -89,8 +93,8 @@ func validate(c config.Margin) error {
 	if c.Plugin != "" {
 		return fault.Input("margin.plugin: %s is no built-in margin; package analysis runs plugins", c.Plugin)
 	}
-	if !slices.Contains([]string{"", familySkewT, familyNormal, familyRanks, familyUniform}, c.Family) {
-		return fault.Input("margin.family: %q is unknown; use skew-t, normal, ranks or uniform", c.Family)
+	if !slices.Contains([]string{"", familySkewT, familyNormal, familyRain, familyRanks, familyUniform}, c.Family) {
+		return fault.Input("margin.family: %q is unknown; use skew-t, normal, rain, ranks or uniform", c.Family)
 	}
 	if !slices.Contains([]string{"", transformNone, transformLog, transformSqrt}, c.Transform) {
 		return fault.Input("margin.transform: %q is unknown; use none, log or sqrt", c.Transform)
@@ -116,7 +120,27 @@ func validate(c config.Margin) error {
 		return fault.Input("margin.%s: a %s margin has no lags, terms or transform; remove the key, or use the family skew-t or normal",
 			key, c.Family)
 	}
+	if key := keyAgainstRain(c); key != "" && c.Family == familyRain {
+		return fault.Input("margin.%s: a rain margin has a shape, a scale and bounds of its own, and always has own climates; remove the key, or use the family skew-t", key)
+	}
 	return nil
+}
+
+// keyAgainstRain returns the first key of c that a rain margin cannot honour.
+func keyAgainstRain(c config.Margin) string {
+	switch {
+	case c.Transform != "":
+		return "transform"
+	case c.Climate == climateShared:
+		return "climate"
+	case len(c.Scale) > 0:
+		return "scale"
+	case count(c.Lean) > 0:
+		return "lean"
+	case c.Bounds.Upper != nil || c.Bounds.Lower != nil && *c.Bounds.Lower != 0:
+		return "bounds"
+	}
+	return ""
 }
 
 func hasTerms(family string) bool { return family != familyRanks && family != familyUniform }
@@ -140,6 +164,8 @@ func firstTerm(c config.Margin) string {
 		return "scale"
 	case c.Transform != "" && c.Transform != transformNone:
 		return "transform"
+	case c.Bounds != config.Bounds{}:
+		return "bounds"
 	}
 	return ""
 }

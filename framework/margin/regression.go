@@ -10,8 +10,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // A regression is a margin with a location, a scale, and skew-t or normal errors.
@@ -25,11 +27,32 @@ type regression struct {
 	leanWaves int
 	// timeless leaves time out of the location.
 	timeless bool
+	bounds   config.Bounds
 }
 
 // Fit maximises the likelihood of independent errors, given the first lags.
 func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, error) {
-	return orNil(r.fit(training))
+	sides := limits.Given(r.bounds).Sides(training)
+	if sides.Rows == 0 {
+		return orNil(r.fit(training))
+	}
+	if r.lags > 0 {
+		return nil, fault.Input("margin.ar: with a shared climate the lags act on the readings, and a censored one cannot be a lag; set it to 0, or margin.climate to own")
+	}
+	s, _, err := r.prepare(training)
+	if err != nil {
+		return nil, err
+	}
+	plain := r
+	plain.transform, plain.bounds = transformNone, config.Bounds{}
+	m, err := fitByImputing(training, mapValues(training.Values, s.Forward), sides, plain.fit)
+	if err != nil {
+		return nil, err
+	}
+	m.transform, m.Notes, m.asked = s.transform, append(s.Notes, m.Notes...), &r
+	whole := m.fitted(m.x, training)
+	whole.unconverged = m.unconverged
+	return whole, nil
 }
 
 // orNil keeps a nil pointer from passing for a margin.
@@ -91,7 +114,9 @@ func (r regression) prepare(p *framework.Panel) (s *structure, standardised fram
 	if s.transform, s.Notes, err = newTransform(r.transform, p); err != nil {
 		return nil, standardised, err
 	}
-	s.Notes = append(s.Notes, tieWarnings(readings)...)
+	s.Within = r.bounds
+	b := s.transform.bounds()
+	s.Notes = slices.Concat(s.Notes, boundWarnings(readings, b), tieWarnings(present(limits.Exact(p.Values, b.Sides(p)).Data)))
 	for i, y := range readings {
 		readings[i] = s.Forward(y)
 	}
@@ -105,13 +130,24 @@ func (s *structure) standardise(readings framework.Matrix) framework.Matrix {
 
 // tieWarnings notices readings that pile up at their lowest value, as rain does at 0.
 func tieWarnings(readings []float64) []string {
+	if len(readings) == 0 {
+		return nil
+	}
 	lowest := floats.Min(readings)
 	ties := floats.Count(func(v float64) bool { return v == lowest }, readings)
 	if ties < 5 || ties*10 < len(readings) {
 		return nil
 	}
-	return []string{fmt.Sprintf("%.0f%% of the readings are exactly %g, which a continuous margin cannot describe; do not trust this fit",
+	return []string{fmt.Sprintf("%.0f%% of the readings are exactly %g, which a continuous margin cannot describe; do not trust this fit, and try margin.bounds or the margin.family rain",
 		100*float64(ties)/float64(len(readings)), lowest)}
+}
+
+func boundWarnings(readings []float64, b limits.Bounds) []string {
+	beyond := floats.Count(func(y float64) bool { return y < b.Lower || y > b.Upper }, readings)
+	if beyond == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the readings run from %g to %g; the %d beyond margin.bounds count as lying on them", floats.Min(readings), floats.Max(readings), beyond)}
 }
 
 // dropCollinear removes each term that the ones before it already span.

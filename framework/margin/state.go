@@ -66,6 +66,13 @@ func restore(state json.RawMessage, training *framework.Panel) (framework.Fitted
 	}
 	decoder := json.NewDecoder(bytes.NewReader(state))
 	decoder.DisallowUnknownFields()
+	if h == (header{localFormat, familyRain}) {
+		var s rainState
+		if err := decoder.Decode(&s); err != nil {
+			return nil, err
+		}
+		return s.restore(training)
+	}
 	if h.Format == localFormat {
 		var s localState
 		if err := decoder.Decode(&s); err != nil {
@@ -131,9 +138,14 @@ func (s *regressionState) restore(training *framework.Panel) (*fittedRegression,
 	return m, nil
 }
 
+func within(n, most int) bool { return n >= 0 && n <= most }
+
+func (c clock) sound() bool {
+	return c.Last-c.First+1 > 0 && within(c.Degree, mostDegree) && within(c.Harmonics, mostHarmonics) && (c.Harmonics == 0 || c.Step.PerYear() > 0)
+}
+
 func (s *structure) check() error {
 	c := s.Clock
-	within := func(n, most int) bool { return n >= 0 && n <= most }
 	badAxis := func(a axis) bool { return a.Name == "" || a.SD <= 0 || a.Min > a.Max }
 	badTerm := func(t term) bool { return !within(t.Feature, len(s.Axes)) || !within(t.Time, c.size()-1) }
 	badTerms := func(terms []term) bool {
@@ -147,8 +159,7 @@ func (s *structure) check() error {
 		return fmt.Errorf("its spread %g is not positive", s.Spread)
 	case !within(s.AR, mostLags):
 		return fmt.Errorf("it has %d lags", s.AR)
-	case c.Last-c.First+1 <= 0 || !within(c.Degree, mostDegree) || !within(c.Harmonics, mostHarmonics) ||
-		c.Harmonics > 0 && c.Step.PerYear() == 0:
+	case !c.sound():
 		return errors.New("its clock is damaged")
 	case slices.ContainsFunc(s.Axes, badAxis):
 		return errors.New("its axes are damaged")

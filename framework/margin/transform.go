@@ -4,8 +4,10 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // slightlyNegative is how far below zero, in mean readings, an instrument's
@@ -18,7 +20,14 @@ type transform struct {
 	// Floor is half the smallest positive reading. It stands in for a lower one in
 	// the logarithm, and in the Jacobian of both transforms.
 	Floor float64 `json:"floor,omitempty"`
+	// Within holds the readings. All values beyond a bound stand for a reading on it.
+	Within config.Bounds `json:"bounds,omitzero"`
 }
+
+func (t transform) bounds() limits.Bounds { return limits.Given(t.Within) }
+
+// Bounds implements framework.Bounded.
+func (t transform) Bounds() (lower, upper float64) { return t.bounds().Lower, t.bounds().Upper }
 
 func newTransform(name string, p *framework.Panel) (t transform, warnings []string, err error) {
 	if name == transformNone {
@@ -57,6 +66,10 @@ func newTransform(name string, p *framework.Panel) (t transform, warnings []stri
 
 // Forward implements framework.Transformed.
 func (t transform) Forward(y float64) float64 {
+	if t.Within != (config.Bounds{}) {
+		b := t.bounds()
+		y = max(b.Lower, min(b.Upper, y))
+	}
 	switch t.Name {
 	case transformLog:
 		return math.Log(max(y, t.Floor))
@@ -68,6 +81,12 @@ func (t transform) Forward(y float64) float64 {
 
 // Back implements framework.Transformed.
 func (t transform) Back(x float64) float64 {
+	if lower := t.Within.Lower; lower != nil && x <= t.Forward(*lower) {
+		return *lower
+	}
+	if upper := t.Within.Upper; upper != nil && x >= t.Forward(*upper) {
+		return *upper
+	}
 	switch t.Name {
 	case transformLog:
 		return max(t.Floor, math.Exp(min(x, 300))) // the cap keeps even its square finite

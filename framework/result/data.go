@@ -5,9 +5,11 @@ import "github.com/tailfield/tailfield/framework"
 // Data says what was read, and how it was understood.
 type Data struct {
 	// Stations and Times count those that have a value, held-out ones included.
-	Stations int     `json:"stations"`
-	Times    int     `json:"times"`
-	Values   int     `json:"values"`
+	Stations int `json:"stations"`
+	Times    int `json:"times"`
+	Values   int `json:"values"`
+	// Censored counts the values that were written as limits. Mean, Min and Max take them as they are written.
+	Censored int     `json:"censored,omitempty"`
 	Mean     float64 `json:"mean"`
 	Min      float64 `json:"min"`
 	Max      float64 `json:"max"`

@@ -95,6 +95,8 @@ type Fit struct {
 	Reason string `json:"reason,omitempty"`
 	// LogLikelihood is the copula's.
 	LogLikelihood *float64 `json:"loglik,omitempty"`
+	// LogLikelihoodError is its Monte Carlo standard error, which it has for censored readings.
+	LogLikelihoodError *float64 `json:"loglik_error,omitempty"`
 	// TotalLogLikelihood and Margin are set if the margin was fitted together with the copula.
 	TotalLogLikelihood *float64           `json:"total_loglik,omitempty"`
 	BIC                *float64           `json:"bic,omitempty"`

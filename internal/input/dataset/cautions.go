@@ -14,13 +14,15 @@ import (
 // addCautions warns of what can be modelled, but perhaps should not be.
 func (d *Dataset) addCautions() {
 	l, s, p := log{&d.Summary}, &d.Summary, d.Panel
-	if t := d.ties(); s.Values >= 10*enough && t.share < refusedTies && (t.share >= heavyTies || t.distinct < 20) {
+	exact := d.Exact()
+	// Among the few readings that are not censored, the smallest step of the instrument is common.
+	if t := tiesOf(exact.Data); s.Values >= 10*enough && t.share < refusedTies && (t.share*t.present >= heavyTies*float64(s.Values) || t.distinct < 20) {
 		l.warn("the values are heavily tied: %d different ones, and %.0f%% are %g; the margins are continuous, so tail measures and likelihoods are doubtful", t.distinct, 100*t.share, t.commonest)
 	}
 	d.cautionOfMinusOne()
 	var flat []string
 	for row := range p.Values.Rows {
-		if isConstant(p.Values.Row(row), max(4, min(enough, p.Values.Cols/2))) {
+		if isConstant(exact.Row(row), max(4, min(enough, p.Values.Cols/2))) {
 			flat = append(flat, p.Calendar.Label(row))
 		}
 	}

@@ -74,6 +74,9 @@ func (g *grid) fillFrom(station, other int) {
 	for start := 0; start < len(g.counts); start += g.means.Cols {
 		if to, from := start+station, start+other; g.counts[to] == 0 {
 			g.counts[to], g.means.Data[to] = g.counts[from], g.means.Data[from]
+			if c, ok := g.limits[from]; ok {
+				g.limits[to] = c
+			}
 		}
 	}
 }

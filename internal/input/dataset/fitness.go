@@ -6,8 +6,12 @@ import (
 	"slices"
 	"strconv"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 const (
@@ -49,19 +53,20 @@ type ties struct {
 	commonest float64
 	share     float64 // of the commonest
 	distinct  int
+	present   float64 // values in all
 }
 
-func (d *Dataset) ties() ties {
+func tiesOf(all []float64) ties {
 	const most = 200_000 // An even sample of that many settles a share.
 	var values []float64
-	for i, stride := 0, len(d.Panel.Values.Data)/most+1; i < len(d.Panel.Values.Data); i += stride {
+	for i, stride := 0, len(all)/most+1; i < len(all); i += stride {
 		// The offset varies, so that a stride cannot keep to a few stations.
-		if v := d.Panel.Values.Data[min(i+i/stride%stride, len(d.Panel.Values.Data)-1)]; !math.IsNaN(v) {
+		if v := all[min(i+i/stride%stride, len(all)-1)]; !math.IsNaN(v) {
 			values = append(values, v)
 		}
 	}
 	slices.Sort(values)
-	var t ties
+	t := ties{present: float64(floats.Count(func(v float64) bool { return !math.IsNaN(v) }, all))}
 	for start, end := 0, 0; start < len(values); start = end {
 		for end < len(values) && values[end] == values[start] {
 			end++
@@ -74,17 +79,22 @@ func (d *Dataset) ties() ties {
 	return t
 }
 
-func (d *Dataset) refuseTies() error {
+func (d *Dataset) refuseTies() error { return d.RefuseTies(d.bounds()) }
+
+// RefuseTies refuses readings that are too much alike for a margin with some bounds.
+func (d *Dataset) RefuseTies(b limits.Bounds) error {
 	if d.Summary.Values < enough || d.config.Margin.Family == "uniform" && d.Summary.Times < enough {
 		return nil
 	}
-	switch t := d.ties(); {
+	switch t := tiesOf(limits.Exact(d.Panel.Values, b.Sides(d.Panel)).Data); {
 	case d.Summary.Min == d.Summary.Max:
 		return fault.Input("every value is %g, so there is nothing to model; check data.columns.value", d.Summary.Min)
+	case t.distinct < 3 && b.Sides(d.Panel).Rows > 0:
+		return fault.Input("nearly all of the %d values are censored, with %s between the limits, which shows no law; use a longer record", d.Summary.Values, words.Count(t.distinct, "different value"))
 	case t.share >= refusedTies && t.commonest == 0:
-		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; model means over longer periods, as with data.average: month", 100*t.share)
+		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; set margin.family to rain, which takes no negative value", 100*t.share)
 	case t.share >= refusedTies:
-		return fault.Input("%.0f%% of the values are %g, and a continuous margin does not fit such ties; if that number stands for no reading list it in data.missing, or else try data.average: month", 100*t.share, t.commonest)
+		return fault.Input("%.0f%% of the values are %g, and a continuous margin does not fit such ties; if that number stands for no reading list it in data.missing, or if it is a limit or a bound, write it like <0.5 or give margin.bounds", 100*t.share, t.commonest)
 	}
 	return nil
 }
@@ -106,8 +116,9 @@ func isConstant(values []float64, least int) bool {
 }
 
 // Series returns each station's values in time order.
-func (d *Dataset) Series() [][]float64 {
-	values := d.Panel.Values
+func (d *Dataset) Series() [][]float64 { return seriesOf(d.Panel.Values) }
+
+func seriesOf(values framework.Matrix) [][]float64 {
 	series := make([][]float64, values.Cols)
 	for j := range series {
 		series[j] = make([]float64, values.Rows)
@@ -119,7 +130,7 @@ func (d *Dataset) Series() [][]float64 {
 }
 
 func (d *Dataset) refuseConstant() error {
-	for j, values := range d.Series() {
+	for j, values := range seriesOf(d.Exact()) {
 		if id := d.Panel.Stations[j].ID; isConstant(values, enough) {
 			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
 			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
@@ -130,7 +141,7 @@ func (d *Dataset) refuseConstant() error {
 
 // copies describes each station that agrees with an earlier one wherever both have a value, and lists their quoted ids.
 func (d *Dataset) copies() (descriptions, ids []string) {
-	series := d.Series()
+	series := seriesOf(d.Exact())
 	for j, a := range series {
 		for k, b := range series[:j] {
 			if shared, ok := isCopy(a, b); ok {

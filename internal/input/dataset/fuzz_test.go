@@ -17,6 +17,9 @@ func FuzzRead(f *testing.F) {
 	for _, form := range slices.Concat(textForms(), agencyForms, dateForms, idForms, headingForms, codeForms) {
 		f.Add(form.files["obs"]+form.files["obs1"], form.files["obs2"], form.files["st"], "")
 	}
+	for _, text := range limitForms {
+		f.Add(text, "", stations, "")
+	}
 	f.Add(twice("kind", "a", "b", 8), "", stations, "value")
 	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, first, second, stations, value string) {

@@ -8,6 +8,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // A grid has a row per time and a column per id, and averages the readings that share a cell.
@@ -17,6 +18,7 @@ type grid struct {
 	counts   []int32
 	// ranges holds the lowest and highest reading of the cells whose readings differ.
 	ranges map[int][2]float64
+	limits map[int]censoring
 }
 
 func newGrid(step framework.Step, times map[int]bool, stations int) (*grid, error) {
@@ -36,7 +38,10 @@ func (g *grid) cell(t, station int) int {
 }
 
 // add updates a running mean, which leaves equal readings exactly as they are.
-func (g *grid) add(cell int, v float64) {
+func (g *grid) add(cell int, v, side float64) {
+	if side != 0 {
+		g.addLimit(cell, v, side)
+	}
 	mean := &g.means.Data[cell]
 	if g.counts[cell]++; g.counts[cell] > 1 && g.ranges != nil && v != *mean {
 		span, ok := g.ranges[cell]
@@ -119,8 +124,9 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 			return nil, fault.Input("%s: station %q has readings at both %q and %q, but a time step is a day or a month; set data.average to day or month, or data.time_zone if these are midnights elsewhere",
 				all.dates.places[date], ids[station], all.dates.texts[firstDate[cell]], all.dates.texts[date])
 		}
-		g.add(cell, all.value[i])
+		g.add(cell, all.value[i], float64(all.side[i]))
 	}
+	r.warnOfMixedLimits(g)
 	return r.average(g, ids)
 }
 
@@ -143,9 +149,11 @@ func (r *reader) average(g *grid, ids []string) (*grid, error) {
 		}
 		for cell, count := range days.counts {
 			if count > 0 {
-				g.add(g.cell(monthOf(days.calendar.Times[cell/len(ids)]), cell%len(ids)), days.means.Data[cell])
+				value, side := days.reading(cell)
+				g.add(g.cell(monthOf(days.calendar.Times[cell/len(ids)]), cell%len(ids)), value, side)
 			}
 		}
+		r.warnOfMixedLimits(g)
 	}
 	if counts := g.sortedCounts(); len(counts) > 0 {
 		usual := counts[len(counts)/2]
@@ -233,27 +241,31 @@ func (r *reader) stationsToKeep(g *grid, ids []string) []int {
 	return kept
 }
 
-// extract returns some columns, without the rows that are then empty, and the repeats among them.
-func (g *grid) extract(stations []int) (framework.Calendar, framework.Matrix, []Repeat) {
-	calendar := framework.Calendar{Step: g.calendar.Step}
-	values := framework.Matrix{Cols: len(stations), Data: make([]float64, 0, g.means.Rows*len(stations))}
-	var repeats []Repeat
+// extract gives a panel some columns, without the rows that are then empty. It returns the repeats among them.
+func (g *grid) extract(p *framework.Panel, stations []int) (repeats []Repeat) {
+	p.Calendar = framework.Calendar{Step: g.calendar.Step}
+	p.Values = framework.Matrix{Cols: len(stations), Data: make([]float64, 0, g.means.Rows*len(stations))}
+	var sides []float64
 	for row, t := range g.calendar.Times {
 		start := row * g.means.Cols
 		if !slices.ContainsFunc(stations, func(j int) bool { return g.counts[start+j] > 0 }) {
 			continue
 		}
 		for k, j := range stations {
-			v := math.NaN()
+			v, side := math.NaN(), 0.0
 			if g.counts[start+j] > 0 {
-				v = cmp.Or(g.means.Data[start+j], 0) // -0 is 0.
+				v, side = g.reading(start + j)
 			}
 			if span, ok := g.ranges[start+j]; ok {
-				repeats = append(repeats, Repeat{Row: values.Rows, Station: k, Low: span[0], High: span[1]})
+				repeats = append(repeats, Repeat{Row: p.Values.Rows, Station: k, Low: span[0], High: span[1]})
 			}
-			values.Data = append(values.Data, v)
+			p.Values.Data = append(p.Values.Data, cmp.Or(v, 0)) // -0 is 0.
+			if g.limits != nil {
+				sides = append(sides, side)
+			}
 		}
-		calendar.Times, values.Rows = append(calendar.Times, t), values.Rows+1
+		p.Calendar.Times, p.Values.Rows = append(p.Calendar.Times, t), p.Values.Rows+1
 	}
-	return calendar, values, repeats
+	p.Sides = limits.Trimmed(framework.Matrix{Rows: p.Values.Rows, Cols: p.Values.Cols, Data: sides})
+	return repeats
 }

@@ -213,10 +213,10 @@ func onlyWords(rows [][]string, column int) bool {
 }
 
 func isNumber(cell string) bool {
-	if _, ok := table.Point.Parse(cell); ok {
+	if _, _, ok := table.Point.ParseReading(cell); ok {
 		return true
 	}
-	_, ok := table.Comma.Parse(cell)
+	_, _, ok := table.Comma.ParseReading(cell)
 	return ok
 }
 

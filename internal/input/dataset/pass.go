@@ -68,10 +68,10 @@ func (p *pass) readRow(line int, cells []string) error {
 		case byDate:
 			date = t.Header[c]
 		}
-		value, ok := p.number(cells[c])
+		value, side, ok := p.number(cells[c])
 		switch {
 		case ok && !p.isFlagged(cells):
-			if err := p.readings.add(t, line, id, date, value); err != nil {
+			if err := p.readings.add(t, line, id, date, value, side); err != nil {
 				return err
 			}
 			if !p.excluded[id] {
@@ -105,14 +105,15 @@ func (p *pass) readLabels(line int, cells []string) {
 	p.sample(p.layout, p.wordColumns, cells)
 }
 
-// number reads a cell, and a trace as 0.
-func (p *pass) number(cell string) (float64, bool) {
-	value, ok := p.mark.Parse(cell)
-	if ok && slices.Contains(p.traceCodes, value) || !ok && hasFolded(p.traceWords, cell) {
+// number reads a cell, and a trace as 0. A limit that the config lists as a trace or as missing is no limit.
+func (p *pass) number(cell string) (value, side float64, ok bool) {
+	value, side, ok = p.mark.ParseReading(cell)
+	isWord := !ok || side != 0
+	if !isWord && slices.Contains(p.traceCodes, value) || isWord && hasFolded(p.traceWords, cell) {
 		p.traces++
-		return 0, true
+		return 0, 0, true
 	}
-	return value, ok
+	return value, side, ok && (side == 0 || !hasFolded(p.data.Missing, cell))
 }
 
 func (p *pass) isFlagged(cells []string) bool {
@@ -203,6 +204,9 @@ func (r *reader) decimal(l *layout) (table.Decimal, error) {
 func notANumber(t *table.Table, line, column int, cell string, mark table.Decimal) error {
 	if isNumber(cell) {
 		return t.Fault(line, "%q in column %q does not have the decimal mark %q of the other readings; write them all one way", cell, t.Header[column], string(mark))
+	}
+	if strings.ContainsAny(cell, "<≤") || hasFolded([]string{"BDL", "LOD", "LOQ"}, cell) {
+		return t.Fault(line, "%.60q in column %q seems to lie under a limit, but does not give it as a number; write it like <0.5, since listing it in data.missing would bias the fit", cell, t.Header[column])
 	}
 	return t.Fault(line, "%.60q in column %q is not a number; correct it, or list it in data.missing if it stands for no reading, or in data.trace if for nearly 0", cell, t.Header[column])
 }

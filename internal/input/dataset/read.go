@@ -183,7 +183,7 @@ func (r *reader) assemble(d *Dataset) error {
 		frame, sites, err = r.locate(kept, ids)
 	}
 	d.Panel = &framework.Panel{Frame: frame, Stations: sites}
-	d.Panel.Calendar, d.Panel.Values, d.Repeats = g.extract(kept)
+	d.Repeats = g.extract(d.Panel, kept)
 	r.warnOfMidnights(moments, d.Panel)
 	return err
 }

@@ -27,6 +27,7 @@ type readings struct {
 	// A reading is an entry of each of these.
 	station, date []int32
 	value         []float64
+	side          []int8
 
 	idIndex, dateIndex map[string]int32
 	// silent holds the ids of rows without a value.
@@ -37,7 +38,7 @@ func newReadings() *readings {
 	return &readings{idIndex: map[string]int32{}, dateIndex: map[string]int32{}, silent: map[string]bool{}}
 }
 
-func (r *readings) add(t *table.Table, line int, id, date string, value float64) error {
+func (r *readings) add(t *table.Table, line int, id, date string, value, side float64) error {
 	station, ok := r.idIndex[id]
 	if !ok {
 		if id == table.NoResult {
@@ -70,6 +71,7 @@ func (r *readings) add(t *table.Table, line int, id, date string, value float64)
 		return t.Fault(line, "there are over %d readings, which is the limit; export a shorter period, or select rows with data.keep", maxValues)
 	}
 	r.station, r.date, r.value = append(r.station, station), append(r.date, when), append(r.value, value)
+	r.side = append(r.side, int8(side))
 	return nil
 }
 
@@ -95,14 +97,14 @@ func (r *reader) dropCodes() {
 	}
 	counts, kept := map[float64]int{}, 0
 	for i, v := range all.value {
-		if isCode[v] {
+		if isCode[v] && all.side[i] == 0 {
 			counts[v]++
 			continue
 		}
-		all.station[kept], all.date[kept], all.value[kept] = all.station[i], all.date[i], v
+		all.station[kept], all.date[kept], all.value[kept], all.side[kept] = all.station[i], all.date[i], v, all.side[i]
 		kept++
 	}
-	all.station, all.date, all.value = all.station[:kept], all.date[:kept], all.value[:kept]
+	all.station, all.date, all.value, all.side = all.station[:kept], all.date[:kept], all.value[:kept], all.side[:kept]
 	for _, code := range sortedKeys(counts) {
 		r.log.omit(counts[code], "value", fmt.Sprintf("%g is a code for a missing value", code))
 		if !listed[code] {

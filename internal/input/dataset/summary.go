@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"github.com/paulmach/orb"
+	"gonum.org/v1/gonum/floats"
 
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/crs"
 )
 
@@ -22,6 +24,9 @@ func (d *Dataset) summarise() {
 		}
 	}
 	s.Mean = sum / float64(s.Values)
+	if s.Censored = floats.Count(func(side float64) bool { return side != 0 }, p.Sides.Data); s.Censored > 0 {
+		log{s}.note("%s written as a limit, and known only to lie on one side of it", words.Count(s.Censored, "value")+map[bool]string{true: " is", false: " are"}[s.Censored == 1])
+	}
 	s.Gaps.Values, s.Gaps.Fewest = s.Stations*s.Times-s.Values, s.Times
 	s.Gaps.Times = p.Calendar.Times[s.Times-1] - p.Calendar.Times[0] + 1 - s.Times
 

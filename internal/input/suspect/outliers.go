@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 const (
@@ -66,13 +67,14 @@ func (n *network) findOutliers(e errorTable, moved []int) []finding {
 		return nil
 	}
 	var found []finding
+	exact, shower := n.Exact(), n.largestShower()
 	for j, errs := range e.errors {
 		for row, miss := range errs {
 			score := math.Abs(miss) / math.Hypot(max(e.spreads[j], e.usual), e.disagreement[j][row])
 			if !(score >= farOff) {
 				continue
 			}
-			if own, ok := n.Panel.Calendar.Lag(row, moved[j]); ok {
+			if own, ok := n.Panel.Calendar.Lag(row, moved[j]); ok && exact.At(own, j) > shower {
 				v := n.Panel.Values.At(own, j)
 				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, words.Roughly(v-miss, e.usual), score)
 				found = append(found, finding{n.exclusion("outlier", own, j, reason), score})
@@ -80,6 +82,19 @@ func (n *network) findOutliers(e errorTable, moved []int) []finding {
 		}
 	}
 	return found
+}
+
+// largestShower is the amount up to which rain may fall at one station alone, or −∞ for readings that are not like rain.
+func (n *network) largestShower() float64 {
+	if _, piled := limits.PileAtZero(n.Panel.Values.Data); !piled {
+		return math.Inf(-1)
+	}
+	amounts := slices.DeleteFunc(slices.Clone(n.Panel.Values.Data), func(v float64) bool { return !(v > 0) })
+	slices.Sort(amounts)
+	if len(amounts) == 0 {
+		return 0
+	}
+	return 4 * amounts[(len(amounts)-1)*99/100]
 }
 
 // findRepeats judges repeats by how well neighbours predict, or, in a network too small for that, by the spread of all values.

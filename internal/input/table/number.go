@@ -5,6 +5,9 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/tailfield/tailfield/framework"
 )
 
 // A Decimal is the mark before a number's fraction.
@@ -53,6 +56,24 @@ func (d Decimal) Parse(cell string) (float64, bool) {
 	return v, err == nil
 }
 
+// ParseReading is Parse for a cell that may hold a limit, such as <0.5. The side is negative for <, positive for >, and otherwise 0.
+func (d Decimal) ParseReading(cell string) (value, side float64, ok bool) {
+	if value, ok = d.Parse(cell); ok || cell == "" {
+		return value, 0, ok
+	}
+	sign, size := utf8.DecodeRuneInString(cell)
+	switch sign {
+	case '<', '≤', '＜':
+		side = framework.Below
+	case '>', '≥', '＞':
+		side = framework.Above
+	default:
+		return 0, 0, false
+	}
+	value, ok = d.Parse(strings.TrimSpace(strings.TrimPrefix(cell[size:], "=")))
+	return value, side, ok
+}
+
 // Decimal finds the mark of some columns from their first number that reads only
 // one way, or else from the other columns. If 1,234 is left open, it returns that cell as unclear.
 func (t *Table) Decimal(columns []int) (mark Decimal, unclear string) {
@@ -82,8 +103,8 @@ func (t *Table) findMark(columns []int) (mark Decimal, open string) {
 			if !strings.ContainsAny(cells[c], ".,") {
 				continue
 			}
-			_, point := Point.Parse(cells[c])
-			_, comma := Comma.Parse(cells[c])
+			_, _, point := Point.ParseReading(cells[c])
+			_, _, comma := Comma.ParseReading(cells[c])
 			switch {
 			case point && !comma:
 				mark = Point

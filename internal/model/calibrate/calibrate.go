@@ -13,6 +13,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
@@ -35,11 +36,17 @@ type Calibration struct {
 }
 
 // New predicts each normal score in z from the others of its row, whose correlations are omega.
-func New(omega, z framework.Matrix) (*Calibration, error) {
+// One that has a side is a limit, and has no error.
+func New(omega, z, sides framework.Matrix) (*Calibration, error) {
+	z, err := completed(omega, z, sides)
+	if err != nil {
+		return nil, err
+	}
 	errors, err := leaveOneOut(omega, z)
 	if err != nil {
 		return nil, err
 	}
+	errors = limits.Exact(errors, sides)
 	c := &Calibration{sizes: errors, counted: framework.NewMatrix(z.Rows, z.Cols)}
 	meanOverRMS := make([]float64, z.Rows)
 	for t := range z.Rows {

@@ -32,7 +32,7 @@ func line(t *testing.T, stations, rows int) (omega, z framework.Matrix) {
 
 func calibrated(t *testing.T, omega, z framework.Matrix) *Calibration {
 	t.Helper()
-	c, err := New(omega, z)
+	c, err := New(omega, z, framework.Matrix{})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -10,7 +10,7 @@ import (
 // Calibrate makes the laws and the draws follow the errors with which the
 // stations predict one another. Call it before either is asked for.
 func (c *Conditional) Calibrate() (err error) {
-	c.calibration, err = calibrate.New(c.at.Omega, c.scores)
+	c.calibration, err = calibrate.New(c.at.Omega, c.scores.Matrix, c.scores.Sides)
 	return err
 }
 

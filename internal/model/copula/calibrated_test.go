@@ -37,7 +37,7 @@ func TestCalibratedDrawsFollowCalibratedLaws(t *testing.T) {
 	z, err := model.Sample(t.Context(), stations, driver.Draws{Count: 40, Seed: 1})
 	must(err)
 	z.Row(3)[20] += 4 // next to the first target
-	c, err := model.Given(t.Context(), stations, z)
+	c, err := model.Given(t.Context(), stations, Exact(z))
 	must(err)
 	defer c.Close()
 

@@ -16,14 +16,14 @@ type Conditional struct {
 
 	model    Model
 	stations []framework.Site
-	scores   framework.Matrix
+	scores   Scores
 	at       driver.Point
 	// calibration is nil for the family's own laws.
 	calibration *calibrate.Calibration
 }
 
 // Given conditions the model on scores at the stations.
-func (m Model) Given(ctx context.Context, stations []framework.Site, z framework.Matrix) (c *Conditional, err error) {
+func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (c *Conditional, err error) {
 	c = &Conditional{model: m, stations: stations, scores: z}
 	c.at, c.Close, err = m.load(ctx, stations, z, m.Omega(stations))
 	return c, err
@@ -54,7 +54,7 @@ func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []i
 			}
 		}
 		return nil
-	case c.model.Family.Predict:
+	case c.model.Family.Predict || c.scores.Censored():
 		return c.model.Family.conn.Predict(ctx, c.at, rows, t, levels, next)
 	}
 	return c.predictByDensity(ctx, t, rows, next)
@@ -62,7 +62,7 @@ func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []i
 
 // Simulate emits joint draws of the sites' scores given one row, in blocks that are valid until emit returns.
 func (c *Conditional) Simulate(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
-	if f := c.model.Family; !f.SimulateGiven {
+	if f := c.model.Family; !f.SimulateGiven && !c.scores.Censored() {
 		return fault.Input("the family %s cannot simulate sites jointly given the stations; choose another model, or give the plugin that ability", f.Name)
 	}
 	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations), Omega: c.model.Omega(sites)}

@@ -34,13 +34,13 @@ func twins(t *testing.T) (able, bare *Likelihood, x []float64) {
 	}
 	kernel := must.Get(must.Get(covariance.New(config.Covariance{})).For(stations))
 	family := must.Get(Open(t.Context(), driver.Local(m2.Family), nil, true))
-	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, framework.Matrix{}, space.Choices{}))
+	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, Scores{}, space.Choices{}))
 	x = able.Space.Start(map[string]float64{"range": 0.5, "beta_0": 0.2, "beta_1": 0.4})
 	z := must.Get(able.Model(x).Sample(t.Context(), stations, driver.Draws{Count: 5, Seed: 1}))
 	z.Set(1, 2, math.NaN())
-	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{}))
+	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, Exact(z), space.Choices{}))
 	family = must.Get(Open(t.Context(), driver.Local(bareFamily{m2.Family}), nil, true))
-	return able, must.Get(NewLikelihood(t.Context(), family, kernel, stations, z, space.Choices{})), x
+	return able, must.Get(NewLikelihood(t.Context(), family, kernel, stations, Exact(z), space.Choices{})), x
 }
 
 func TestDifferencesMatchTheGradient(t *testing.T) {
@@ -62,7 +62,7 @@ func TestQuadratureMatchesPrediction(t *testing.T) {
 	sites := []framework.Site{framework.NewSite(frame, "", orb.Point{0.5, 0.5}, nil), framework.NewSite(frame, "", orb.Point{1.5, 0}, nil), able.Stations[2]}
 	var quantiles [2][]float64
 	for k, l := range []*Likelihood{able, bare} {
-		c := must.Get(l.Model(x).Given(t.Context(), l.Stations, l.Scores))
+		c := must.Get(l.Model(x).Given(t.Context(), l.Stations, Exact(l.Scores)))
 		err := c.Laws(t.Context(), sites, []int{0, 1, 4}, func(site int, laws []framework.Law) error {
 			for _, law := range laws {
 				for _, z := range []float64{-2.3, 0.1, 1.6} {
@@ -85,7 +85,7 @@ func TestQuadratureMatchesPrediction(t *testing.T) {
 
 func TestJointDrawsAreRefusedWithoutTheAbility(t *testing.T) {
 	_, bare, x := twins(t)
-	c := must.Get(bare.Model(x).Given(t.Context(), bare.Stations, bare.Scores))
+	c := must.Get(bare.Model(x).Given(t.Context(), bare.Stations, Exact(bare.Scores)))
 	if err := c.Simulate(t.Context(), 0, bare.Stations, driver.Draws{Count: 1}, nil); !fault.IsInput(err) {
 		t.Errorf("got %v", err)
 	}

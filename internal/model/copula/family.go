@@ -82,7 +82,7 @@ func (m Model) check(correlations ...framework.Matrix) error {
 }
 
 // load hands sites and scores to the family. Call release when done.
-func (m Model) load(ctx context.Context, sites []framework.Site, z framework.Matrix, omega framework.Matrix) (at driver.Point, release func(), err error) {
+func (m Model) load(ctx context.Context, sites []framework.Site, z Scores, omega framework.Matrix) (at driver.Point, release func(), err error) {
 	if err := m.check(omega); err != nil {
 		return at, nil, err
 	}
@@ -92,15 +92,18 @@ func (m Model) load(ctx context.Context, sites []framework.Site, z framework.Mat
 	return at, release, err
 }
 
-func (f *Family) load(ctx context.Context, sites []framework.Site, z framework.Matrix) (driver.Handle, func(), error) {
+func (f *Family) load(ctx context.Context, sites []framework.Site, z Scores) (driver.Handle, func(), error) {
+	if z.Censored() && !f.Censored {
+		return 0, nil, ErrNotCensorable
+	}
 	z.Cols = len(sites)
-	h, err := f.conn.Load(ctx, driver.Data{Sites: sites, Options: f.options, Scores: z})
+	h, err := f.conn.Load(ctx, driver.Data{Sites: sites, Options: f.options, Scores: z.Matrix, Sides: z.Sides})
 	// A family that cannot release its data has ended, and holds none.
 	return h, func() { _ = f.conn.Release(ctx, h) }, err
 }
 
 // LogDensity returns the log copula density of each row of scores at the sites.
-func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z framework.Matrix) ([]float64, error) {
+func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z Scores) ([]float64, error) {
 	at, release, err := m.load(ctx, sites, z, m.Omega(sites))
 	if err != nil {
 		return nil, err
@@ -112,7 +115,7 @@ func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z framewo
 
 // Simulate emits draws of normal scores at the sites, in blocks of rows that are valid until emit returns.
 func (m Model) Simulate(ctx context.Context, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
-	at, release, err := m.load(ctx, sites, framework.Matrix{}, m.Omega(sites))
+	at, release, err := m.load(ctx, sites, Scores{}, m.Omega(sites))
 	if err != nil {
 		return err
 	}

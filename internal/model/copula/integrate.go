@@ -123,5 +123,5 @@ func (k *kriging) loadWith(ctx context.Context, sites []int) (at driver.Point, r
 		}
 		omega.Set(d+j, d+j, 1)
 	}
-	return k.model.load(ctx, all, framework.Matrix{}, omega)
+	return k.model.load(ctx, all, Scores{}, omega)
 }

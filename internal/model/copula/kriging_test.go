@@ -64,9 +64,9 @@ func newScene(t *testing.T, family framework.Copula, values map[string]float64, 
 	z = z.Select([]int{order[0], order[500], order[999]}, nil)
 	z.Set(1, 2, gap)
 	z.Set(1, 7, gap)
-	s.able = must.Get(m.Given(t.Context(), stations, z))
+	s.able = must.Get(m.Given(t.Context(), stations, Exact(z)))
 	m.Family = must.Get(Open(t.Context(), driver.Local(counted{family, &s.densities}), nil, false))
-	s.bare = must.Get(m.Given(t.Context(), stations, z))
+	s.bare = must.Get(m.Given(t.Context(), stations, Exact(z)))
 	return s
 }
 

@@ -19,6 +19,8 @@ type Likelihood struct {
 	Space    *space.Space
 	Stations []framework.Site
 	Scores   framework.Matrix
+	// Censored is true if some scores are limits. Only an evaluation without a gradient is then unbiased.
+	Censored bool
 	// Close frees the data that the family holds.
 	Close func()
 
@@ -28,8 +30,8 @@ type Likelihood struct {
 }
 
 // NewLikelihood hands the stations' scores to the family. The kernel must have been made for those stations.
-func NewLikelihood(ctx context.Context, f *Family, k framework.Kernel, stations []framework.Site, z framework.Matrix, c space.Choices) (l *Likelihood, err error) {
-	l = &Likelihood{Stations: stations, Scores: z, family: f, kernel: k}
+func NewLikelihood(ctx context.Context, f *Family, k framework.Kernel, stations []framework.Site, z Scores, c space.Choices) (l *Likelihood, err error) {
+	l = &Likelihood{Stations: stations, Scores: z.Matrix, Censored: z.Censored(), family: f, kernel: k}
 	if l.Space, err = space.New(Model{Family: f, Kernel: k}.Parameters(), stations, c); err != nil {
 		return nil, err
 	}
@@ -44,7 +46,9 @@ func (l *Likelihood) Model(x []float64) Model {
 
 // An Evaluation is the rows' log densities and, as far as wanted, the derivatives of their sum.
 type Evaluation struct {
-	Rows     []float64
+	Rows []float64
+	// Errors are the rows' Monte Carlo standard errors, if they have any.
+	Errors   []float64
 	Gradient []float64
 	ByScores framework.Matrix
 }
@@ -59,7 +63,7 @@ func Refused(err error) bool {
 
 // Evaluate computes the likelihood at x. If z has rows, it stands in for the scores.
 func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matrix, want driver.Want) (Evaluation, error) {
-	if want != driver.Density && !l.family.Gradient {
+	if want != driver.Density && !l.family.Gradient && !l.Censored {
 		return l.differences(ctx, x, z, want)
 	}
 	m := l.Model(x)
@@ -76,7 +80,7 @@ func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matr
 		return Evaluation{}, err
 	}
 	g, err := l.family.conn.Evaluate(ctx, at, want)
-	e := Evaluation{Rows: g.LogDensity, ByScores: g.Scores}
+	e := Evaluation{Rows: g.LogDensity, Errors: g.Errors, ByScores: g.Scores}
 	if err != nil || want == driver.Density {
 		return e, err
 	}

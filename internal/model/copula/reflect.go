@@ -26,7 +26,7 @@ func negating(emit func(framework.Matrix) error) func(framework.Matrix) error {
 }
 
 func (r reflected) Load(ctx context.Context, data driver.Data) (driver.Handle, error) {
-	data.Scores = negated(data.Scores)
+	data.Scores, data.Sides = negated(data.Scores), negated(data.Sides)
 	return r.Conn.Load(ctx, data)
 }
 

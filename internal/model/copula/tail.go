@@ -21,7 +21,7 @@ func (m Model) Tail(ctx context.Context, sites []framework.Site, side framework.
 	if !m.Family.Tail {
 		return m.simulateTail(ctx, sites, side, weights, seed)
 	}
-	at, release, err := m.load(ctx, sites, framework.Matrix{}, m.Omega(sites))
+	at, release, err := m.load(ctx, sites, Scores{}, m.Omega(sites))
 	if err != nil {
 		return nil, err
 	}

@@ -22,8 +22,8 @@ type Estimate struct {
 	// X is the point in the likelihood's coordinates.
 	X     []float64
 	Model copula.Model
-	// Rows holds each row's log copula density.
-	Rows []float64
+	// Rows holds each row's log copula density, and Errors their Monte Carlo standard errors if they have any.
+	Rows, Errors []float64
 	// Converged is also true if nothing is free. If it is false, Reason says why.
 	Converged bool
 	Reason    string
@@ -140,7 +140,8 @@ func (o *objective) conclude(ctx context.Context, x []float64, z framework.Matri
 		}
 	}
 	at, err := o.Evaluate(ctx, x, z, driver.Density)
-	if e.Rows = at.Rows; err == nil && math.IsInf(at.Sum(), 0) {
+	e.Rows, e.Errors = at.Rows, at.Errors
+	if err == nil && math.IsInf(at.Sum(), 0) {
 		err = fmt.Errorf("%w: the data have zero likelihood", framework.ErrDomain)
 	}
 	return e, err

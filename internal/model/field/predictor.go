@@ -7,7 +7,6 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
-	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
@@ -29,11 +28,12 @@ func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.
 	if err != nil {
 		return nil, err
 	}
-	p.field = framework.Field{Panel: given, Margin: m, Scores: margin.Scores(m, given)}
+	scores := fit.ScoresOf(m, given)
+	p.field = framework.Field{Panel: given, Margin: m, Scores: scores.Matrix}
 	if err := coarse.Failure(m); err != nil {
 		return nil, err
 	}
-	if p.Conditional, err = f.Given(ctx, given.Stations, p.field.Scores); err != nil {
+	if p.Conditional, err = f.Given(ctx, given.Stations, scores); err != nil {
 		return nil, err
 	}
 	if calibrate := s.Config.Prediction.Calibrate; calibrate != nil && *calibrate && !f.Fixed {

@@ -62,8 +62,7 @@ type Recorder struct {
 func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) (r *Recorder, err error) {
 	r = &Recorder{process: process, sites: sites, times: c.Times, lags: fit.Lags(process.Margin), back: backOf(process.Margin)}
 	memory := r.lags
-	if m, ok := process.Margin.(framework.Persistent); ok {
-		r.series = m.Series(sites)
+	if r.series = fit.SeriesOf(process.Margin, sites); r.series != nil {
 		memory = r.series.Lags()
 	}
 	response, ok := autoregress.Response(memory)

@@ -65,7 +65,13 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if err := f.chooseMargin(ctx); err != nil {
 		return err
 	}
-	if f.Comparison, err = fitMargin(f.family, f.Training); err != nil {
+	if err := f.refuseLimits(); err != nil {
+		return err
+	}
+	if f.Comparison, err = f.fitMargin(f.Training); err != nil {
+		return err
+	}
+	if err := f.checkCensoring(); err != nil {
 		return err
 	}
 	f.chooseLags(lagsGiven)
@@ -131,7 +137,7 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 
 // Fit fits a model on a margin, from all its starts or else from the values near.
 func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string]float64) (*Fit, result.Fit, error) {
-	l, err := m.Likelihood(ctx, on.Panel.Stations, on.Scores)
+	l, err := m.Likelihood(ctx, on.Panel.Stations, on.Data())
 	if err != nil {
 		return nil, result.Fit{}, err
 	}
@@ -164,6 +170,9 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	row := result.Fit{
 		Reason: e.Reason, LogLikelihood: new(e.LogLikelihood()),
 		Parameters: map[string]float64{}, Derived: fitted.Derived(), AtBound: e.AtBound, Starts: e.Starts, Notes: l.Space.Notes,
+	}
+	if l.Censored {
+		row.LogLikelihoodError = new(floats.Norm(e.Errors, 2))
 	}
 	for j, name := range l.Space.Names {
 		row.Parameters[name] = fitted.Values[j]

@@ -5,30 +5,41 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
+	"github.com/tailfield/tailfield/internal/input/limits"
+	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
 )
 
 // A Margin is a margin on some stations, with their normal scores.
 type Margin struct {
 	framework.FittedMargin
-	Panel  *framework.Panel
-	Scores framework.Matrix
+	Panel *framework.Panel
+	// Scores are those that the copulas are fitted to. The ones that Sides marks are limits.
+	Scores, Sides framework.Matrix
 
+	// tail is the config's.
+	tail float64
 	// plainSlopes says why generalised least squares failed, if it did.
 	plainSlopes error
 }
 
-func fitMargin(family framework.Margin, p *framework.Panel) (*Margin, error) {
-	fitted, err := family.Fit(p)
+func (f *Fitting) fitMargin(p *framework.Panel) (*Margin, error) {
+	fitted, err := f.family.Fit(p)
 	if err != nil {
 		return nil, err
 	}
-	return marginOn(fitted, p), coarse.Failure(fitted)
+	return f.marginOn(fitted, p), coarse.Failure(fitted)
 }
 
-func marginOn(fitted framework.FittedMargin, p *framework.Panel) *Margin {
-	return &Margin{FittedMargin: fitted, Panel: p, Scores: margin.Scores(fitted, p)}
+func (f *Fitting) marginOn(fitted framework.FittedMargin, p *framework.Panel) *Margin {
+	z := ScoresOf(fitted, p)
+	m := &Margin{FittedMargin: fitted, Panel: p, Scores: z.Matrix, Sides: z.Sides, tail: f.Config.Tail}
+	m.keepTail()
+	return m
 }
+
+// Data returns the scores with their sides.
+func (m *Margin) Data() copula.Scores { return copula.Scores{Matrix: m.Scores, Sides: m.Sides} }
 
 // marginFamily returns the program's own margin, or else the one that the config names.
 func (s *Set) marginFamily(ctx context.Context) (framework.Margin, error) {
@@ -58,16 +69,21 @@ func Lags(m framework.FittedMargin) []float64 {
 	return nil
 }
 
-// HasMemory reports whether a margin has lags, on the readings or on their scores.
-func HasMemory(m framework.FittedMargin) bool {
-	_, persists := m.(framework.Persistent)
-	return persists || len(Lags(m)) > 0
+// SeriesOf says how a margin's scores at some sites go on in time. It is nil if no lags act on them.
+func SeriesOf(m framework.FittedMargin, sites []framework.Site) framework.Series {
+	if lasting, ok := m.(framework.Lasting); ok {
+		return lasting.Series(sites)
+	}
+	return nil
 }
 
-// Densities returns a panel's normal scores and each row's log density, or nil for a margin that does not tell it.
+// Densities returns a panel's normal scores and each row's log density of its exact readings, or nil for a margin that does not tell it.
 func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.Matrix, rows []float64) {
 	if parametric, ok := m.(framework.Parametric); ok {
-		return parametric.Evaluate(p)
+		scores, _ = parametric.Evaluate(p)
+		exact := framework.Panel{Frame: p.Frame, Stations: p.Stations, Calendar: p.Calendar, Values: limits.Exact(p.Values, limits.Of(m).Sides(p))}
+		_, rows = parametric.Evaluate(&exact)
+		return scores, rows
 	}
 	if IsUniform(m) {
 		return margin.Scores(m, p), make([]float64, p.Values.Rows)

@@ -140,7 +140,7 @@ func (m *Model) choices() space.Choices {
 }
 
 // Likelihood returns the model's copula likelihood on some stations' scores. Close it when done.
-func (m *Model) Likelihood(ctx context.Context, stations []framework.Site, scores framework.Matrix) (*copula.Likelihood, error) {
+func (m *Model) Likelihood(ctx context.Context, stations []framework.Site, scores copula.Scores) (*copula.Likelihood, error) {
 	kernel, err := m.covariance.For(stations)
 	if err != nil {
 		return nil, err

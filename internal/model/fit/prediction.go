@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -42,6 +43,7 @@ func (f *Fitting) chooseLags(lagsGiven bool) {
 func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	c, fitted := &f.Config, f.Comparison.FittedMargin
 	_, hasSlopes := fitted.(framework.Generalisable)
+	hasSlopes = hasSlopes && limits.Of(fitted).Sides(f.Training).Rows == 0
 	large := len(f.Training.Stations) >= leastStationsToSharpen && len(f.Training.Calendar.Times) >= leastDatesToSharpen
 	suits := large && c.Preset == "" && c.Interpolator == "distribution"
 	if c.Prediction.GLS == nil {
@@ -58,7 +60,7 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	}
 	// A local margin's slopes allow for correlated stations as they are.
 	if _, local := fitted.(framework.Local); *c.Prediction.GLS && !hasSlopes && !local {
-		return fault.Input("prediction.gls fits a margin's slopes in space again, and the %s margin cannot do that; set it to false", fitted.Summary().Family)
+		return fault.Input("prediction.gls fits a margin's slopes in space again, and the %s margin cannot do that on these readings; set it to false", fitted.Summary().Family)
 	}
 	return nil
 }
@@ -88,7 +90,7 @@ func (f *Fitting) exemptFixed() {
 
 // PredictionMargin fits the margin that the models predict with to other stations, such as a fold's.
 func (f *Fitting) PredictionMargin(ctx context.Context, p *framework.Panel) (*Margin, error) {
-	m, err := fitMargin(f.family, p)
+	m, err := f.fitMargin(p)
 	if err != nil {
 		return nil, err
 	}
@@ -97,12 +99,14 @@ func (f *Fitting) PredictionMargin(ctx context.Context, p *framework.Panel) (*Ma
 
 // forPrediction returns the margin to predict with, which may be m itself.
 func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error) {
-	if f.dropsLags {
-		plain, err := m.FittedMargin.(framework.Unlaggable).WithoutLags()
+	// A fold may have lags where the whole network has none, or the reverse, as censored readings allow none.
+	_, persists := m.FittedMargin.(framework.Persistent)
+	if lagged, able := m.FittedMargin.(framework.Unlaggable); persists || able && f.dropsLags {
+		plain, err := lagged.WithoutLags()
 		if err != nil {
 			return nil, err
 		}
-		m = marginOn(plain, m.Panel)
+		m = f.marginOn(plain, m.Panel)
 	}
 	if _, able := m.FittedMargin.(framework.Generalisable); !able || !*f.Config.Prediction.GLS {
 		return m, nil
@@ -114,7 +118,7 @@ func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error)
 		kept.plainSlopes = err
 		return &kept, ctx.Err()
 	}
-	return marginOn(general, m.Panel), nil
+	return f.marginOn(general, m.Panel), nil
 }
 
 // generalise takes the stations' correlations from a Gaussian copula, so that one margin serves every family.
@@ -135,7 +139,7 @@ func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.Fitted
 	if working.family, err = copula.Open(ctx, driver.Local(gaussian.Family), nil, false); err != nil {
 		return nil, err
 	}
-	l, err := working.Likelihood(ctx, m.Panel.Stations, m.Scores)
+	l, err := working.Likelihood(ctx, m.Panel.Stations, m.Data())
 	if err != nil {
 		return nil, err
 	}

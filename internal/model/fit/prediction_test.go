@@ -36,9 +36,9 @@ func unresolved() *Fitting {
 
 func sharpen(t *testing.T, f *Fitting, lagsGiven bool) error {
 	t.Helper()
-	family, err := f.marginFamily(t.Context())
-	if err == nil {
-		f.Comparison, err = fitMargin(family, f.Training)
+	var err error
+	if f.family, err = f.marginFamily(t.Context()); err == nil {
+		f.Comparison, err = f.fitMargin(f.Training)
 	}
 	if err != nil {
 		t.Fatal(err)

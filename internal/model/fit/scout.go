@@ -24,7 +24,7 @@ func (m *Model) climb(ctx context.Context, l *copula.Likelihood, on *Margin) (*e
 	for i := range sample {
 		sample[i] = i * len(l.Stations) / scouts
 	}
-	small, err := m.Likelihood(ctx, on.Panel.Select(sample).Stations, on.Scores.Select(nil, sample))
+	small, err := m.Likelihood(ctx, on.Panel.Select(sample).Stations, on.Data().Of(sample))
 	if err != nil {
 		return nil, err
 	}

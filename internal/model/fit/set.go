@@ -17,6 +17,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
 // Parts are a program's own. Each that is nil stands for the one that the config names.
@@ -159,8 +160,11 @@ func (s *Set) EachModel(ctx context.Context, stage string, task func(m *Model) e
 	switch {
 	case len(s.Fitted()) > 0:
 		return nil
-	case len(errs) == 0 || slices.ContainsFunc(errs, func(err error) bool { return !IsTooFew(err) }):
+	case len(errs) == 0 || slices.ContainsFunc(errs, func(err error) bool { return !IsTooFew(err) && !errors.Is(err, copula.ErrNotCensorable) }):
 		return ErrAllFailed
+	}
+	if last := len(errs) - 1; !IsTooFew(errs[last]) {
+		return fault.Input("model %s: %w", models[last].Name, errs[last])
 	}
 	return fault.Input("%w", errs[len(errs)-1])
 }

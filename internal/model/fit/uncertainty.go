@@ -13,7 +13,7 @@ import (
 
 // An Uncertainty is the normal law of a comparison fit's estimates. Its coordinates
 // are the copula's free ones, in the order of space.Space.Free, and then those of
-// the margin if that is framework.Parametric, in the order of its Coordinates.
+// the margin unless that is taken as known, in the order of its Coordinates.
 type Uncertainty struct {
 	Estimate []float64 `json:"estimate"`
 	// Covariance is stored row by row. A coordinate without a standard error has zeros.
@@ -33,6 +33,7 @@ func (m *Model) Departures(f *Fit, stations []framework.Site, reach float64) (pa
 	}
 	centre, lower, upper := s.At(s.Start(nil), natural), s.Lower, s.Upper
 	margin, parametric := f.Margin.(framework.Parametric)
+	parametric = parametric && len(m.Comparison.Uncertainty.Estimate) > len(centre)
 	if parametric {
 		x, marginLower, marginUpper := margin.Coordinates()
 		centre, lower, upper = slices.Concat(centre, x), slices.Concat(lower, marginLower), slices.Concat(upper, marginUpper)

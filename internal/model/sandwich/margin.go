@@ -28,7 +28,7 @@ type Margin struct {
 	influences framework.Matrix
 }
 
-// informed is a margin that knows the negated Hessian of its log-likelihood.
+// informed is a margin that may know the negated Hessian of its log-likelihood. It has no rows if not.
 type informed interface{ Information() framework.Matrix }
 
 // staged is a margin that was fitted one stage after another. Each has its rows' scores by its own
@@ -65,7 +65,8 @@ func NewMargin(fitted framework.FittedMargin, p *framework.Panel) *Margin {
 	var information framework.Matrix
 	if known, ok := fitted.(informed); ok {
 		information = known.Information()
-	} else {
+	}
+	if information.Rows == 0 {
 		information = m.information(framework.Matrix{})
 	}
 	m.influences = influence(information, m.rowScores, m.states)

@@ -44,8 +44,22 @@ type Draws struct {
 	Values  framework.Matrix
 	Weights []float64
 
-	basis []*Vector
-	sites []site
+	basis  []*Vector
+	sites  []site
+	summed []float64
+}
+
+// Pick returns the number of a draw, by their weights.
+func (d *Draws) Pick(rng *rand.Rand) int {
+	pick, _ := slices.BinarySearch(d.summed, rng.Float64()*d.summed[len(d.summed)-1])
+	return pick
+}
+
+// AddSlacks moves a row's limits to the values of one draw.
+func (d *Draws) AddSlacks(z []float64, draw int) {
+	for a, s := range d.sites {
+		z[s.at] += d.Values.At(draw, len(d.basis)+a)
+	}
 }
 
 var errNoDraw = fmt.Errorf("%w: the censored readings have no probability", framework.ErrDomain)
@@ -123,6 +137,7 @@ func (d *Draws) weigh(weights, logs []float64) {
 	}
 	mean := floats.Sum(d.Weights)
 	floats.Scale(1/mean, d.Weights)
+	d.summed = floats.CumSum(make([]float64, len(weights)), d.Weights)
 	var variance float64
 	for first, end := 0, 0; first < len(weights); first = end {
 		for end++; end < len(weights) && weights[end] == weights[first]; {

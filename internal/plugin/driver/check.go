@@ -73,6 +73,11 @@ func CheckGradient(g framework.Gradient, want Want, rows, sites, parameters int)
 			return fmt.Errorf("%v as the log density of row %d: %w", v, i+1, ErrNaN)
 		}
 	}
+	if len(g.Errors) > 0 {
+		if err := CheckVector("errors of the log densities", g.Errors, rows); err != nil {
+			return err
+		}
+	}
 	if want == Density {
 		return nil
 	}

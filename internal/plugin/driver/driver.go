@@ -42,6 +42,8 @@ type Info struct {
 // Abilities are the optional calls.
 type Abilities struct {
 	Gradient, Predict, SimulateGiven, Tail bool
+	// Censored takes sides, and with them has the first three.
+	Censored bool
 }
 
 // Data are the parts of a model that stay the same from call to call.
@@ -50,6 +52,8 @@ type Data struct {
 	Options framework.Options
 	// Scores has a column per site. It has no rows if only Simulate and Tail will follow.
 	Scores framework.Matrix
+	// Sides marks the scores that are limits. It has no rows if none is.
+	Sides framework.Matrix
 }
 
 // A Handle refers to loaded data.

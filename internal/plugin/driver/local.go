@@ -35,6 +35,7 @@ func (l *local) Describe(_ context.Context, options framework.Options) (Info, er
 	_, info.Predict = l.family.(framework.Predictor)
 	_, info.SimulateGiven = l.family.(framework.ConditionalSimulator)
 	_, info.Tail = l.family.(framework.TailFunction)
+	_, info.Censored = l.family.(framework.Censorable)
 	return info, err
 }
 
@@ -42,6 +43,9 @@ func (l *local) Load(_ context.Context, data Data) (Handle, error) {
 	description, err := l.family.Describe(data.Options)
 	if err != nil {
 		return 0, err
+	}
+	if _, able := l.family.(framework.Censorable); data.Sides.Rows > 0 && !able {
+		return 0, errors.ErrUnsupported
 	}
 	entry := loaded{Data: data}
 	for _, p := range description.Parameters {
@@ -63,79 +67,99 @@ func (l *local) Release(_ context.Context, h Handle) error {
 
 func (l *local) Close() error { return nil }
 
-func (l *local) model(at Point) (framework.Model, framework.Matrix, error) {
+// A view is the family's arguments at a point. Censored is nil unless there are sides.
+type view struct {
+	framework.Model
+	z, sides framework.Matrix
+	censored framework.Censorable
+}
+
+func (l *local) view(at Point) (view, error) {
 	l.mu.Lock()
 	data, ok := l.loaded[at.Data]
 	l.mu.Unlock()
-	m := framework.Model{
+	v := view{z: data.Scores, sides: data.Sides, Model: framework.Model{
 		Sites: data.Sites, Omega: at.Omega, Options: data.Options,
 		Parameters: framework.Values{Names: data.names, Numbers: at.Parameters},
+	}}
+	if at.Scores.Rows > 0 {
+		v.z = at.Scores
 	}
 	switch {
 	case !ok:
-		return m, data.Scores, fmt.Errorf("no data are loaded under the handle %d", at.Data)
+		return v, fmt.Errorf("no data are loaded under the handle %d", at.Data)
 	case len(at.Parameters) != len(data.names):
-		return m, data.Scores, fmt.Errorf("got %d values for %d parameters", len(at.Parameters), len(data.names))
-	case at.Scores.Rows > 0:
-		return m, at.Scores, nil
+		return v, fmt.Errorf("got %d values for %d parameters", len(at.Parameters), len(data.names))
+	case v.sides.Rows > 0:
+		v.censored = l.family.(framework.Censorable)
+		return v, CheckShape("sides", v.sides, v.z.Rows, v.z.Cols)
 	}
-	return m, data.Scores, nil
+	return v, nil
 }
 
 func (l *local) Evaluate(_ context.Context, at Point, want Want) (g framework.Gradient, err error) {
-	m, z, err := l.model(at)
-	if err != nil {
-		return g, err
+	v, err := l.view(at)
+	differentiable, able := l.family.(framework.Differentiable)
+	switch {
+	case err != nil:
+	case v.censored != nil && want == Density:
+		g.LogDensity, g.Errors, err = v.censored.CensoredLogDensity(v.Model, v.z, v.sides)
+	case v.censored != nil:
+		return v.censored.CensoredGradient(v.Model, v.z, v.sides, want == ScoresGradient)
+	case want == Density:
+		g.LogDensity, err = l.family.LogDensity(v.Model, v.z)
+	case able:
+		return differentiable.Gradient(v.Model, v.z, want == ScoresGradient)
+	default:
+		err = errors.ErrUnsupported
 	}
-	if want == Density {
-		g.LogDensity, err = l.family.LogDensity(m, z)
-		return g, err
-	}
-	if family, ok := l.family.(framework.Differentiable); ok {
-		return family.Gradient(m, z, want == ScoresGradient)
-	}
-	return g, errors.ErrUnsupported
+	return g, err
 }
 
 func (l *local) Predict(ctx context.Context, at Point, rows []int, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	family, ok := l.family.(framework.Predictor)
-	if !ok {
-		return errors.ErrUnsupported
-	}
-	m, z, err := l.model(at)
-	if err != nil {
-		return err
-	}
-	return family.Predict(m, z.Select(rows, nil), t, levels, func(quantiles framework.Matrix) error {
+	next := func(quantiles framework.Matrix) error {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
 		return emit(quantiles)
-	})
+	}
+	v, err := l.view(at)
+	switch family, able := l.family.(framework.Predictor); {
+	case v.censored == nil && !able:
+		return errors.ErrUnsupported
+	case err != nil:
+		return err
+	case v.censored != nil:
+		return v.censored.CensoredPredict(v.Model, v.z.Select(rows, nil), v.sides.Select(rows, nil), t, levels, next)
+	default:
+		return family.Predict(v.Model, v.z.Select(rows, nil), t, levels, next)
+	}
 }
 
 func (l *local) Simulate(ctx context.Context, at Point, d Draws, emit func(framework.Matrix) error) error {
-	m, _, err := l.model(at)
+	v, err := l.view(at)
 	if err != nil {
 		return err
 	}
-	sample, err := l.family.Simulate(m)
+	sample, err := l.family.Simulate(v.Model)
 	if err != nil {
 		return err
 	}
-	return stream(ctx, sample, len(m.Sites), d, emit)
+	return stream(ctx, sample, len(v.Sites), d, emit)
 }
 
 func (l *local) SimulateGiven(ctx context.Context, at Point, row int, t framework.Targets, d Draws, emit func(framework.Matrix) error) error {
-	family, ok := l.family.(framework.ConditionalSimulator)
-	if !ok {
-		return errors.ErrUnsupported
+	var sample framework.Sampler
+	v, err := l.view(at)
+	switch family, able := l.family.(framework.ConditionalSimulator); {
+	case v.censored == nil && !able:
+		err = errors.ErrUnsupported
+	case err != nil:
+	case v.censored != nil:
+		sample, err = v.censored.CensoredSimulateGiven(v.Model, v.z.Row(row), v.sides.Row(row), t)
+	default:
+		sample, err = family.SimulateGiven(v.Model, v.z.Row(row), t)
 	}
-	m, z, err := l.model(at)
-	if err != nil {
-		return err
-	}
-	sample, err := family.SimulateGiven(m, z.Row(row), t)
 	if err != nil {
 		return err
 	}
@@ -147,11 +171,11 @@ func (l *local) Tail(_ context.Context, at Point, side framework.Side, weights f
 	if !ok {
 		return nil, errors.ErrUnsupported
 	}
-	m, _, err := l.model(at)
+	v, err := l.view(at)
 	if err != nil {
 		return nil, err
 	}
-	return family.Tail(m, side, weights)
+	return family.Tail(v.Model, side, weights)
 }
 
 // stream draws in blocks of about a megabyte, so that memory does not grow with the count.

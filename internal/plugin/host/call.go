@@ -17,7 +17,10 @@ import (
 )
 
 // A shape is the size of a call's data.
-type shape struct{ rows, sites int }
+type shape struct {
+	rows, sites int
+	censored    bool
+}
 
 // patience is the limit on a call's silence. The default allows for a factorisation
 // and a product per row at ten million operations a second, which any language manages.
@@ -26,6 +29,9 @@ func (p *Process) patience(s shape) time.Duration {
 		return p.timeout
 	}
 	operations := float64(s.sites) * float64(s.sites) * float64(s.sites+s.rows)
+	if s.censored { // each row takes factorisations of its own
+		operations *= float64(1 + s.rows/10)
+	}
 	return 2*time.Minute + time.Duration(min(operations/1e7, 1e6))*time.Second
 }
 

@@ -25,7 +25,7 @@ func (p *Process) Describe(ctx context.Context, options framework.Options) (driv
 
 // Load implements driver.Conn.
 func (p *Process) Load(ctx context.Context, data driver.Data) (driver.Handle, error) {
-	s := shape{rows: data.Scores.Rows, sites: len(data.Sites)}
+	s := shape{rows: data.Scores.Rows, sites: len(data.Sites), censored: data.Sides.Rows > 0}
 	reply, err := call(ctx, p, "Load", s, p.rpc.Load, protocol.EncodeData(data))
 	if err != nil {
 		return 0, err

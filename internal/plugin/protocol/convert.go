@@ -13,7 +13,7 @@ func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 // EncodeInfo returns the reply to Describe.
 func EncodeInfo(info driver.Info) *Description {
 	m := &Description{Name: info.Name, Summary: info.Summary, Abilities: &Abilities{
-		Gradient: info.Gradient, Predict: info.Predict, SimulateGiven: info.SimulateGiven, Tail: info.Tail,
+		Gradient: info.Gradient, Predict: info.Predict, SimulateGiven: info.SimulateGiven, Tail: info.Tail, Censored: info.Censored,
 	}}
 	m.Parameters = EncodeParameters(info.Parameters)
 	for _, start := range info.Starts {
@@ -28,7 +28,7 @@ func DecodeInfo(m *Description) driver.Info {
 	info := driver.Info{
 		Description: framework.Description{Name: m.GetName(), Summary: m.GetSummary()},
 		Abilities: driver.Abilities{
-			Gradient: can.GetGradient(), Predict: can.GetPredict(), SimulateGiven: can.GetSimulateGiven(), Tail: can.GetTail(),
+			Gradient: can.GetGradient(), Predict: can.GetPredict(), SimulateGiven: can.GetSimulateGiven(), Tail: can.GetTail(), Censored: can.GetCensored(),
 		},
 	}
 	info.Parameters = DecodeParameters(m.GetParameters())
@@ -62,12 +62,16 @@ func DecodeParameters(list []*Parameter) (parameters []framework.Parameter) {
 
 // EncodeData returns the request of Load.
 func EncodeData(data driver.Data) *Data {
-	return &Data{Sites: EncodeSites(data.Sites), Options: data.Options, Scores: EncodeMatrix(data.Scores)}
+	m := &Data{Sites: EncodeSites(data.Sites), Options: data.Options, Scores: EncodeMatrix(data.Scores)}
+	if data.Sides.Rows > 0 {
+		m.Sides = EncodeMatrix(data.Sides)
+	}
+	return m
 }
 
 // Data inverts EncodeData.
 func (d *Decoder) Data(m *Data) driver.Data {
-	return driver.Data{Sites: d.Sites(m.GetSites()), Options: m.GetOptions(), Scores: d.Matrix(m.GetScores())}
+	return driver.Data{Sites: d.Sites(m.GetSites()), Options: m.GetOptions(), Scores: d.Matrix(m.GetScores()), Sides: d.Matrix(m.GetSides())}
 }
 
 // EncodePoint returns the part that most requests share.
@@ -90,7 +94,7 @@ func (d *Decoder) Point(m *Point) driver.Point {
 func EncodeGradient(g framework.Gradient) *Evaluation {
 	return &Evaluation{
 		LogDensity: EncodeFloats(g.LogDensity), ByParameters: EncodeFloats(g.Parameters),
-		ByOmega: EncodeMatrix(g.Omega), ByScores: EncodeMatrix(g.Scores),
+		ByOmega: EncodeMatrix(g.Omega), ByScores: EncodeMatrix(g.Scores), LogDensityError: EncodeFloats(g.Errors),
 	}
 }
 
@@ -98,7 +102,7 @@ func EncodeGradient(g framework.Gradient) *Evaluation {
 func (d *Decoder) Gradient(m *Evaluation) framework.Gradient {
 	return framework.Gradient{
 		LogDensity: d.Floats(m.GetLogDensity()), Parameters: d.Floats(m.GetByParameters()),
-		Omega: d.Matrix(m.GetByOmega()), Scores: d.Matrix(m.GetByScores()),
+		Omega: d.Matrix(m.GetByOmega()), Scores: d.Matrix(m.GetByScores()), Errors: d.Floats(m.GetLogDensityError()),
 	}
 }
 

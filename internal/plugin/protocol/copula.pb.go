@@ -496,7 +496,9 @@ type Abilities struct {
 	Gradient      bool                   `protobuf:"varint,1,opt,name=gradient,proto3" json:"gradient,omitempty"`
 	Predict       bool                   `protobuf:"varint,2,opt,name=predict,proto3" json:"predict,omitempty"`
 	SimulateGiven bool                   `protobuf:"varint,3,opt,name=simulate_given,json=simulateGiven,proto3" json:"simulate_given,omitempty"`
-	Tail          bool                   `protobuf:"varint,4,opt,name=tail,proto3" json:"tail,omitempty"` // Field 5 is kept for censored values, and field 6 for a sparse omega.
+	Tail          bool                   `protobuf:"varint,4,opt,name=tail,proto3" json:"tail,omitempty"`
+	// Takes Data.sides, and with them answers Evaluate for every want, Predict and SimulateGiven.
+	Censored      bool `protobuf:"varint,5,opt,name=censored,proto3" json:"censored,omitempty"` // Field 6 is kept for a sparse omega.
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -559,13 +561,23 @@ func (x *Abilities) GetTail() bool {
 	return false
 }
 
+func (x *Abilities) GetCensored() bool {
+	if x != nil {
+		return x.Censored
+	}
+	return false
+}
+
 type Data struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Sites   *Sites                 `protobuf:"bytes,1,opt,name=sites,proto3" json:"sites,omitempty"`
 	Options map[string]string      `protobuf:"bytes,2,rep,name=options,proto3" json:"options,omitempty" protobuf_key:"bytes,1,opt,name=key" protobuf_val:"bytes,2,opt,name=value"`
 	// Normal scores: a row per time, a column per site, and NaN in the gaps. It
 	// has no rows if only Simulate and Tail will follow.
-	Scores        *Matrix `protobuf:"bytes,3,opt,name=scores,proto3" json:"scores,omitempty"` // Field 4 is kept for the intervals in which censored scores lie.
+	Scores *Matrix `protobuf:"bytes,3,opt,name=scores,proto3" json:"scores,omitempty"`
+	// -1 where the value lies below its score, 1 where it lies above, and otherwise 0.
+	// It has no rows unless the family declares the ability, and some score is a limit.
+	Sides         *Matrix `protobuf:"bytes,4,opt,name=sides,proto3" json:"sides,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -617,6 +629,13 @@ func (x *Data) GetOptions() map[string]string {
 func (x *Data) GetScores() *Matrix {
 	if x != nil {
 		return x.Scores
+	}
+	return nil
+}
+
+func (x *Data) GetSides() *Matrix {
+	if x != nil {
+		return x.Sides
 	}
 	return nil
 }
@@ -709,8 +728,8 @@ type Point struct {
 	Parameters []byte `protobuf:"bytes,2,opt,name=parameters,proto3" json:"parameters,omitempty"`
 	// The sites' correlation matrix.
 	Omega *Matrix `protobuf:"bytes,3,opt,name=omega,proto3" json:"omega,omitempty"`
-	// If it has rows, it stands in for the data's scores in this call.
-	Scores        *Matrix `protobuf:"bytes,4,opt,name=scores,proto3" json:"scores,omitempty"`
+	// If it has rows, it stands in for the data's scores in this call, under the same sides.
+	Scores        *Matrix `protobuf:"bytes,4,opt,name=scores,proto3" json:"scores,omitempty"` // Field 5 is kept for other sides, and field 6 for a sparse form that stands in for omega.
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -833,9 +852,12 @@ type Evaluation struct {
 	// Symmetric, with (i, k) and (k, i) as separate entries. The diagonal is ignored.
 	ByOmega *Matrix `protobuf:"bytes,3,opt,name=by_omega,json=byOmega,proto3" json:"by_omega,omitempty"`
 	// Zero in the gaps.
-	ByScores      *Matrix `protobuf:"bytes,4,opt,name=by_scores,json=byScores,proto3" json:"by_scores,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	ByScores *Matrix `protobuf:"bytes,4,opt,name=by_scores,json=byScores,proto3" json:"by_scores,omitempty"`
+	// With sides, WANT_DENSITY gives unbiased log densities, and here their Monte Carlo
+	// standard errors. The other wants may give a smooth approximation and its derivatives.
+	LogDensityError []byte `protobuf:"bytes,5,opt,name=log_density_error,json=logDensityError,proto3" json:"log_density_error,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *Evaluation) Reset() {
@@ -892,6 +914,13 @@ func (x *Evaluation) GetByOmega() *Matrix {
 func (x *Evaluation) GetByScores() *Matrix {
 	if x != nil {
 		return x.ByScores
+	}
+	return nil
+}
+
+func (x *Evaluation) GetLogDensityError() []byte {
+	if x != nil {
+		return x.LogDensityError
 	}
 	return nil
 }
@@ -1350,16 +1379,18 @@ const file_copula_proto_rawDesc = "" +
 	"\x06values\x18\x01 \x03(\v2\x1f.tailfield.v1.Start.ValuesEntryR\x06values\x1a9\n" +
 	"\vValuesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"|\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x98\x01\n" +
 	"\tAbilities\x12\x1a\n" +
 	"\bgradient\x18\x01 \x01(\bR\bgradient\x12\x18\n" +
 	"\apredict\x18\x02 \x01(\bR\apredict\x12%\n" +
 	"\x0esimulate_given\x18\x03 \x01(\bR\rsimulateGiven\x12\x12\n" +
-	"\x04tail\x18\x04 \x01(\bR\x04tail\"\xd6\x01\n" +
+	"\x04tail\x18\x04 \x01(\bR\x04tail\x12\x1a\n" +
+	"\bcensored\x18\x05 \x01(\bR\bcensored\"\x82\x02\n" +
 	"\x04Data\x12)\n" +
 	"\x05sites\x18\x01 \x01(\v2\x13.tailfield.v1.SitesR\x05sites\x129\n" +
 	"\aoptions\x18\x02 \x03(\v2\x1f.tailfield.v1.Data.OptionsEntryR\aoptions\x12,\n" +
-	"\x06scores\x18\x03 \x01(\v2\x14.tailfield.v1.MatrixR\x06scores\x1a:\n" +
+	"\x06scores\x18\x03 \x01(\v2\x14.tailfield.v1.MatrixR\x06scores\x12*\n" +
+	"\x05sides\x18\x04 \x01(\v2\x14.tailfield.v1.MatrixR\x05sides\x1a:\n" +
 	"\fOptionsEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
 	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01\"\x18\n" +
@@ -1376,14 +1407,15 @@ const file_copula_proto_rawDesc = "" +
 	"\x06scores\x18\x04 \x01(\v2\x14.tailfield.v1.MatrixR\x06scores\"^\n" +
 	"\x0fEvaluateRequest\x12#\n" +
 	"\x02at\x18\x01 \x01(\v2\x13.tailfield.v1.PointR\x02at\x12&\n" +
-	"\x04want\x18\x02 \x01(\x0e2\x12.tailfield.v1.WantR\x04want\"\xb6\x01\n" +
+	"\x04want\x18\x02 \x01(\x0e2\x12.tailfield.v1.WantR\x04want\"\xe2\x01\n" +
 	"\n" +
 	"Evaluation\x12\x1f\n" +
 	"\vlog_density\x18\x01 \x01(\fR\n" +
 	"logDensity\x12#\n" +
 	"\rby_parameters\x18\x02 \x01(\fR\fbyParameters\x12/\n" +
 	"\bby_omega\x18\x03 \x01(\v2\x14.tailfield.v1.MatrixR\abyOmega\x121\n" +
-	"\tby_scores\x18\x04 \x01(\v2\x14.tailfield.v1.MatrixR\bbyScores\"1\n" +
+	"\tby_scores\x18\x04 \x01(\v2\x14.tailfield.v1.MatrixR\bbyScores\x12*\n" +
+	"\x11log_density_error\x18\x05 \x01(\fR\x0flogDensityError\"1\n" +
 	"\x05Draws\x12\x14\n" +
 	"\x05count\x18\x01 \x01(\x04R\x05count\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\"a\n" +
@@ -1476,45 +1508,46 @@ var file_copula_proto_depIdxs = []int32{
 	2,  // 7: tailfield.v1.Data.sites:type_name -> tailfield.v1.Sites
 	23, // 8: tailfield.v1.Data.options:type_name -> tailfield.v1.Data.OptionsEntry
 	1,  // 9: tailfield.v1.Data.scores:type_name -> tailfield.v1.Matrix
-	1,  // 10: tailfield.v1.Point.omega:type_name -> tailfield.v1.Matrix
-	1,  // 11: tailfield.v1.Point.scores:type_name -> tailfield.v1.Matrix
-	11, // 12: tailfield.v1.EvaluateRequest.at:type_name -> tailfield.v1.Point
-	0,  // 13: tailfield.v1.EvaluateRequest.want:type_name -> tailfield.v1.Want
-	1,  // 14: tailfield.v1.Evaluation.by_omega:type_name -> tailfield.v1.Matrix
-	1,  // 15: tailfield.v1.Evaluation.by_scores:type_name -> tailfield.v1.Matrix
-	11, // 16: tailfield.v1.SimulateRequest.at:type_name -> tailfield.v1.Point
-	14, // 17: tailfield.v1.SimulateRequest.draws:type_name -> tailfield.v1.Draws
-	2,  // 18: tailfield.v1.Targets.sites:type_name -> tailfield.v1.Sites
-	1,  // 19: tailfield.v1.Targets.cross:type_name -> tailfield.v1.Matrix
-	1,  // 20: tailfield.v1.Targets.omega:type_name -> tailfield.v1.Matrix
-	11, // 21: tailfield.v1.PredictRequest.at:type_name -> tailfield.v1.Point
-	16, // 22: tailfield.v1.PredictRequest.targets:type_name -> tailfield.v1.Targets
-	11, // 23: tailfield.v1.SimulateGivenRequest.at:type_name -> tailfield.v1.Point
-	16, // 24: tailfield.v1.SimulateGivenRequest.targets:type_name -> tailfield.v1.Targets
-	14, // 25: tailfield.v1.SimulateGivenRequest.draws:type_name -> tailfield.v1.Draws
-	11, // 26: tailfield.v1.TailRequest.at:type_name -> tailfield.v1.Point
-	1,  // 27: tailfield.v1.TailRequest.weights:type_name -> tailfield.v1.Matrix
-	3,  // 28: tailfield.v1.Copula.Describe:input_type -> tailfield.v1.DescribeRequest
-	8,  // 29: tailfield.v1.Copula.Load:input_type -> tailfield.v1.Data
-	9,  // 30: tailfield.v1.Copula.Release:input_type -> tailfield.v1.Handle
-	12, // 31: tailfield.v1.Copula.Evaluate:input_type -> tailfield.v1.EvaluateRequest
-	15, // 32: tailfield.v1.Copula.Simulate:input_type -> tailfield.v1.SimulateRequest
-	17, // 33: tailfield.v1.Copula.Predict:input_type -> tailfield.v1.PredictRequest
-	18, // 34: tailfield.v1.Copula.SimulateGiven:input_type -> tailfield.v1.SimulateGivenRequest
-	19, // 35: tailfield.v1.Copula.Tail:input_type -> tailfield.v1.TailRequest
-	4,  // 36: tailfield.v1.Copula.Describe:output_type -> tailfield.v1.Description
-	9,  // 37: tailfield.v1.Copula.Load:output_type -> tailfield.v1.Handle
-	10, // 38: tailfield.v1.Copula.Release:output_type -> tailfield.v1.Released
-	13, // 39: tailfield.v1.Copula.Evaluate:output_type -> tailfield.v1.Evaluation
-	1,  // 40: tailfield.v1.Copula.Simulate:output_type -> tailfield.v1.Matrix
-	1,  // 41: tailfield.v1.Copula.Predict:output_type -> tailfield.v1.Matrix
-	1,  // 42: tailfield.v1.Copula.SimulateGiven:output_type -> tailfield.v1.Matrix
-	20, // 43: tailfield.v1.Copula.Tail:output_type -> tailfield.v1.TailValues
-	36, // [36:44] is the sub-list for method output_type
-	28, // [28:36] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	1,  // 10: tailfield.v1.Data.sides:type_name -> tailfield.v1.Matrix
+	1,  // 11: tailfield.v1.Point.omega:type_name -> tailfield.v1.Matrix
+	1,  // 12: tailfield.v1.Point.scores:type_name -> tailfield.v1.Matrix
+	11, // 13: tailfield.v1.EvaluateRequest.at:type_name -> tailfield.v1.Point
+	0,  // 14: tailfield.v1.EvaluateRequest.want:type_name -> tailfield.v1.Want
+	1,  // 15: tailfield.v1.Evaluation.by_omega:type_name -> tailfield.v1.Matrix
+	1,  // 16: tailfield.v1.Evaluation.by_scores:type_name -> tailfield.v1.Matrix
+	11, // 17: tailfield.v1.SimulateRequest.at:type_name -> tailfield.v1.Point
+	14, // 18: tailfield.v1.SimulateRequest.draws:type_name -> tailfield.v1.Draws
+	2,  // 19: tailfield.v1.Targets.sites:type_name -> tailfield.v1.Sites
+	1,  // 20: tailfield.v1.Targets.cross:type_name -> tailfield.v1.Matrix
+	1,  // 21: tailfield.v1.Targets.omega:type_name -> tailfield.v1.Matrix
+	11, // 22: tailfield.v1.PredictRequest.at:type_name -> tailfield.v1.Point
+	16, // 23: tailfield.v1.PredictRequest.targets:type_name -> tailfield.v1.Targets
+	11, // 24: tailfield.v1.SimulateGivenRequest.at:type_name -> tailfield.v1.Point
+	16, // 25: tailfield.v1.SimulateGivenRequest.targets:type_name -> tailfield.v1.Targets
+	14, // 26: tailfield.v1.SimulateGivenRequest.draws:type_name -> tailfield.v1.Draws
+	11, // 27: tailfield.v1.TailRequest.at:type_name -> tailfield.v1.Point
+	1,  // 28: tailfield.v1.TailRequest.weights:type_name -> tailfield.v1.Matrix
+	3,  // 29: tailfield.v1.Copula.Describe:input_type -> tailfield.v1.DescribeRequest
+	8,  // 30: tailfield.v1.Copula.Load:input_type -> tailfield.v1.Data
+	9,  // 31: tailfield.v1.Copula.Release:input_type -> tailfield.v1.Handle
+	12, // 32: tailfield.v1.Copula.Evaluate:input_type -> tailfield.v1.EvaluateRequest
+	15, // 33: tailfield.v1.Copula.Simulate:input_type -> tailfield.v1.SimulateRequest
+	17, // 34: tailfield.v1.Copula.Predict:input_type -> tailfield.v1.PredictRequest
+	18, // 35: tailfield.v1.Copula.SimulateGiven:input_type -> tailfield.v1.SimulateGivenRequest
+	19, // 36: tailfield.v1.Copula.Tail:input_type -> tailfield.v1.TailRequest
+	4,  // 37: tailfield.v1.Copula.Describe:output_type -> tailfield.v1.Description
+	9,  // 38: tailfield.v1.Copula.Load:output_type -> tailfield.v1.Handle
+	10, // 39: tailfield.v1.Copula.Release:output_type -> tailfield.v1.Released
+	13, // 40: tailfield.v1.Copula.Evaluate:output_type -> tailfield.v1.Evaluation
+	1,  // 41: tailfield.v1.Copula.Simulate:output_type -> tailfield.v1.Matrix
+	1,  // 42: tailfield.v1.Copula.Predict:output_type -> tailfield.v1.Matrix
+	1,  // 43: tailfield.v1.Copula.SimulateGiven:output_type -> tailfield.v1.Matrix
+	20, // 44: tailfield.v1.Copula.Tail:output_type -> tailfield.v1.TailValues
+	37, // [37:45] is the sub-list for method output_type
+	29, // [29:37] is the sub-list for method input_type
+	29, // [29:29] is the sub-list for extension type_name
+	29, // [29:29] is the sub-list for extension extendee
+	0,  // [0:29] is the sub-list for field type_name
 }
 
 func init() { file_copula_proto_init() }

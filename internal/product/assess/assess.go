@@ -22,6 +22,8 @@ type Findings struct {
 	Empirical []measure.Measures
 	Chi       *measure.Chi
 	Evidence  map[*fit.Model]*Evidence
+	// Window censors the models' draws as the data were, before either is measured.
+	Window fit.Window
 
 	days  score.Days
 	folds []fold
@@ -52,8 +54,10 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 		return nil, fit.ErrAllFailed
 	}
 	a = newFindings(f)
-	a.Empirical = measure.Of(f.Comparison.Scores, a.Pairs)
-	a.Chi = measure.NewChi(f.Comparison.Scores, f.Training.Stations, a.Pairs)
+	a.Window = f.Comparison.Window()
+	tied := a.Window.Tie(f.Comparison.Scores)
+	a.Empirical = measure.Of(tied, a.Pairs)
+	a.Chi = measure.NewChi(tied, f.Training.Stations, a.Pairs)
 	a.Result.Data.Suspects, a.Result.Data.MoreSuspects = suspect.Worst(a.Data)
 	a.Result.Dependence = new(measure.Means(a.Empirical))
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
@@ -107,6 +111,7 @@ func (a *Findings) measureModel(ctx context.Context, m *fit.Model) error {
 	if err != nil {
 		return err
 	}
+	z = a.Window.Tie(z)
 	a.Evidence[m].Measures = measure.Of(z, a.Pairs)
 	a.Evidence[m].Chi = a.Chi.Envelopes(z, a.Seed("chi"))
 	m.Row.Delta = new(measure.Delta(a.Empirical, a.Evidence[m].Measures))

@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/copula"
@@ -31,10 +30,10 @@ func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
 	if margins == nil {
 		return nil
 	}
-	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, margin.Scores(whole, a.Data.Panel))
+	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, fit.ScoresOf(whole, a.Data.Panel))
 	var given []float64
 	if err == nil {
-		given, err = f.LogDensity(ctx, a.Training.Stations, margin.Scores(whole, a.Training))
+		given, err = f.LogDensity(ctx, a.Training.Stations, fit.ScoresOf(whole, a.Training))
 	}
 	if err != nil && !copula.Refused(err) {
 		return err

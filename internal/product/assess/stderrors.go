@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/sandwich"
@@ -21,6 +20,9 @@ func (a *Findings) addMarginErrors() *sandwich.Margin {
 		if c, err := m.Covariance(); err == nil {
 			a.Result.Margin.StdErrors = sandwich.MarginErrors(p, c)
 		}
+	}
+	if a.Config.Tail != 0 { // the tail's limit does not move with the margin, but readings cross it
+		return sandwich.NewMargin(struct{ framework.FittedMargin }{a.Comparison.FittedMargin}, a.Training)
 	}
 	return m
 }
@@ -47,16 +49,16 @@ func (a *Findings) addStdErrors(ctx context.Context, m *fit.Model, shared *sandw
 	if row.Margin != nil {
 		row.Margin.StdErrors = sandwich.MarginErrors(p, c)
 	}
-	if !parametric && !fit.IsRanked(f.Margin) && !fit.IsUniform(f.Margin) {
+	if (a.Config.Tail != 0 || !parametric && !fit.IsRanked(f.Margin)) && !fit.IsUniform(f.Margin) {
 		row.Notes = append(row.Notes, "the standard errors take the margin as known, and so may be too small")
 	}
 	return nil
 }
 
 func (a *Findings) covarianceOf(ctx context.Context, m *fit.Model, shared *sandwich.Margin) (s *space.Space, c *sandwich.Covariance, err error) {
-	f, scores, full := m.Comparison, a.Comparison.Scores, a.Config.Estimator == "full"
+	f, scores, full := m.Comparison, a.Comparison.Data(), a.Config.Estimator == "full"
 	if full {
-		scores = margin.Scores(f.Margin, a.Training)
+		scores = fit.ScoresOf(f.Margin, a.Training)
 	}
 	l, err := m.Likelihood(ctx, a.Training.Stations, scores)
 	if err != nil {

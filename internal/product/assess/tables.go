@@ -5,10 +5,12 @@ import (
 	"errors"
 	"math"
 	"path/filepath"
+	"strconv"
 
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/base/sheet"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -36,8 +38,13 @@ func (a *Findings) uniformsTable(s *sheet.Sheet) {
 	s.End()
 	for _, t := range fit.UsedRows(a.Comparison.Scores) {
 		s.Text(a.Training.Calendar.Label(t))
-		for _, z := range a.Comparison.Scores.Row(t) {
-			s.Exact(min(special.CDF(z), math.Nextafter(1, 0)))
+		for j, z := range a.Comparison.Scores.Row(t) {
+			u := min(special.CDF(z), math.Nextafter(1, 0))
+			if side := limits.At(a.Comparison.Sides, t, j); side != 0 {
+				s.Text(limits.Sign(side) + strconv.FormatFloat(u, 'g', -1, 64))
+			} else {
+				s.Exact(u)
+			}
 		}
 		s.End()
 	}

@@ -117,8 +117,8 @@ func (j *job) doubtRecord(r *Record) {
 		j.doubt("the record, from %s to %s, does not cover the year, so there is no figure per year; the counts are for its own %d time steps",
 			c.Label(0), c.Label(len(c.Times)-1), len(c.Times))
 	}
-	if len(c.Times) > 1 && !fit.HasMemory(j.asked[0].Comparison.Margin) {
-		j.doubt("the margin has no lags, so the episodes and ranges take the time steps as independent; for persistence, fit a skew-t or normal margin with margin.ar")
+	if m := j.asked[0].Comparison.Margin; len(c.Times) > 1 && len(fit.Lags(m)) == 0 && fit.SeriesOf(m, r.sites) == nil {
+		j.doubt("the margin has no lags, so the episodes and ranges take the time steps as independent; for persistence, fit a skew-t, normal or rain margin with margin.ar")
 	}
 	var lacking []string
 	for _, m := range j.asked {

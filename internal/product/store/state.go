@@ -37,6 +37,8 @@ type storedPanel struct {
 	// Values are little-endian doubles, by time and then by station. CRC32 is their checksum.
 	Values []byte `json:"values"`
 	CRC32  uint32 `json:"crc32"`
+	// Sides has a signed byte for each value, if some are limits.
+	Sides []byte `json:"sides,omitempty"`
 }
 
 type storedStation struct {
@@ -71,12 +73,16 @@ func storePanel(d *dataset.Dataset) storedPanel {
 	for _, v := range p.Values.Data {
 		s.Values = binary.LittleEndian.AppendUint64(s.Values, math.Float64bits(v))
 	}
+	for _, side := range p.Sides.Data {
+		s.Sides = append(s.Sides, byte(int8(side)))
+	}
 	s.CRC32 = crc32.ChecksumIEEE(s.Values)
 	return s
 }
 
 func (s storedPanel) dataset() (*dataset.Dataset, error) {
-	if len(s.Values) == 0 || len(s.Values) != 8*len(s.Times)*len(s.Stations) || crc32.ChecksumIEEE(s.Values) != s.CRC32 || !slices.IsSorted(s.Times) {
+	if len(s.Values) == 0 || len(s.Values) != 8*len(s.Times)*len(s.Stations) || crc32.ChecksumIEEE(s.Values) != s.CRC32 || !slices.IsSorted(s.Times) ||
+		s.Sides != nil && 8*len(s.Sides) != len(s.Values) {
 		return nil, errors.New("the readings are not those that were stored")
 	}
 	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: framework.NewMatrix(len(s.Times), len(s.Stations))}
@@ -89,6 +95,12 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 	}
 	for i := range p.Values.Data {
 		p.Values.Data[i] = math.Float64frombits(binary.LittleEndian.Uint64(s.Values[8*i:]))
+	}
+	if s.Sides != nil {
+		p.Sides = framework.NewMatrix(p.Values.Rows, p.Values.Cols)
+	}
+	for i, side := range s.Sides {
+		p.Sides.Data[i] = float64(int8(side))
 	}
 	return d, nil
 }

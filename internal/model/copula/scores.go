@@ -1,0 +1,31 @@
+package copula
+
+import (
+	"errors"
+
+	"github.com/tailfield/tailfield/framework"
+)
+
+// Scores are the stations' normal scores. Those that have a side are limits.
+type Scores struct {
+	framework.Matrix
+	// Sides has no rows if every score is exact.
+	Sides framework.Matrix
+}
+
+// Exact returns scores without a limit.
+func Exact(z framework.Matrix) Scores { return Scores{Matrix: z} }
+
+// Censored reports whether some are limits.
+func (s Scores) Censored() bool { return s.Sides.Rows > 0 }
+
+// Of returns those of some stations.
+func (s Scores) Of(stations []int) Scores {
+	if s.Matrix = s.Select(nil, stations); s.Censored() {
+		s.Sides = s.Sides.Select(nil, stations)
+	}
+	return s
+}
+
+// ErrNotCensorable refuses limits to a family that would take them for readings.
+var ErrNotCensorable = errors.New("it cannot take censored readings, as its plugin does not declare that ability; a family that is built with the Go kit has it")
