@@ -2,14 +2,19 @@ package plugins_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"strconv"
+	"strings"
 	"testing"
+	"time"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/model/space"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -115,17 +120,19 @@ func TestTheChanceOfADryDateIsUnbiasedAndKnowsItsError(t *testing.T) {
 func typicalCases() map[string]reference {
 	cases := map[string]reference{}
 	for name, parameters := range map[string]map[string]float64{
-		"gaussian":        {},
-		"factor":          {"alpha_l": 1.2, "alpha_u": 0.5},
-		"m1":              {"alpha_l": 0.6, "alpha_u": 1.2, "alpha_0": 2, "alpha_1": -2.5, "alpha_2": 1},
-		"m2":              {"alpha_0": 1.2, "beta_0": 0.8, "beta_1": -2, "beta_2": -1},
-		"grouped-t":       {"nu_0": 1, "nu_1": 0.8, "nu_2": -0.5},
-		"student-t":       {"nu": 4},
-		"skew-t":          {"nu": 5, "alpha_0": 1.5, "alpha_1": -2, "alpha_2": 1},
-		"huser-wadsworth": {"delta": 0.55},
+		"gaussian":          {},
+		"factor":            {"alpha_l": 1.2, "alpha_u": 0.5},
+		"m1":                {"alpha_l": 0.6, "alpha_u": 1.2, "alpha_0": 2, "alpha_1": -2.5, "alpha_2": 1},
+		"m2":                {"alpha_0": 1.2, "beta_0": 0.8, "beta_1": -2, "beta_2": -1},
+		"grouped-t":         {"nu_0": 1, "nu_1": 0.8, "nu_2": -0.5},
+		"grouped-t, uneven": {"nu_0": 0.5, "nu_1": 2.5, "nu_2": -1.5},
+		"student-t":         {"nu": 4},
+		"skew-t":            {"nu": 5, "alpha_0": 1.5, "alpha_1": -2, "alpha_2": 1},
+		"huser-wadsworth":   {"delta": 0.55},
 	} {
 		parameters["range"], parameters["power"], parameters["nugget"] = 0.9, 1.3, 0.05
-		cases[name] = reference{Family: name, Parameters: parameters}
+		family, _, _ := strings.Cut(name, ",")
+		cases[name] = reference{Family: family, Parameters: parameters}
 	}
 	return cases
 }
@@ -150,5 +157,55 @@ func TestCensoredGradientsMatchDifferences(t *testing.T) {
 		f, m := c.modelAt(t, scattered(7))
 		z, sides := censorOutside(punch(simulate(t, f, m, 8), 0.15), 0, 1.3)
 		compareGradient(t, name, smooth{f, sides}, m, z, 5e-3)
+	}
+}
+
+// The lower 60% are censored. That leaves nothing of a shock in the lower tail, so its size is given.
+func TestFittingCensoredDrawsRecoversTheTruth(t *testing.T) {
+	for family, truths := range map[string]map[string]float64{
+		"gaussian":        {},
+		"factor":          {"alpha_l": 0.8, "alpha_u": 1.5},
+		"m1":              {"alpha_l": 0.8, "alpha_u": 1.5, "alpha_0": 1, "alpha_1": 3, "alpha_2": -2},
+		"m2":              {"alpha_0": 2, "beta_0": 1.5, "beta_1": -2.5, "beta_2": -2.5},
+		"grouped-t":       {"nu_0": 1, "nu_1": 1, "nu_2": -0.5},
+		"student-t":       {"nu": 5},
+		"skew-t":          {"nu": 5, "alpha_0": 1, "alpha_1": 3, "alpha_2": -2},
+		"huser-wadsworth": {"delta": 0.6},
+	} {
+		t.Run(family, func(t *testing.T) {
+			t.Parallel()
+			truths["range"], truths["power"] = 0.5, 1.5
+			f, m := reference{Family: family, Parameters: truths}.modelAt(t, scattered(10))
+			var c space.Choices
+			if size, ok := truths["alpha_l"]; ok {
+				c.Fixed = map[string]float64{"alpha_l": size}
+			}
+			var z copula.Scores
+			z.Matrix, z.Sides = censorOutside(simulate(t, f, m, 600), special.Quantile(0.6)-0.045, math.Inf(1))
+			checkRecovery(t, family, truths, f, m.Sites, z, c)
+		})
+	}
+}
+
+// BenchmarkCensored reports a gradient's time with two thirds of the scores censored, over that with none.
+func BenchmarkCensored(b *testing.B) {
+	for _, name := range []string{"gaussian", "m1", "skew-t", "grouped-t"} {
+		for _, stations := range []int{10, 96} {
+			b.Run(fmt.Sprint(name, "/", stations), func(b *testing.B) {
+				f, m := typicalCases()[name].modelAt(b, scattered(stations))
+				exact := simulate(b, f, m, 150)
+				z, sides := censorOutside(exact, 0.43-0.005*float64(stations), math.Inf(1))
+				var plain time.Duration
+				for b.Loop() {
+					succeeds(f.(framework.Censorable).CensoredGradient(m, z, sides, false))
+					b.StopTimer()
+					began := time.Now()
+					succeeds(f.(framework.Differentiable).Gradient(m, exact, false))
+					plain += time.Since(began)
+					b.StartTimer()
+				}
+				b.ReportMetric(b.Elapsed().Seconds()/plain.Seconds(), "x/exact")
+			})
+		}
 	}
 }

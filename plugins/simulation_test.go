@@ -112,28 +112,32 @@ func TestFittingDrawsRecoversTheTruth(t *testing.T) {
 	} {
 		c.parameters["range"], c.parameters["power"] = 0.5, 1.5
 		f, m := reference{Family: c.family, Parameters: c.parameters}.modelAt(t, scattered(12))
-		values, errors := fitDraws(t, f, m, c.free)
-		for name, truth := range c.parameters {
-			if e := errors[name]; !(math.Abs(values[name]-truth) < 3.5*e && e < 0.5*max(1, math.Abs(truth))) {
-				t.Errorf("%s: %s is %.3f ± %.3f, want %v", c.family, name, values[name], e, truth)
-			}
+		checkRecovery(t, c.family, c.parameters, f, m.Sites, copula.Exact(simulate(t, f, m, 600)), space.Choices{Free: c.free})
+	}
+}
+
+func checkRecovery(t *testing.T, family string, truths map[string]float64, f framework.Copula, sites []framework.Site, z copula.Scores, c space.Choices) {
+	values, errors := fitDraws(t, f, sites, z, c)
+	for name, truth := range truths {
+		_, fixed := c.Fixed[name]
+		if e := errors[name]; !fixed && !(math.Abs(values[name]-truth) < 3.5*e && e < 0.5*max(1, math.Abs(truth))) {
+			t.Errorf("%s: %s is %.3f ± %.3f, want %v", family, name, values[name], e, truth)
 		}
 	}
 }
 
 // fitDraws fits a family, from its own starts, to draws from a model. It returns the estimates and their standard errors.
-func fitDraws(t *testing.T, f framework.Copula, m framework.Model, free []string) (values, errors map[string]float64) {
-	z := simulate(t, f, m, 600)
+func fitDraws(t *testing.T, f framework.Copula, sites []framework.Site, z copula.Scores, c space.Choices) (values, errors map[string]float64) {
 	running := succeeds(copula.Open(t.Context(), driver.Local(f), nil, false))
-	kernel := succeeds(succeeds(covariance.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(m.Sites))
-	l := succeeds(copula.NewLikelihood(t.Context(), running, kernel, m.Sites, copula.Exact(z), space.Choices{Free: free}))
+	kernel := succeeds(succeeds(covariance.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(sites))
+	l := succeeds(copula.NewLikelihood(t.Context(), running, kernel, sites, z, c))
 	defer l.Close()
 	e := succeeds(estimate.IFM(t.Context(), l))
 	values = map[string]float64{}
 	for j, name := range l.Space.Names {
 		values[name] = e.Model.Values[j]
 	}
-	panel := &framework.Panel{Stations: m.Sites, Values: framework.NewMatrix(z.Rows, z.Cols)}
+	panel := &framework.Panel{Stations: sites, Values: framework.NewMatrix(z.Rows, z.Cols)}
 	for i, v := range z.Data {
 		panel.Values.Data[i] = special.CDF(v)
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -9,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // printResult writes the comparison for the terminal.
@@ -18,7 +20,7 @@ func printResult(w io.Writer, r *result.Result) {
 	if len(r.Defaults) > 0 {
 		fmt.Fprintf(w, "\nChosen from the data:\n  %s\n", strings.Join(r.Defaults, "\n  "))
 	}
-	rows := [][]string{{"model", "status", "loglik", "BIC", "Δρ", "Δ_L", "Δ_U", "Δ3", "RMSE", "CRPS", "90% cover", "CV RMSE", "CV CRPS", "CV cover", "joint"}}
+	rows := [][]string{{"model", "status", "loglik", "BIC", "Δρ", "Δ_L", "Δ_U", "Δ3", "RMSE", "CRPS", "90% cover", "CV RMSE", "CV CRPS", "CV cover", "Brier", "joint"}}
 	for _, m := range r.Models {
 		name, delta := m.Name, make([]string, 4)
 		if name == r.Selected {
@@ -29,17 +31,22 @@ func printResult(w io.Writer, r *result.Result) {
 		if d, f := m.Delta, m.NoiseFloor; d != nil && f != nil {
 			delta = []string{deltaCell(d.Rho, f.Rho), deltaCell(d.Lower, f.Lower), deltaCell(d.Upper, f.Upper), deltaCell(d.Skew, f.Skew)}
 		}
-		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell(m.LogLikelihood, 1), cell(m.BIC, 1)}, delta, skillCells(m.Skill), []string{jointCell(m.Joint)}))
+		rows = append(rows, slices.Concat([]string{name, string(m.Status), cell(m.LogLikelihood, 1), cell(m.BIC, 1)}, delta, skillCells(m.Skill), []string{brierCell(m.Skill), jointCell(m.Joint)}))
 	}
 	for _, b := range r.Baselines {
-		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill), []string{""}))
+		rows = append(rows, slices.Concat([]string{b.Name, "baseline"}, make([]string, 6), skillCells(b.Skill), []string{brierCell(b.Skill), ""}))
 	}
 	fmt.Fprintln(w)
 	printTable(w, rows, 2)
 	if d := r.Dependence; d != nil && !math.IsNaN(d.Rho) {
 		fmt.Fprintln(w, "\nIn brackets: the noise floor, which is the Δ of data simulated from the model itself")
-		fmt.Fprintf(w, "Mean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
-			cell(&d.Lower, 3), cell(&d.Upper, 3), cell(&d.Normal, 3))
+		if !math.IsNaN(d.Normal) {
+			fmt.Fprintf(w, "Mean tail-weighted dependence in the data: ϱ_L %s, ϱ_U %s; a Gaussian copula would give ϱ_N %s\n",
+				cell(&d.Lower, 3), cell(&d.Upper, 3), cell(&d.Normal, 3))
+		}
+	}
+	if m := r.Model(r.Selected); m != nil && m.LogLikelihoodError != nil {
+		fmt.Fprintf(w, "The loglik is that of censored readings, with a Monte Carlo error of about %s\n", words.Significant(*m.LogLikelihoodError, 1))
 	}
 	if r.Selected == "" {
 		fmt.Fprintln(w, "\nNo model converged, so none is selected.")
@@ -94,4 +101,12 @@ func jointCell(j *result.Joint) string {
 		return ""
 	}
 	return cell(&j.PerReading, 3)
+}
+
+// brierCell is the score of the chance of a wet day.
+func brierCell(s result.Skill) string {
+	if h := cmp.Or(s.Holdout, s.CrossValidation); h != nil && h.Rain != nil {
+		return words.Significant(h.Rain.BrierWet, 3)
+	}
+	return ""
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/censor"
+	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // A kit is Factors or Pareto. Its own methods serve the rows in which every score is exact.
@@ -59,7 +60,8 @@ type censored struct {
 	row            *censor.Row
 }
 
-func newCensored(k kit, m framework.Model, z, sides framework.Matrix) (c *censored, err error) {
+// newCensored leaves no plain rows unless there are more than so few.
+func newCensored(k kit, m framework.Model, z, sides framework.Matrix, few int) (c *censored, err error) {
 	c = &censored{kit: k, model: m, z: z, sides: sides}
 	for t := range z.Rows {
 		if sides.Rows > 0 && slices.ContainsFunc(sides.Row(t), func(side float64) bool { return side != 0 }) {
@@ -70,6 +72,9 @@ func newCensored(k kit, m framework.Model, z, sides framework.Matrix) (c *censor
 	}
 	if c.limited == nil {
 		return c, nil
+	}
+	if len(c.plain) <= few {
+		c.limited, c.plain = append(c.limited, c.plain...), nil
 	}
 	if c.row, err = censor.New(m.Omega); err != nil {
 		return nil, err
@@ -124,12 +129,12 @@ func (c *censored) complete(place, count int) (completion, error) {
 
 // draws is the number for a row. A draw's cost grows with the stations, and a long record's errors average out.
 func (c *censored) draws(rows int) int {
-	const values, fewest, most, fewRows = 150_000, 512, 16_384, 8
+	const values, fewest, most, fewRows = 100_000, 512, 16_384, 8
 	return max(fewest, min(most, values/c.z.Cols*fewRows/max(fewRows, rows)))
 }
 
 func censoredLogDensity(k kit, m framework.Model, z, sides framework.Matrix) (logDensity, errors []float64, err error) {
-	c, err := newCensored(k, m, z, sides)
+	c, err := newCensored(k, m, z, sides, 0)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -154,7 +159,8 @@ func censoredLogDensity(k kit, m framework.Model, z, sides framework.Matrix) (lo
 }
 
 func censoredGradient(k kit, m framework.Model, z, sides framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	c, err := newCensored(k, m, z, sides)
+	// The kit is exact on a few rows, which would cost a fit more than all the censored ones.
+	c, err := newCensored(k, m, z, sides, tabulate.FewRows)
 	if err != nil {
 		return g, err
 	}

@@ -35,7 +35,7 @@ func (s *newSites) weights(done completion, solved framework.Matrix, first int) 
 
 // censoredPredict takes a site's law to be a mixture, with a normal component for each completion of the row.
 func censoredPredict(k kit, m framework.Model, z, sides framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	c, err := newCensored(k, m, z, sides)
+	c, err := newCensored(k, m, z, sides, 0)
 	if err != nil {
 		return err
 	}
@@ -136,7 +136,7 @@ func (f *forecast) pool(done completion, means []float64) {
 // censoredSimulateGiven picks one of the completions that predictions rest on for each draw.
 func censoredSimulateGiven(k kit, m framework.Model, row, sides []float64, t framework.Targets) (framework.Sampler, error) {
 	z := framework.Matrix{Rows: 1, Cols: len(row), Data: row}
-	c, err := newCensored(k, m, z, framework.Matrix{Rows: 1, Cols: len(row), Data: sides})
+	c, err := newCensored(k, m, z, framework.Matrix{Rows: 1, Cols: len(row), Data: sides}, 0)
 	if err != nil {
 		return nil, err
 	}

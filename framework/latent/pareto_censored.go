@@ -1,9 +1,12 @@
 package latent
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/censor"
@@ -35,24 +38,26 @@ func (f Pareto) CensoredSimulateGiven(m framework.Model, z, sides []float64, t f
 
 // limitedPareto has g = g(S) − α·|N|. Its basis is α, and then g at each node of a rule for S.
 //
-// Where all sites share a scale, g(S) = x·exp(−κS), and x stands for all the nodes.
-// A vector of zeros then follows it, whose coefficient S·exp(−κS) gives the derivatives by κ.
+// Where a few scales serve, g(S) = Σ_j x·shares_j·exp(−κ_j·S), and those vectors stand for all the nodes.
+// As many of zeros then follow, whose coefficients S·exp(−κ_j·S) give the derivatives by κ.
 type limitedPareto struct {
 	*paretoSums
 	z, sides framework.Matrix
-	// scaled is true if the sites share a scale, and uneven if their ν differ so much that S may have several modes.
+	scales   scales
+	// scaled is true if there are scales, and uneven if the sites' ν differ so much that S may have several modes.
 	scaled, uneven bool
 
 	limitedRow
-	alpha, base, zeros censor.Vector
+	alpha, zeros censor.Vector
+	parts        []censor.Vector
 	// firmness is the precision of N given g.
 	firmness    float64
 	guess, step float64
 	rule        quad.Rule
 	nodes       []*node
-	// The first few probes are the places that the latest integral has tried.
+	// probed holds the places that the latest integral has tried. They are the first of the probes.
+	probed map[float64]*node
 	probes []*node
-	probed int
 }
 
 // A node is a row at one place of S.
@@ -70,8 +75,12 @@ func (f Pareto) limited(m framework.Model, z, sides framework.Matrix) (limitedRo
 	if err != nil {
 		return nil, err
 	}
-	least, most := slices.Min(r.kappas), slices.Max(r.kappas)
-	return &limitedPareto{paretoSums: r.newSums(), z: z, sides: sides, scaled: !r.additive && least == most, uneven: !r.additive && most > 4*least}, nil
+	l := &limitedPareto{paretoSums: r.newSums(), z: z, sides: sides, probed: map[float64]*node{}}
+	if !r.additive {
+		l.scales, l.uneven = newScales(r.kappas, z.Data), slices.Max(r.kappas) > 4*slices.Min(r.kappas)
+		l.scaled, l.parts = l.scales.kappas != nil, make([]censor.Vector, len(l.scales.kappas))
+	}
+	return l, nil
 }
 
 func (l *limitedPareto) begin(r *censor.Row, row int) (logMargins float64) {
@@ -84,15 +93,16 @@ func (l *limitedPareto) begin(r *censor.Row, row int) (logMargins float64) {
 		r.Set(&l.alpha, l.alphas)
 		r.Set(&l.zeros, make([]float64, l.z.Cols))
 	}
-	if l.scaled {
-		r.Set(&l.base, l.x.Row(row))
+	for j := range l.parts {
+		r.Set(&l.parts[j], floats.MulTo(make([]float64, l.z.Cols), l.x.Row(row), l.scales.shares.Row(j)))
 	}
 	return l.logMargins[row]
 }
 
 func (l *limitedPareto) shared(r *censor.Row) (*censor.Law, error) {
 	r.Load(&l.alpha)
-	l.firmness, l.probed = 1+max(0, r.Inner(&l.alpha, &l.alpha)), 0
+	l.firmness = 1 + max(0, r.Inner(&l.alpha, &l.alpha))
+	clear(l.probed)
 	probe := l.prober(r)
 	peak := l.support(func(t float64) float64 { return probe(t).log })
 	var log float64
@@ -111,12 +121,11 @@ func (l *limitedPareto) shared(r *censor.Row) (*censor.Law, error) {
 		if l.rule.Weights[i] < leastWeight {
 			continue
 		}
-		at := slices.IndexFunc(l.probes[:l.probed], func(n *node) bool { return n.place == t })
-		if at < 0 {
-			at = l.probed
-			probe(t)
+		n := l.probed[t]
+		if n == nil {
+			n = probe(t)
 		}
-		l.probes[at].weight, l.nodes = l.rule.Weights[i], append(l.nodes, l.probes[at])
+		n.weight, l.nodes = l.rule.Weights[i], append(l.nodes, n)
 	}
 	if l.skewed() {
 		log += math.Log(4/l.firmness) / 2
@@ -136,26 +145,17 @@ func (l *limitedPareto) survey() (places []float64) {
 
 // prober returns the function that finds the row at a place, under its present sites.
 func (l *limitedPareto) prober(r *censor.Row) func(place float64) *node {
-	var square, pull, along float64
+	forms := l.formsAtNode(r)
 	if l.scaled {
-		r.Load(&l.base, &l.zeros)
-		square, pull, along = r.Inner(&l.base, &l.base), r.Pull(&l.base), r.Inner(&l.alpha, &l.base)
+		forms = l.formsByScales(r)
 	}
 	alphaPull, perSD := r.Pull(&l.alpha), 1/math.Sqrt(l.firmness)
 	return func(place float64) *node {
-		n, scale := l.newProbe(place), 1.0
-		if l.scaled {
-			scale = special.Exp(-l.kappas[0] * n.shared)
-			n.log -= l.kappas[0] * n.shared * float64(len(l.exact))
-		} else {
-			n.log += l.fill(n)
-			r.Set(&n.g, n.g.G)
-			r.Load(&n.g)
-			square, pull, along = r.Inner(&n.g, &n.g), r.Pull(&n.g), r.Inner(&l.alpha, &n.g)
-		}
-		n.log -= scale * (scale*max(0, square)/2 + pull)
+		n := l.newProbe(place)
+		f := forms(n)
+		n.log += f.logJacobian - max(0, f.square)/2 - f.pull
 		if l.skewed() {
-			n.lean = (scale*along + alphaPull) * perSD
+			n.lean = (f.along + alphaPull) * perSD
 			n.log += special.LogMills(n.lean) - special.LogSqrt2Pi
 		}
 		n.log = orNothing(n.log)
@@ -163,14 +163,51 @@ func (l *limitedPareto) prober(r *censor.Row) func(place float64) *node {
 	}
 }
 
+// forms are Inner(g, g), Pull(g) and Inner(α, g) at a node, with the Jacobian of its exact entries.
+type forms struct{ square, pull, along, logJacobian float64 }
+
+func (l *limitedPareto) formsAtNode(r *censor.Row) func(*node) forms {
+	return func(n *node) forms {
+		logJacobian := l.fill(n)
+		r.Set(&n.g, n.g.G)
+		r.Load(&n.g)
+		return forms{r.Inner(&n.g, &n.g), r.Pull(&n.g), r.Inner(&l.alpha, &n.g), logJacobian}
+	}
+}
+
+func (l *limitedPareto) formsByScales(r *censor.Row) func(*node) forms {
+	count, total := len(l.parts), 0.0
+	squares, pulls, alongs, a := framework.NewMatrix(count, count), make([]float64, count), make([]float64, count), make([]float64, count)
+	r.Load(&l.zeros)
+	for j := range l.parts {
+		part := &l.parts[j]
+		r.Load(part)
+		pulls[j], alongs[j] = r.Pull(part), r.Inner(&l.alpha, part)
+		for k := range j {
+			squares.Set(j, k, 2*r.Inner(part, &l.parts[k]))
+		}
+		squares.Set(j, j, r.Inner(part, part))
+	}
+	for _, i := range l.exact {
+		total += l.kappas[i]
+	}
+	return func(n *node) forms {
+		f := forms{logJacobian: -total * n.shared}
+		for j, kappa := range l.scales.kappas {
+			a[j] = special.Exp(-kappa * n.shared)
+			f.square, f.pull, f.along = f.square+a[j]*linalg.Dot(a[:j+1], squares.Row(j)), f.pull+a[j]*pulls[j], f.along+a[j]*alongs[j]
+		}
+		return f
+	}
+}
+
 // newProbe returns a node that has the prior's density.
 func (l *limitedPareto) newProbe(place float64) *node {
-	if l.probed == len(l.probes) {
+	if len(l.probed) == len(l.probes) {
 		l.probes = append(l.probes, &node{g: censor.Vector{G: make([]float64, l.z.Cols)}, slope: make([]float64, l.z.Cols)})
 	}
-	n := l.probes[l.probed]
-	l.probed++
-	n.place = place
+	n := cmp.Or(l.probed[place], l.probes[len(l.probed)])
+	l.probed[place], n.place = n, place
 	n.shared, n.log = l.sharedAt(place)
 	n.log += l.LogDensity(n.shared)
 	return n
@@ -179,19 +216,24 @@ func (l *limitedPareto) newProbe(place float64) *node {
 // coefficients fills in those of the basis at a node, but for α's.
 func (l *limitedPareto) coefficients(a []float64, node int) {
 	clear(a)
-	if s := l.nodes[node].shared; l.scaled {
-		a[1] = special.Exp(-l.kappas[0] * s)
-		a[2] = s * a[1]
-	} else {
+	if !l.scaled {
 		a[1+node] = 1
+	}
+	for j, kappa := range l.scales.kappas {
+		s := l.nodes[node].shared
+		a[1+j] = special.Exp(-kappa * s)
+		a[1+len(l.parts)+j] = s * a[1+j]
 	}
 }
 
 func (l *limitedPareto) basis() []*censor.Vector {
-	if l.scaled {
-		return []*censor.Vector{&l.alpha, &l.base, &l.zeros}
-	}
 	basis := []*censor.Vector{&l.alpha}
+	for j := range l.parts {
+		basis = append(basis, &l.parts[j])
+	}
+	if l.scaled {
+		return append(basis, slices.Repeat([]*censor.Vector{&l.zeros}, len(l.parts))...)
+	}
 	for _, n := range l.nodes {
 		basis = append(basis, &n.g)
 	}

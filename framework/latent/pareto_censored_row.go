@@ -128,9 +128,10 @@ func (l *limitedPareto) add(byBasis framework.Matrix) {
 		}
 	}
 	for _, i := range l.present {
-		if l.scaled {
-			byX[i] = byBasis.At(1, i)
-			l.byKappas[i] -= x[i] * byBasis.At(2, i)
+		for j := range l.parts {
+			share := l.scales.shares.At(j, i)
+			byX[i] += share * byBasis.At(1+j, i)
+			l.byKappas[i] -= share * x[i] * byBasis.At(1+len(l.parts)+j, i)
 		}
 		byX[i] *= stretch[i]
 	}

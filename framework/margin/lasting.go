@@ -15,17 +15,16 @@ import (
 // A censored reading has no score to be a lag. So a margin with some leaves the
 // families to be compared on each date's own scores, and keeps its lags for simulated records.
 
-// lastingSeries is that of the stations nearest to some sites, or nil without lags.
-func lastingSeries(m framework.Parametric, training *framework.Panel, sites []framework.Site, order int) framework.Series {
-	if order == 0 {
+// lastingSeries fits as many lags as the network has to the stations nearest to some sites. It is nil without lags.
+func lastingSeries(m framework.Parametric, training *framework.Panel, sites []framework.Site, lags []float64) framework.Series {
+	if lags == nil {
 		return nil
 	}
-	return series{autoregress.PlainChain(hiddenLags(m, training.Select(nearestStations(training, sites)), order))}
+	return series{autoregress.PlainChain(hiddenLags(m, training.Select(nearestStations(training, sites)), len(lags)))}
 }
 
-// addHiddenLags enters the whole network's lags among a summary's parameters.
-func addHiddenLags(parameters map[string]float64, m framework.Parametric, training *framework.Panel, order int) {
-	for k, lag := range hiddenLags(m, training, order) {
+func nameLags(parameters map[string]float64, lags []float64) {
+	for k, lag := range lags {
 		parameters["ar_"+strconv.Itoa(k+1)] = lag
 	}
 }

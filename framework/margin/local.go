@@ -41,9 +41,9 @@ func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 	}
 	m.transform, m.notes, m.training, m.climates = s.transform, s.Notes, training, newClimates(m.climates.Network, m.clock)
 	if sides.Rows > 0 {
-		m.hiddenLags = l.lags
+		m.hiddenLags = hiddenLags(m, training, l.lags)
 	}
-	if l.lags == m.hiddenLags {
+	if l.lags == len(m.hiddenLags) {
 		return m, nil
 	}
 	shocks, err := l.ofScores().fit(m.scores(training))
@@ -121,7 +121,7 @@ type fittedLocal struct {
 	training  *framework.Panel
 	notes     []string
 	// hiddenLags act on simulated records alone.
-	hiddenLags int
+	hiddenLags []float64
 }
 
 // record returns a panel as package climate takes it. A censored reading gives way to one from its law.

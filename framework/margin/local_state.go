@@ -16,9 +16,9 @@ type localState struct {
 	Anomalies regressionState `json:"anomalies"`
 	// Shocks is nil without lags.
 	Shocks *regressionState `json:"shocks,omitempty"`
-	// HiddenLags is the number that act on simulated records alone, as some readings are censored.
-	HiddenLags int      `json:"hidden_lags,omitempty"`
-	Notes      []string `json:"notes,omitempty"`
+	// HiddenLags act on simulated records alone, as some readings are censored.
+	HiddenLags []float64 `json:"hidden_lags,omitempty"`
+	Notes      []string  `json:"notes,omitempty"`
 }
 
 func (m *fittedLocal) state() localState {
@@ -43,7 +43,7 @@ func (s *localState) restore(training *framework.Panel) (framework.FittedMargin,
 		return nil, err
 	}
 	m := &fittedLocal{transform: s.Transform, clock: s.Anomalies.Clock, notes: s.Notes, hiddenLags: s.HiddenLags, training: training}
-	if !s.Climates.Uses(m.clock.size()) || s.Anomalies.AR > 0 || !within(s.HiddenLags, mostLags) || s.Shocks != nil && s.Shocks.AR < 1 {
+	if !s.Climates.Uses(m.clock.size()) || s.Anomalies.AR > 0 || len(s.HiddenLags) > mostLags || s.Shocks != nil && s.Shocks.AR < 1 {
 		return nil, errors.New("its terms are damaged")
 	}
 	network, err := climate.Restore(s.Climates, training.Stations)

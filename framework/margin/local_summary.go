@@ -29,7 +29,7 @@ func (m *fittedLocal) summary(whole framework.Parametric) framework.MarginSummar
 			s.Parameters["log_scale_"+c.Axis] = c.Value
 		}
 	}
-	addHiddenLags(s.Parameters, m, m.training, m.hiddenLags)
+	nameLags(s.Parameters, m.hiddenLags)
 	return s
 }
 

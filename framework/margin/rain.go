@@ -27,7 +27,8 @@ type rainState struct {
 	header
 	Wetting wetting `json:"transform"`
 	Clock   clock   `json:"clock"`
-	AR      int     `json:"ar"`
+	// Lags act on simulated records alone.
+	Lags []float64 `json:"hidden_lags,omitempty"`
 	// X holds the clock's coefficients in the wetness and then in the log scale, the log of the power, and the tail.
 	X           []float64     `json:"coordinates"`
 	Wet         climate.State `json:"wet"`
@@ -156,7 +157,7 @@ func (m *fittedRain) ErrorCorrelations(sites []framework.Site) framework.Matrix 
 
 // Series implements framework.Lasting.
 func (m *fittedRain) Series(sites []framework.Site) framework.Series {
-	return lastingSeries(m, m.training, sites, m.AR)
+	return lastingSeries(m, m.training, sites, m.Lags)
 }
 
 // Summary implements framework.FittedMargin. It gives the regressions that the stations are shrunk to.
@@ -179,7 +180,7 @@ func (m *fittedRain) Summary() framework.MarginSummary {
 			add(c.Axis, c.Function, c.Value)
 		}
 	}
-	addHiddenLags(s.Parameters, m, m.training, m.AR)
+	nameLags(s.Parameters, m.Lags)
 	if m.Unconverged {
 		s.Warnings = append(s.Warnings, "the margin's fit did not converge; try a lower margin.trend or margin.harmonics")
 	}
@@ -196,7 +197,7 @@ func (m *fittedRain) MarshalJSON() ([]byte, error) {
 func (s *rainState) restore(training *framework.Panel) (framework.FittedMargin, error) {
 	size := s.Clock.size()
 	if !s.Clock.sound() || s.Clock.Step != training.Calendar.Step || len(s.X) != 2*size+2 || !s.Wet.Uses(size) || !s.Amount.Uses(size) ||
-		!(s.Wetting.Least > 0 && s.X[2*size+1] > 0) || s.AR < 0 || s.AR > mostLags {
+		!(s.Wetting.Least > 0 && s.X[2*size+1] > 0) || len(s.Lags) > mostLags {
 		return nil, errors.New("its terms are damaged")
 	}
 	wet, err := climate.Restore(s.Wet, training.Stations)

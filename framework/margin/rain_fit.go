@@ -40,6 +40,7 @@ func (r rain) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 		m.wet, m.amount = newClimates(wet, m.Clock), newClimates(amount, m.Clock)
 		m.climb(filled)
 	}
+	m.Lags = hiddenLags(m, training, r.lags)
 	return m, nil
 }
 
@@ -60,7 +61,7 @@ func (r rain) start(p *framework.Panel) (*fittedRain, error) {
 		return nil, err
 	}
 	m := &fittedRain{training: p, rainState: rainState{
-		header: header{localFormat, familyRain}, Wetting: wetting{floats.Min(amounts) / 2}, Clock: d.Clock, AR: r.lags, X: make([]float64, 2*d.Clock.size()+2),
+		header: header{localFormat, familyRain}, Wetting: wetting{floats.Min(amounts) / 2}, Clock: d.Clock, X: make([]float64, 2*d.Clock.size()+2),
 	}}
 	m.X[0] = special.Quantile(float64(len(amounts)) / float64(len(readings)+1))
 	m.X[d.Clock.size()], m.X[len(m.X)-1] = math.Log(stat.Mean(amounts, nil)), 0.1

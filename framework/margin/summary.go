@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,9 +34,7 @@ func (m *fittedRegression) parameters() map[string]float64 {
 			named[m.locationName(term{0, t.Time})] -= coefficient * m.Axes[t.Feature-1].Mean
 		}
 	}
-	for k, coefficient := range lags {
-		named["ar_"+strconv.Itoa(k+1)] = coefficient
-	}
+	nameLags(named, lags)
 	for i, t := range m.LogScale[1:] {
 		named[m.logScaleName(t)] = logScale[1+i] * m.unit(t)
 	}

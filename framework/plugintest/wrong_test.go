@@ -112,6 +112,36 @@ func (noTails) Tail(_ framework.Model, _ framework.Side, weights framework.Matri
 	return sums, nil
 }
 
+// limitsAsReadings declares the ability, and in one call heeds no side.
+type limitsAsReadings struct {
+	framework.Copula
+	framework.Censorable
+	in string
+}
+
+func (w limitsAsReadings) sides(call string, sides framework.Matrix) framework.Matrix {
+	if call == w.in {
+		return framework.NewMatrix(sides.Rows, sides.Cols)
+	}
+	return sides
+}
+
+func (w limitsAsReadings) CensoredLogDensity(m framework.Model, z, sides framework.Matrix) (logs, errors []float64, err error) {
+	return sound.CensoredLogDensity(m, z, w.sides("density", sides))
+}
+
+func (w limitsAsReadings) CensoredGradient(m framework.Model, z, sides framework.Matrix, withScores bool) (framework.Gradient, error) {
+	return sound.CensoredGradient(m, z, w.sides("gradient", sides), withScores)
+}
+
+func (w limitsAsReadings) CensoredPredict(m framework.Model, z, sides framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
+	return sound.CensoredPredict(m, z, w.sides("prediction", sides), t, levels, emit)
+}
+
+func (w limitsAsReadings) CensoredSimulateGiven(m framework.Model, z, sides []float64, t framework.Targets) (framework.Sampler, error) {
+	return sound.CensoredSimulateGiven(m, z, w.sides("draws", framework.Matrix{Rows: 1, Cols: len(z), Data: sides}).Data, t)
+}
+
 func TestWrongFamiliesFail(t *testing.T) {
 	type model = framework.Model
 	for _, c := range []struct {
@@ -161,6 +191,10 @@ func TestWrongFamiliesFail(t *testing.T) {
 		{"another family's prediction", gaussianPrediction{sound}, "prediction agrees with quadrature: at size = 1,", true},
 		{"targets drawn one by one", separateTargets{sound}, "conditional draws agree with the density: at size = 1,", true},
 		{"a tail overlooked", noTails{sound}, "the tail function agrees with the density: at size = 1, correlations up to 0.5: the upper λ", true},
+		{"limits in the density", limitsAsReadings{sound, sound, "density"}, "censored rows agree with the density: at size = 1,", false},
+		{"limits in the gradient", limitsAsReadings{sound, sound, "gradient"}, "with the gradient", true},
+		{"limits in prediction", limitsAsReadings{sound, sound, "prediction"}, "quantile is", true},
+		{"limits in draws", limitsAsReadings{sound, sound, "draws"}, "of the draws lie below both medians", true},
 		{"a start outside the bounds", latent.Factors{Name: "x", Parameters: []framework.Parameter{{Name: "a", Lower: 1, Upper: 2}}},
 			"the start 0 for a, which is outside its bounds", true},
 	} {

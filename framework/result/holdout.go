@@ -27,6 +27,25 @@ type Holdout struct {
 	Highest  *Scores         `json:"highest,omitempty"`
 	Periods  []PeriodScores  `json:"periods,omitempty"`
 	Stations []StationScores `json:"stations,omitempty"`
+	// Rain is nil unless the readings pile up at zero, and the predictor gives a law.
+	Rain *Rain `json:"rain,omitempty"`
+}
+
+// Rain scores the chances that were given to a wet day and to heavy rain.
+type Rain struct {
+	// Heavy is the amount that a tenth of the training stations' wet days exceed.
+	Heavy      float64 `json:"heavy"`
+	BrierWet   float64 `json:"brier_wet"`
+	BrierHeavy float64 `json:"brier_heavy"`
+	// Reliability groups the readings by tenths of their chance of rain.
+	Reliability []Reliability `json:"reliability"`
+}
+
+// Reliability sets the mean chance of rain that N readings were given against the share that were wet.
+type Reliability struct {
+	N         int     `json:"n"`
+	Predicted float64 `json:"predicted"`
+	Observed  float64 `json:"observed"`
 }
 
 // PeriodScores are the scores over a range of dates that the config names.

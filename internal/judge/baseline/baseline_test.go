@@ -40,7 +40,7 @@ func simulated(stations, rows int, gaps func(row int) float64) *framework.Panel 
 func TestREMLRecoversTheCovariance(t *testing.T) {
 	p := simulated(40, 300, func(row int) float64 { return 0.05 + 0.7*float64(row%10/9) })
 	x, _ := regressors(p.Stations, nil)
-	v, err := fitVariogram(t.Context(), p, x)
+	v, err := fitVariogram(t.Context(), p, x, false)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -19,7 +19,7 @@ import (
 // A row with under 5 readings has no slope, and one with none has no prediction.
 func Kriging(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
 	x, atSites := regressors(training.Stations, sites)
-	v, err := fitVariogram(ctx, training, x)
+	v, err := fitVariogram(ctx, training, x, false)
 	if err != nil {
 		return nil, err
 	}
@@ -35,7 +35,7 @@ func regressors(stations, sites []framework.Site) (atStations, atSites framework
 			heights = append(heights, h)
 		}
 	}
-	x := framework.Matrix{Rows: len(all), Cols: 1, Data: slices.Repeat([]float64{1}, len(all))}
+	x := ones(len(all))
 	if len(heights) == len(all) && len(stations) >= minForSlope && varies(heights[:len(stations)]) {
 		mean, sd := stat.MeanStdDev(heights[:len(stations)], nil)
 		x = framework.NewMatrix(len(all), 2)
@@ -45,6 +45,10 @@ func regressors(stations, sites []framework.Site) (atStations, atSites framework
 	}
 	cut := len(stations) * x.Cols
 	return framework.Matrix{Rows: len(stations), Cols: x.Cols, Data: x.Data[:cut]}, framework.Matrix{Rows: len(sites), Cols: x.Cols, Data: x.Data[cut:]}
+}
+
+func ones(n int) framework.Matrix {
+	return framework.Matrix{Rows: n, Cols: 1, Data: slices.Repeat([]float64{1}, n)}
 }
 
 var errSingular = errors.New("the kriging system is singular")
@@ -67,11 +71,16 @@ func krige(training *framework.Panel, sites []framework.Site, v variogram, x, at
 			if !ok {
 				return nil, errSingular
 			}
+			sills := slices.Repeat([]float64{v.sill}, len(group.Rows))
+			for k := 0; k < len(sills) && v.ownSills; k++ {
+				squares, freedom := b.squares(py, gaps, group, group.Rows[k])
+				sills[k] = max(leastSquares, squares) / max(1, freedom)
+			}
 			for site := range sites {
 				w := w.Row(site)
-				sd := math.Sqrt(v.sill * max(0, variance[site]+gaps.Form(w, w)))
-				for _, i := range group.Rows {
-					mean := b.mean[i] + linalg.Dot(w, b.y.Row(i)) - gaps.Form(w, py.Row(i))
+				left := max(0, variance[site]+gaps.Form(w, w))
+				for k, i := range group.Rows {
+					mean, sd := b.mean[i]+linalg.Dot(w, b.y.Row(i))-gaps.Form(w, py.Row(i)), math.Sqrt(sills[k]*left)
 					out[site][b.rows[i]] = framework.Prediction{Estimate: mean, SD: sd, Law: bell{mean, sd}}
 				}
 			}

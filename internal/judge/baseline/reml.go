@@ -13,7 +13,11 @@ import (
 )
 
 // A variogram has the covariance sill·(1 − nugget)·exp(−(h/reach)^power) between two instruments.
-type variogram struct{ sill, reach, power, nugget float64 }
+type variogram struct {
+	sill, reach, power, nugget float64
+	// ownSills gives each row its own instead.
+	ownSills bool
+}
 
 func (v variogram) correlation(logDistance float64) float64 {
 	return (1 - v.nugget) * math.Exp(-math.Exp(v.power*logDistance))
@@ -54,7 +58,7 @@ func logDistances(a, b []framework.Site) framework.Matrix {
 const fitStations, fitRows = 500, 2000
 
 // fitVariogram maximises the restricted likelihood, with the rows as independent replicates.
-func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix) (variogram, error) {
+func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix, ownSills bool) (variogram, error) {
 	picked := evenly(len(p.Stations), fitStations)
 	p, x = p.Select(picked), x.Select(picked, nil)
 	h, rows := logDistances(p.Stations, p.Stations), batches(p.Values.Select(evenly(p.Values.Rows, fitRows), nil), x)
@@ -68,14 +72,15 @@ func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix) (
 	bounded := func(t, lower, upper float64) float64 { return lower + (upper-lower)*(1+math.Sin(t))/2 }
 	at := func(t []float64) variogram {
 		return variogram{
-			reach:  size * math.Exp(bounded(t[0], -4, 5)),
-			power:  bounded(t[1], 0.2, 1.99),
-			nugget: math.Exp(bounded(t[2], math.Log(1e-5), math.Log(0.95))),
+			ownSills: ownSills,
+			reach:    size * math.Exp(bounded(t[0], -4, 5)),
+			power:    bounded(t[1], 0.2, 1.99),
+			nugget:   math.Exp(bounded(t[2], math.Log(1e-5), math.Log(0.95))),
 		}
 	}
 	problem := optimize.Problem{
 		Func: func(t []float64) float64 {
-			deviance, _ := restricted(rows, at(t).within(h), x)
+			deviance, _ := restricted(rows, at(t).within(h), x, ownSills)
 			return deviance
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
@@ -90,13 +95,13 @@ func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix) (
 		return variogram{}, err
 	}
 	v := at(best.X)
-	_, v.sill = restricted(rows, v.within(h), x)
+	_, v.sill = restricted(rows, v.within(h), x, ownSills)
 	return v, nil
 }
 
 // restricted returns −2 log restricted likelihood per degree of freedom, up to a constant, at the best sill.
-func restricted(batches []*batch, c, x framework.Matrix) (deviance, sill float64) {
-	var squares, logDet, freedom float64
+func restricted(batches []*batch, c, x framework.Matrix, ownSills bool) (deviance, sill float64) {
+	var squares, logDet, freedom, logSills float64
 	for _, b := range batches {
 		if len(b.stations) <= len(b.regressors) {
 			continue
@@ -112,14 +117,27 @@ func restricted(batches []*batch, c, x framework.Matrix) (deviance, sill float64
 				return math.Inf(1), 0
 			}
 			for _, i := range group.Rows {
-				squares += linalg.Dot(b.y.Row(i), py.Row(i)) - gaps.Form(py.Row(i), py.Row(i))
-				logDet += s.logDet + gaps.LogDet
-				freedom += float64(len(b.stations) - len(b.regressors) - len(group.Missing))
+				own, left := b.squares(py, gaps, group, i)
+				if ownSills && !(own > leastSquares && left > 0) {
+					continue
+				}
+				squares, logDet, freedom, logSills = squares+own, logDet+(s.logDet+gaps.LogDet), freedom+left, logSills+left*math.Log(own/left)
 			}
 		}
 	}
 	if !(squares > 0) {
 		return math.Inf(1), 0
 	}
+	if ownSills {
+		return (logSills + logDet) / freedom, squares / freedom
+	}
 	return math.Log(squares/freedom) + logDet/freedom, squares / freedom
+}
+
+// leastSquares is what rounding leaves of a row whose readings are all the same.
+const leastSquares = 1e-20
+
+// squares returns a row's generalised sum of squares, and its degrees of freedom.
+func (b *batch) squares(py framework.Matrix, gaps gauss.Block, group gauss.Group, row int) (squares, freedom float64) {
+	return linalg.Dot(b.y.Row(row), py.Row(row)) - gaps.Form(py.Row(row), py.Row(row)), float64(len(b.stations) - len(b.regressors) - len(group.Missing))
 }

@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
@@ -41,7 +42,7 @@ const (
 
 func (t Tail) String() string { return [...]string{"lower", "upper"}[t] }
 
-// A Cell is the data's χ at one point. It is NaN if the pairs have no extreme on a common date.
+// A Cell is the data's χ at one point. It is NaN if the pairs have no extreme on a common date, or the quantile lies among ties.
 type Cell struct {
 	Tail  Tail
 	Share float64
@@ -77,14 +78,27 @@ func NewChi(z framework.Matrix, stations []framework.Site, pairs []Pair) *Chi {
 		return c
 	}
 	data := c.newExceedances(c.data).chi(func(row int) int { return row })
+	tied := tiedEnds(c.data.Data)
 	for _, tail := range []Tail{Lower, Upper} {
 		for _, share := range c.Shares {
 			for band := range c.Bands {
+				if tied[tail] > share/2 || share > 1-tied[1-tail] {
+					data[len(c.Cells)] = math.NaN()
+				}
 				c.Cells = append(c.Cells, Cell{tail, share, band, data[len(c.Cells)]})
 			}
 		}
 	}
 	return c
+}
+
+// tiedEnds returns the shares of the scores that tie for the lowest and for the highest, as censored ones do. No quantile lies among them.
+func tiedEnds(z []float64) (shares [2]float64) {
+	z = slices.DeleteFunc(slices.Clone(z), math.IsNaN)
+	for tail, end := range [2]float64{slices.Min(z), slices.Max(z)} {
+		shares[tail] = float64(floats.Count(func(v float64) bool { return v == end }, z)-1) / float64(len(z))
+	}
+	return shares
 }
 
 // bandsOf cuts the pairs at squares of their rank by distance, since χ changes fastest between near ones. It thins a large band.
@@ -124,7 +138,7 @@ func (c *Chi) Envelopes(draws framework.Matrix, seed uint64) []Envelope {
 	widen := math.Sqrt(1 + float64(c.data.Rows)/float64(draws.Rows))
 	envelopes := make([]Envelope, len(c.Cells))
 	for cell, values := range records {
-		if len(values) <= 2*beyondEnvelope {
+		if len(values) <= 2*beyondEnvelope || math.IsNaN(c.Cells[cell].Data) {
 			envelopes[cell] = Envelope{math.NaN(), math.NaN(), math.NaN()}
 			continue
 		}

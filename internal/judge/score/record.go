@@ -4,10 +4,12 @@ package score
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -25,6 +27,9 @@ type Record struct {
 	Observed               float64
 	Estimate, SD, Q05, Q95 float64
 	PIT, CRPS              float64
+	// OnLimit is true for a censored reading, whose PIT is drawn from within its limit's probability.
+	OnLimit bool
+	Rain    *Rain
 }
 
 // A Predictor calls emit for each site in turn, with a prediction per row. It
@@ -33,7 +38,7 @@ type Predictor = func(ctx context.Context, sites []framework.Site, rows []int, e
 
 // Collect predicts the held-out stations and returns their records, station by
 // station. The two panels share a calendar.
-func Collect(ctx context.Context, training, held *framework.Panel, predict Predictor) ([]Record, error) {
+func (r Rules) Collect(ctx context.Context, training, held *framework.Panel, predict Predictor) ([]Record, error) {
 	var rows []int
 	for row := Skipped; row < held.Values.Rows; row++ {
 		rows = append(rows, row)
@@ -48,7 +53,7 @@ func Collect(ctx context.Context, training, held *framework.Panel, predict Predi
 		first := b * block
 		return predict(ctx, held.Stations[first:min(first+block, len(records))], rows, func(site int, p []framework.Prediction) error {
 			j := first + site
-			records[j] = ofStation(held, j, distances[j], p)
+			records[j] = r.ofStation(held, j, distances[j], p)
 			return nil
 		})
 	})
@@ -56,10 +61,10 @@ func Collect(ctx context.Context, training, held *framework.Panel, predict Predi
 }
 
 // Records is Collect for predictions that are at hand, by held-out station and then by row of the calendar.
-func Records(training, held *framework.Panel, predictions [][]framework.Prediction) []Record {
+func (r Rules) Records(training, held *framework.Panel, predictions [][]framework.Prediction) []Record {
 	var records []Record
 	for j, distance := range nearest(training, held) {
-		records = append(records, ofStation(held, j, distance, predictions[j][min(Skipped, held.Values.Rows):])...)
+		records = append(records, r.ofStation(held, j, distance, predictions[j][min(Skipped, held.Values.Rows):])...)
 	}
 	return records
 }
@@ -74,13 +79,15 @@ func nearest(training, held *framework.Panel) []float64 {
 	return distances
 }
 
-func ofStation(held *framework.Panel, j int, distance float64, scored []framework.Prediction) []Record {
-	records := make([]Record, 0, len(scored))
+func (r Rules) ofStation(held *framework.Panel, j int, distance float64, scored []framework.Prediction) []Record {
+	records, station := make([]Record, 0, len(scored)), held.Select([]int{j})
+	lower, upper := r.Bounds.InForce(station, framework.Below).Data, r.Bounds.InForce(station, framework.Above).Data
+	rng := rand.New(rand.NewPCG(work.Seed(0, held.Stations[j].ID), 0))
 	for i, p := range scored {
-		if y := held.Values.At(Skipped+i, j); !math.IsNaN(y) {
-			r := newRecord(y, p)
-			r.Station, r.Distance, r.Row = held.Stations[j].ID, distance, Skipped+i
-			records = append(records, r)
+		if row := Skipped + i; !math.IsNaN(held.Values.At(row, j)) {
+			record := r.record(held.Values.At(row, j), p, limits.Bounds{Lower: lower[row], Upper: upper[row]}, rng.Float64())
+			record.Station, record.Distance, record.Row = held.Stations[j].ID, distance, row
+			records = append(records, record)
 		}
 	}
 	return records

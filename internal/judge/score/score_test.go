@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -71,14 +72,14 @@ func TestSummary(t *testing.T) {
 	}
 	table := slices.Repeat([]framework.Prediction{{SD: 1, Law: gaussian(1)}}, 50)
 	table[30] = framework.Prediction{Estimate: math.NaN()}
-	records, err := Collect(t.Context(), training, held, func(_ context.Context, sites []framework.Site, rows []int, emit func(int, []framework.Prediction) error) error {
+	records, err := Rules{Bounds: limits.None}.Collect(t.Context(), training, held, func(_ context.Context, sites []framework.Site, rows []int, emit func(int, []framework.Prediction) error) error {
 		for s := range sites {
 			_ = emit(s, table[rows[0]:])
 		}
 		return nil
 	})
 	h := Summarise(records, days)
-	if other := Summarise(Records(training, held, [][]framework.Prediction{table, table}), days); err != nil || !reflect.DeepEqual(h, other) {
+	if other := Summarise(Rules{Bounds: limits.None}.Records(training, held, [][]framework.Prediction{table, table}), days); err != nil || !reflect.DeepEqual(h, other) {
 		t.Fatalf("Collect and Records differ; error %v", err)
 	}
 	got := fmt.Sprintf("%d %d %.4f %v | %.2f %.2f | %d %.4f | %v %d", h.N, h.Unpredicted, *h.Coverage90, h.PIT, h.Lowest.Bias, h.Highest.Bias,

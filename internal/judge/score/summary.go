@@ -39,7 +39,7 @@ func Summarise(records []Record, days Days) *result.Holdout {
 	if all.n == 0 {
 		return nil
 	}
-	h := &result.Holdout{Scores: *all.scores(), Unpredicted: unpredicted, Lowest: lowest.scores(), Highest: highest.scores()}
+	h := &result.Holdout{Scores: *all.scores(), Unpredicted: unpredicted, Lowest: lowest.scores(), Highest: highest.scores(), Rain: rainScores(records)}
 	for i, p := range days.periods {
 		if s := periods[i].scores(); s != nil {
 			h.Periods = append(h.Periods, result.PeriodScores{Name: p.Name, From: p.From, To: p.To, Scores: *s})
@@ -70,7 +70,7 @@ func (t *tally) add(r Record) {
 	t.withLaw++
 	t.crps += r.CRPS
 	t.pit[min(len(t.pit)-1, int(r.PIT*float64(len(t.pit))))]++
-	if r.Q05 <= r.Observed && r.Observed <= r.Q95 {
+	if r.Q05 <= r.Observed && r.Observed <= r.Q95 && (!r.OnLimit || math.Abs(r.PIT-0.5) <= 0.45) {
 		t.covered++
 	}
 }

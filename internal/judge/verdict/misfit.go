@@ -84,8 +84,16 @@ func (c Contest) wrongShape() string {
 	if wrong == 0 || 4*wrong < len(c.Margin.Stations) {
 		return ""
 	}
-	return fmt.Sprintf("The margin's scores are not uniform at %d of %d stations, and a family may take that for dependence; "+
-		"try margin.climate: own, or a margin.transform.", wrong, len(c.Margin.Stations))
+	return fmt.Sprintf("The margin's scores are not uniform at %d of %d stations, and a family may take that for dependence", wrong, len(c.Margin.Stations)) +
+		c.try("margin.climate: own, or a margin.transform")
+}
+
+// try ends a sentence about the margin.
+func (c Contest) try(keys string) string {
+	if c.Tunable {
+		return "; try " + keys + "."
+	}
+	return "."
 }
 
 // yearlyMemory takes the stations for one, as they share their weather.
@@ -95,8 +103,8 @@ func (c Contest) yearlyMemory() string {
 		return ""
 	}
 	if y := c.Margin.Yearly; y.Value > max(least, standardErrors/math.Sqrt(float64(y.Pairs))) {
-		return fmt.Sprintf("The margin's scores are correlated from year to year (%.2f at lag %d), so part of the annual cycle passes for dependence; "+
-			"try more margin.harmonics, with margin.climate: own.", y.Value, y.Lag)
+		return fmt.Sprintf("The margin's scores are correlated from year to year (%.2f at lag %d), so part of the annual cycle passes for dependence", y.Value, y.Lag) +
+			c.try("more margin.harmonics, with margin.climate: own")
 	}
 	return ""
 }

@@ -36,7 +36,9 @@ type Contest struct {
 	// Margin and Chi describe the scores that the models were compared on. Either may be nil.
 	Margin *result.Diagnostics
 	Chi    *measure.Chi
-	Seed   uint64
+	// Tunable is true if the margin takes the keys that could mend its misfits.
+	Tunable bool
+	Seed    uint64
 }
 
 // Judge fills in the candidates' Differences and returns the verdict.
@@ -158,7 +160,13 @@ func (c Contest) bicDifference(own, other Candidate) *result.Difference {
 	for t := range dates {
 		dates[t] = totals{ownPenalty - 2*own.Rows[t], otherPenalty - 2*other.Rows[t], 1}
 	}
-	return difference(dates, sums(n), c.Seed)
+	d := difference(dates, sums(n), c.Seed)
+	if own.LogLikelihoodError != nil && other.LogLikelihoodError != nil && d != nil && d.Interval != nil {
+		// The two ends move out as if the Monte Carlo error were a further, independent one.
+		noise := 1.96 * 2 * math.Hypot(*own.LogLikelihoodError, *other.LogLikelihoodError)
+		d.Interval[0], d.Interval[1] = d.Estimate-math.Hypot(d.Estimate-d.Interval[0], noise), d.Estimate+math.Hypot(d.Interval[1]-d.Estimate, noise)
+	}
+	return d
 }
 
 func (c Contest) scoreDifference(name string, own, other []score.Record) *result.Difference {

@@ -28,4 +28,5 @@ func (s Scores) Of(stations []int) Scores {
 }
 
 // ErrNotCensorable refuses limits to a family that would take them for readings.
-var ErrNotCensorable = errors.New("it cannot take censored readings, as its plugin does not declare that ability; a family that is built with the Go kit has it")
+var ErrNotCensorable = errors.New("it cannot take censored readings, as its plugin does not declare that ability; " +
+	"build it with the Go kit, or where zeros are all that is censored, set margin.family to skew-t")

@@ -2,12 +2,14 @@ package fit
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/copula"
+	"github.com/tailfield/tailfield/internal/numeric/orthant"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -24,6 +26,20 @@ func ScoresOf(m framework.FittedMargin, p *framework.Panel) copula.Scores {
 		}
 	}
 	return z
+}
+
+// SpreadScores returns the comparison's without its tail, and with each limit replaced by a draw from beyond it. They are standard normal if the margin is right.
+func (f *Fitting) SpreadScores() framework.Matrix {
+	if !f.Comparison.Data().Censored() {
+		return f.Comparison.Scores
+	}
+	z, rng := ScoresOf(f.Comparison.FittedMargin, f.Training), rand.New(rand.NewPCG(f.Seed("spread"), 0))
+	for i, side := range z.Sides.Data {
+		if side != 0 {
+			z.Data[i] += side * orthant.DrawHalf(rng, -side*z.Data[i])
+		}
+	}
+	return z.Matrix
 }
 
 // tailOf returns the side on which the config's tail censors all scores, and the score from which it does. The side is 0 without a tail.
@@ -144,7 +160,7 @@ func (f *Fitting) refuseLimits() error {
 // checkCensoring refuses what does not go with the fitted margin's censored readings, or with their absence.
 func (f *Fitting) checkCensoring() error {
 	if f.Comparison.Sides.Rows > 0 && f.Config.Estimator == "full" {
-		return fault.Input("estimator: full does not take censored readings or a tail; use estimator: ifm")
+		return fault.Input("estimator: full does not take censored readings or a tail; use estimator: ifm, or where zeros are all that is censored, margin.family: skew-t")
 	}
 	if f.Own.Margin != nil {
 		return f.Data.RefuseTies(limits.Of(f.Comparison.FittedMargin))

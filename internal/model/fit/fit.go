@@ -173,6 +173,9 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	}
 	if l.Censored {
 		row.LogLikelihoodError = new(floats.Norm(e.Errors, 2))
+		if len(row.Starts) > 0 { // they climbed an approximation
+			floats.AddConst(e.LogLikelihood()-row.Starts[0], row.Starts)
+		}
 	}
 	for j, name := range l.Space.Names {
 		row.Parameters[name] = fitted.Values[j]

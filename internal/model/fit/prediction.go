@@ -34,6 +34,8 @@ func (f *Fitting) chooseLags(lagsGiven bool) {
 	switch {
 	case persists:
 		f.chose("prediction: each family is fitted again to the same margin without its lags, as a new site's past is unknown")
+	case limits.Of(fitted).Sides(f.Training).Rows > 0 && SeriesOf(fitted, f.Training.Stations) != nil:
+		f.chose("comparison: without the lags, which serve simulated records alone, as a censored reading cannot be a lag")
 	case f.dropsLags:
 		f.chose("prediction: each family is fitted again without lags, which predicts better; set margin.ar to use one margin for both")
 	}

@@ -85,7 +85,7 @@ func (r *Row) slacks(law *Law) framework.Matrix {
 		s.mean = r.shift[a]
 		for j, mean := range law.Mean {
 			s.mean += mean * moves.At(j, a)
-			if law.Covariance.At(j, j) > 0 {
+			if moves.At(j, a) != 0 && law.Covariance.At(j, j) > 0 {
 				linalg.AddScaled(row[a:], moves.At(j, a), spread.Row(j)[a:])
 			}
 		}

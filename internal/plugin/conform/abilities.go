@@ -12,14 +12,17 @@ import (
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
-func gradientAgrees(t trial) error {
+func gradientAgrees(t trial) error { return derivativesAgree(t, driver.Density) }
+
+// derivativesAgree takes differences of the log densities that come with a want.
+func derivativesAgree(t trial, want driver.Want) error {
 	z := usualRows()
 	at, release := t.load(all, usualRows())
 	defer release()
 	at.Scores = z
 	g := t.evaluateAt(at, z.Rows, driver.ScoresGradient)
 	plain := t.evaluateAt(at, z.Rows, driver.Gradient)
-	if !floats.EqualFunc(g.LogDensity, t.evaluateAt(at, z.Rows, driver.Density).LogDensity, near) {
+	if !floats.EqualFunc(g.LogDensity, t.evaluateAt(at, z.Rows, want).LogDensity, near) {
 		return fmt.Errorf("the log densities that come with the gradient, %.5g, are not those without it", g.LogDensity)
 	}
 	if !floats.EqualFunc(g.Parameters, plain.Parameters, near) || !floats.EqualFunc(g.Omega.Data, plain.Omega.Data, near) {
@@ -34,7 +37,7 @@ func gradientAgrees(t trial) error {
 				defer func(old float64) { *entry = old }(*entry)
 				*entry = value
 			}
-			return floats.Sum(t.evaluateAt(at, z.Rows, driver.Density).LogDensity)
+			return floats.Sum(t.evaluateAt(at, z.Rows, want).LogDensity)
 		}
 		want := (sumAt(up) - sumAt(down)) / (up - down) / float64(len(entries))
 		if finding == nil && !(math.Abs(got-want) <= tolerance*max(1, math.Abs(want))) {

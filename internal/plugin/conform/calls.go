@@ -11,7 +11,7 @@ import (
 // size and finiteness, and aborts the trial on an error.
 
 func (t trial) load(some []int, z framework.Matrix) (at driver.Point, release func()) {
-	handle, err := t.conn.Load(t.ctx, driver.Data{Sites: t.pick(some), Options: t.options, Scores: z})
+	handle, err := t.conn.Load(t.ctx, driver.Data{Sites: t.pick(some), Options: t.options, Scores: z, Sides: t.sides})
 	must(err)
 	at = driver.Point{Data: handle, Parameters: slices.Clone(t.values), Omega: t.correlations(some, some)}
 	return at, func() { _ = t.conn.Release(t.ctx, handle) } // a dead plugin fails the next call too

@@ -44,6 +44,9 @@ func properties(can driver.Abilities) []property {
 		{"prediction agrees with quadrature", can.Predict, atEachTrial(predictionAgrees)},
 		{"conditional draws agree with the density", can.SimulateGiven, atEachTrial(conditionalDrawsAgree)},
 		{"the tail function agrees with the density", can.Tail, tailAgrees},
+		{"censored rows agree with the density", can.Censored, atEachTrial(censoredDensityAgrees)},
+		{"their gradient agrees with differences", can.Censored, atEachTrial(censoredGradientAgrees)},
+		{"prediction and draws given them agree with the density", can.Censored, atEachTrial(censoredConditionalsAgree)},
 		{"the bounds give no NaN", true, survivesBounds},
 	}
 }

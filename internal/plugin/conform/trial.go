@@ -54,6 +54,8 @@ type trial struct {
 	neighbours float64
 	// fine asks for planes that have settled.
 	fine bool
+	// sides go with the scores of every call, if they have rows.
+	sides framework.Matrix
 }
 
 func (s *subject) start() trial {

@@ -142,6 +142,13 @@ func CheckCarried(fitted framework.FittedMargin) error {
 		return fmt.Errorf(lacks, "Local")
 	case framework.Persistent:
 		return fmt.Errorf(lacks, "Persistent")
+	case framework.Lasting:
+		return fmt.Errorf(lacks, "Lasting")
+	}
+	if bounded, ok := fitted.(framework.Bounded); ok {
+		if lower, upper := bounded.Bounds(); finite(lower) || finite(upper) {
+			return fmt.Errorf(lacks, "Bounded")
+		}
 	}
 	return nil
 }

@@ -45,6 +45,9 @@ func (in *Input) chiFigure(m Model) Block {
 	}
 	var charts []*chart.Chart
 	for _, tail := range []measure.Tail{measure.Lower, measure.Upper} {
+		if !slices.ContainsFunc(in.Chi.Cells, func(c measure.Cell) bool { return c.Tail == tail && finite(c.Data) }) {
+			continue
+		}
 		title := [...]string{"Lows", "Highs"}[tail]
 		for _, band := range shown {
 			c := in.levelChart(tail)
@@ -80,7 +83,7 @@ func (in *Input) levelChart(tail measure.Tail) *chart.Chart {
 func (in *Input) drawChi(c *chart.Chart, m Model, colour color.Color, place func(measure.Cell) (x float64, taken bool)) {
 	var data, mean, low, high []chart.Point
 	for i, cell := range in.Chi.Cells {
-		if x, taken := place(cell); taken {
+		if x, taken := place(cell); taken && finite(cell.Data) {
 			e := m.Chi[i]
 			data, mean = append(data, chart.Point{X: x, Y: cell.Data}), append(mean, chart.Point{X: x, Y: e.Mean})
 			low, high = append(low, chart.Point{X: x, Y: e.Low}), append(high, chart.Point{X: x, Y: e.High})

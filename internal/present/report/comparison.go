@@ -95,6 +95,9 @@ func (in *Input) comparison() Section {
 	if in.lead().Joint != nil {
 		caption += " Joint is the log density of all held-out readings together, given the other stations, per reading: higher is better."
 	}
+	if e := in.lead().LogLikelihoodError; e != nil {
+		caption += markup(" The log-likelihood is that of censored readings, with a Monte Carlo error of about %s.", words.Significant(*e, 1))
+	}
 	if in.Config.Estimator == "full" {
 		caption += " The log-likelihood and BIC include the margin's."
 	}

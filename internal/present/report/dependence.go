@@ -75,6 +75,9 @@ func (in *Input) scatterPlots() Block {
 		Title: "Normal scores of pairs of stations", Across: 3, Keys: []Key{key("data", "dot", chart.Ink)},
 		Caption: "A Gaussian copula makes an ellipse. A pointed corner means that the two stations are extreme together more often than that, and a cloud that is lopsided about the diagonal means asymmetry.",
 	}
+	if in.Censored {
+		b.Caption += " Censored scores lie at their limits, and the draws are censored in the same way, here and in every measure below."
+	}
 	var drawn []Panel
 	for _, e := range in.Examples {
 		x, y := in.Training.Stations[e.J].ID, in.Training.Stations[e.K].ID

@@ -19,7 +19,8 @@ func Gather(ctx context.Context, a *assess.Findings, preview *maps.Preview) (*In
 	models := a.Fitted()
 	in := &Input{
 		Result: a.Result, All: a.Data.Panel, Training: a.Training, Held: a.Data.Holdout,
-		Scores: a.Comparison.Scores, Ranked: fit.IsRanked(a.Comparison.FittedMargin), Pairs: a.Pairs, Empirical: a.Empirical, Preview: preview,
+		Censored: a.Comparison.Data().Censored(), Spread: a.SpreadScores(),
+		Scores: a.Window.Clamp(a.Comparison.Scores), Ranked: fit.IsRanked(a.Comparison.FittedMargin), Pairs: a.Pairs, Empirical: a.Empirical, Preview: preview,
 		Examples: Examples(a.Training.Stations, a.Comparison.Scores, a.Pairs), Chi: a.Chi, Fitted: make([]Model, len(models)),
 	}
 	if path := a.Inputs.Boundary; path != "" {
@@ -63,6 +64,7 @@ func gatherModel(ctx context.Context, a *assess.Findings, m *fit.Model, examples
 			if example.Draws, err = m.Comparison.Sample(ctx, sites, draws); err != nil {
 				return out, err
 			}
+			example.Draws = a.Window.Of([]int{example.J, example.K}).Clamp(example.Draws)
 		}
 	}
 	return out, nil

@@ -13,6 +13,7 @@ import (
 	"github.com/paulmach/orb"
 
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
@@ -56,6 +57,8 @@ type mapStation struct {
 	Y        float64    `json:"y"`
 	Held     bool       `json:"held"`
 	Readings []*float64 `json:"readings"` // by date
+	// Signs has < or > for the dates whose reading is a limit.
+	Signs map[int]string `json:"signs,omitempty"`
 }
 
 // A mapFrame has a little-endian uint16 for each cell, in base 64: 0 for a masked cell, and 1 to 65535 from Low to High.
@@ -175,7 +178,7 @@ func (in *Input) mapStations(dates []string) []mapStation {
 	stations, calendar := make([]mapStation, len(in.All.Stations)), in.All.Calendar
 	for j, s := range in.All.Stations {
 		p := in.place(s.Point)
-		stations[j] = mapStation{s.ID, p.X, p.Y, slices.Contains(in.Held, j), make([]*float64, len(dates))}
+		stations[j] = mapStation{s.ID, p.X, p.Y, slices.Contains(in.Held, j), make([]*float64, len(dates)), map[int]string{}}
 	}
 	for i, date := range dates {
 		time, err := calendar.Step.Parse(date)
@@ -183,6 +186,9 @@ func (in *Input) mapStations(dates []string) []mapStation {
 			for j, v := range in.All.Values.Row(row) {
 				if finite(v) {
 					stations[j].Readings[i] = &v
+				}
+				if side := limits.At(in.All.Sides, row, j); side != 0 {
+					stations[j].Signs[i] = limits.Sign(side)
 				}
 			}
 		}

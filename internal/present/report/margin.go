@@ -19,6 +19,9 @@ func (in *Input) margin() Section {
 	lead := fmt.Sprintf("The margin (%s) turns each reading into a normal score. The comparison is sound if those are standard normal and independent in time. "+
 		"At the 1%% level, Ljung-Box rejects independence at %d of %d stations, and Kolmogorov-Smirnov rejects the shape at %d.",
 		in.Margin.Family, d.Correlated, len(d.Stations), d.Misfit)
+	if in.Censored {
+		lead += " A censored reading is given a score at random from beyond its limit. It cannot be a lag, so memory may remain; the intervals of the comparison allow for that."
+	}
 	if d.Lost > 0 {
 		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", words.Whole(d.Lost))
 	}
@@ -29,7 +32,7 @@ func (in *Input) margin() Section {
 }
 
 func (in *Input) marginChecks() Block {
-	scores := slices.DeleteFunc(slices.Clone(in.Scores.Data), func(z float64) bool { return !finite(z) })
+	scores := slices.DeleteFunc(slices.Clone(in.Spread.Data), func(z float64) bool { return !finite(z) })
 	if len(scores) == 0 {
 		return Block{}
 	}

@@ -25,7 +25,7 @@ func (in *Input) prediction() Section {
 	lead += fmt.Sprintf(" The first %d dates are not scored.", score.Skipped)
 	return Section{
 		ID: "prediction", Title: "Prediction", Lead: lead,
-		Blocks: []Block{in.series(scored), in.calibration(scored), in.hardCases(scored), in.crossValidation(scored)},
+		Blocks: slices.Concat([]Block{in.series(scored), in.calibration(scored)}, in.rain(scored), []Block{in.hardCases(scored), in.crossValidation(scored)}),
 	}
 }
 
@@ -90,6 +90,9 @@ func (in *Input) calibration(scored []entry) Block {
 		Title: "Are the intervals honest?", Across: 4,
 		Caption: "PIT histograms: where each reading fell in its predictive distribution. Flat is right. " +
 			"A U means that the intervals are too narrow, a hump that they are too wide, and a slope that the predictions are biased.",
+	}
+	if slices.ContainsFunc(in.lead().Records, func(r score.Record) bool { return r.OnLimit }) {
+		b.Caption += " A censored reading, such as a dry day, is put at random within the probability that it was given."
 	}
 	var charts []*chart.Chart
 	for _, e := range scored {

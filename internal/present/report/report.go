@@ -31,8 +31,11 @@ type Input struct {
 	All, Training *framework.Panel
 	Held          []int
 	// Scores are the training stations' normal scores, and Empirical their measures for the Pairs.
-	Scores    framework.Matrix
-	Ranked    bool // whether those are ranks
+	Scores framework.Matrix
+	Ranked bool // whether those are ranks
+	// Censored is true if some are limits. Spread has a draw from beyond each of those.
+	Censored  bool
+	Spread    framework.Matrix
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
 	Chi       *measure.Chi

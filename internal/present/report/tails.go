@@ -59,6 +59,9 @@ func (in *Input) lambdas() Block {
 		t.Rows = append(t.Rows, row)
 	}
 	b := Block{Title: "Tail dependence coefficients", Table: t, Caption: "λ is the chance that one station is extreme given that the other is, as the level grows ever rarer."}
+	if in.Censored {
+		b.Caption += " In a tail that is censored, it rests on the family alone and on no reading."
+	}
 	if slices.ContainsFunc(in.Fitted, func(m Model) bool { return slices.ContainsFunc(m.Tails, simulated) }) {
 		b.Caption += " An approximate one is simulated at a finite level, as its family gives no limit, and overstates a λ of zero."
 	}

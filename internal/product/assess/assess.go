@@ -5,7 +5,9 @@ package assess
 
 import (
 	"context"
+	"math"
 
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/input/suspect"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
@@ -26,6 +28,7 @@ type Findings struct {
 	Window fit.Window
 
 	days  score.Days
+	rules score.Rules
 	folds []fold
 	// baselines follows the order of the result's.
 	baselines []Evidence
@@ -60,6 +63,10 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 	a.Chi = measure.NewChi(tied, f.Training.Stations, a.Pairs)
 	a.Result.Data.Suspects, a.Result.Data.MoreSuspects = suspect.Worst(a.Data)
 	a.Result.Dependence = new(measure.Means(a.Empirical))
+	if f.Comparison.Data().Censored() {
+		a.Result.Dependence.Normal = math.NaN() // it is the value without ties
+	}
+	a.rules = score.NewRules(f.Training, limits.Of(f.Comparison.FittedMargin))
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
 		return nil, err
 	}

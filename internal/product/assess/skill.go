@@ -72,15 +72,29 @@ func (a *Findings) records(ctx context.Context, f *fit.Fit, training, held *fram
 		return nil, err
 	}
 	defer p.Close()
-	return score.Collect(ctx, training, held, p.Predict)
+	return a.rules.Collect(ctx, training, held, p.Predict)
 }
 
-var baselines = []struct {
-	name    string
-	predict func(context.Context, *framework.Panel, []framework.Site) ([][]framework.Prediction, error)
-}{{"kriging", baseline.Kriging}, {"idw", baseline.InverseDistance}}
+// substituted returns a panel as the baselines take it, which know no limits: a positive one with < counts as its half.
+func substituted(p *framework.Panel) *framework.Panel {
+	out := *p
+	out.Values, out.Sides = p.Values.Select(nil, nil), framework.Matrix{}
+	for i, side := range p.Sides.Data {
+		if side == framework.Below {
+			out.Values.Data[i] -= max(0, p.Values.Data[i]/2)
+		}
+	}
+	return &out
+}
 
 func (a *Findings) scoreBaselines(ctx context.Context) error {
+	baselines := []struct {
+		name    string
+		predict func(context.Context, *framework.Panel, []framework.Site) ([][]framework.Prediction, error)
+	}{{"kriging", baseline.Kriging}, {"idw", baseline.InverseDistance}}
+	if a.rules.Heavy > 0 {
+		baselines[0].predict = baseline.RainKriging
+	}
 	if len(a.Held.Stations) == 0 && len(a.folds) == 0 {
 		return nil
 	}
@@ -92,12 +106,12 @@ func (a *Findings) scoreBaselines(ctx context.Context) error {
 			if len(held.Stations) == 0 {
 				return nil
 			}
-			predictions, err := baselines[i].predict(ctx, training, held.Stations)
+			predictions, err := baselines[i].predict(ctx, substituted(training), held.Stations)
 			if err != nil {
 				row.Reason = err.Error()
 				return nil
 			}
-			return score.Records(training, held, predictions)
+			return a.rules.Records(training, held, predictions)
 		}
 		e.held = records(a.Training, a.Held)
 		for _, fold := range a.folds {

@@ -2,6 +2,7 @@ package assess
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/judge/score"
@@ -34,6 +35,7 @@ func (a *Findings) judge() {
 	contest := verdict.Contest{
 		Selected: a.Result.Selected, Baselines: a.Result.Baselines, Folded: a.scoredByFolds(),
 		Margin: a.Result.Margin.Diagnostics, Chi: a.Chi, Seed: a.Seed("bootstrap"),
+		Tunable: a.Own.Margin == nil && slices.Contains([]string{"skew-t", "normal"}, a.Config.Margin.Family),
 	}
 	for _, m := range a.Fitted() {
 		e := a.Evidence[m]

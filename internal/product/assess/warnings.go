@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/judge/diagnose"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -38,6 +39,9 @@ func (a *Findings) warnOfScores() {
 // Diagnose checks the scores of a fitting's margin, and warns of what it finds after the margin's own warnings.
 func Diagnose(f *fit.Fitting) {
 	r := f.Result
-	r.Margin.Diagnostics = new(diagnose.Margin(f.Training, f.Comparison.Scores))
+	r.Margin.Diagnostics = new(diagnose.Margin(f.Training, f.SpreadScores()))
+	if limits.Of(f.Comparison.FittedMargin).Sides(f.Training).Rows > 0 {
+		r.Margin.Diagnostics.Warnings = nil // they are about lags, which censored readings cannot have
+	}
 	r.Warnings = slices.Insert(r.Warnings, min(len(r.Warnings), len(r.Margin.Warnings)), r.Margin.Diagnostics.Warnings...)
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/gis/contour"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // writeCells writes a polygon for each date and cell.
@@ -126,6 +127,9 @@ func (m *Map) writeStations(w io.Writer) error {
 		if len(dates) <= maxReadingColumns {
 			for i, date := range dates {
 				set("reading_"+date, m.Stations.Values.At(m.Rows[i], j))
+				if side := limits.At(m.Stations.Sides, m.Rows[i], j); side != 0 {
+					fields["limit_"+date] = limits.Sign(side)
+				}
 			}
 		}
 		fields["station"], fields["role"] = s.ID, "training"

@@ -28,8 +28,13 @@ func NewRecord(c framework.Calendar, sites []framework.Site, weights []float64) 
 }
 
 // StationRecord returns the record of equally weighted stations. What is simulated for it has their gaps.
+// A reading that was written as a limit counts as lying just beyond it.
 func StationRecord(p *framework.Panel) *Record {
-	return &Record{calendar: p.Calendar, sites: p.Stations, weights: slices.Repeat([]float64{1}, len(p.Stations)), readings: p.Values}
+	readings := p.Values.Select(nil, nil)
+	for i, side := range p.Sides.Data {
+		readings.Data[i] = math.Nextafter(readings.Data[i], readings.Data[i]+side*math.MaxFloat64/2)
+	}
+	return &Record{calendar: p.Calendar, sites: p.Stations, weights: slices.Repeat([]float64{1}, len(p.Stations)), readings: readings}
 }
 
 func (r *Record) rows() int { return len(r.calendar.Times) }

@@ -57,6 +57,9 @@ func New(ctx context.Context, cfg config.Config, m framework.Margin, c framework
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
+	if cfg.Tail != 0 || cfg.Margin.Family == "rain" || cfg.Margin.Bounds != (config.Bounds{}) {
+		return nil, fault.Input("a study simulates exact readings, and so takes no tail, margin.bounds or rain margin; remove the key")
+	}
 	s = &Study{
 		Design: result.StudyDesign{Study: withDefaults(*cfg.Study), Covariance: cfg.Covariance, Margin: cfg.Margin, Seed: cfg.Seed},
 		source: fit.SourceOf(cfg, config.Model{Family: cfg.Study.Family, Plugin: cfg.Study.Plugin, SHA256: cfg.Study.SHA256}), covariance: c,

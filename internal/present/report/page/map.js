@@ -74,7 +74,7 @@ addEventListener("beforeprint", () => document.querySelectorAll("details").forEa
     }
     if (!nearest) return "";
     const reading = nearest.readings[date.selectedIndex];
-    const said = reading === null ? "has no reading" : `read ${minus(String(+reading.toPrecision(6)))} ${map.units}`;
+    const said = reading === null ? "has no reading" : `read ${nearest.signs?.[date.selectedIndex] ?? ""}${minus(String(+reading.toPrecision(6)))} ${map.units}`;
     return `Station ${nearest.id}${nearest.held ? " (held out)" : ""} ${said}`;
   }
 
