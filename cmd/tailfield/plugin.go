@@ -72,8 +72,8 @@ func familyEntry(ctx context.Context, source host.Source) string {
 
 func abilityList(can driver.Abilities) string {
 	list := "density, simulation"
-	names := []string{"gradient", "prediction", "conditional simulation", "tail function"}
-	for i, has := range []bool{can.Gradient, can.Predict, can.SimulateGiven, can.Tail} {
+	names := []string{"gradient", "prediction", "conditional simulation", "tail function", "censored readings"}
+	for i, has := range []bool{can.Gradient, can.Predict, can.SimulateGiven, can.Tail, can.Censored} {
 		if has {
 			list += ", " + names[i]
 		}

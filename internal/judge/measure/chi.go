@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
@@ -90,15 +89,6 @@ func NewChi(z framework.Matrix, stations []framework.Site, pairs []Pair) *Chi {
 		}
 	}
 	return c
-}
-
-// tiedEnds returns the shares of the scores that tie for the lowest and for the highest, as censored ones do. No quantile lies among them.
-func tiedEnds(z []float64) (shares [2]float64) {
-	z = slices.DeleteFunc(slices.Clone(z), math.IsNaN)
-	for tail, end := range [2]float64{slices.Min(z), slices.Max(z)} {
-		shares[tail] = float64(floats.Count(func(v float64) bool { return v == end }, z)-1) / float64(len(z))
-	}
-	return shares
 }
 
 // bandsOf cuts the pairs at squares of their rank by distance, since χ changes fastest between near ones. It thins a large band.

@@ -54,11 +54,19 @@ func Of(z framework.Matrix, pairs []Pair) []Measures {
 		}
 		return columns[j]
 	}
-	out := make([]Measures, len(pairs))
+	// A tail's measure takes half of the scores, and says nothing if most of those are censored.
+	const mostTied = 0.3
+	out, tied := make([]Measures, len(pairs)), tiedEnds(z.Data)
 	var first, second ranking
 	for i, p := range pairs {
 		a, b := column(p.J), column(p.K)
 		out[i] = between(a.within(b, &first), b.within(a, &second))
+		if tied[Lower] > mostTied {
+			out[i].Lower = math.NaN()
+		}
+		if tied[Upper] > mostTied {
+			out[i].Upper = math.NaN()
+		}
 	}
 	return out
 }

@@ -101,3 +101,22 @@ func (r *ranking) within(other, spare *ranking) *ranking {
 	spare.squares = float64(n) * float64(n*n-1) / 3
 	return spare
 }
+
+// tiedEnds returns the shares of the scores that tie for the lowest and for the highest, as censored ones do. No quantile lies among them.
+func tiedEnds(z []float64) (shares [2]float64) {
+	ends, count := [2]float64{math.Inf(1), math.Inf(1)}, 0.0
+	for _, v := range z {
+		if math.IsNaN(v) {
+			continue
+		}
+		count++
+		for tail, v := range [2]float64{v, -v} {
+			if v < ends[tail] {
+				ends[tail], shares[tail] = v, 0
+			} else if v == ends[tail] {
+				shares[tail]++
+			}
+		}
+	}
+	return [2]float64{shares[0] / count, shares[1] / count}
+}
