@@ -150,6 +150,7 @@ func TestATailIsFittedToNothingElse(t *testing.T) {
 			t.Errorf("tail %s: %.2f of the scores are censored", tail, share)
 		}
 	}
+	refuse(t, []string{"fit", config, "--out", t.TempDir(), "--set", "tail=0.999"}, "too few to fit to")
 	refuse(t, []string{"fit", config, "--set", "tail=90"}, "tail", "0.9")
 }
 

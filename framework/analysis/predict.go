@@ -54,7 +54,7 @@ func (a *Analysis) WritePredictions(ctx context.Context, w io.Writer, q Predicti
 	if err := predict.WriteTable(a.context(ctx), w, a.set, predict.Query(q), layers); err != nil {
 		return nil, err
 	}
-	return append(notes, layers.Thresholds(a.Panel().Values.Data)...), nil
+	return append(notes, layers.Thresholds(a.Panel())...), nil
 }
 
 // A SimulationQuery says what to draw.

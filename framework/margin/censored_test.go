@@ -168,3 +168,28 @@ func TestRainIsChosenOnlyWhereNothingSaysOtherwise(t *testing.T) {
 	_, err = tryFit(config.Margin{Family: familyRain}, p)
 	refuses(t, err, "station s3 on 1970-01-02: a rain margin takes no negative reading")
 }
+
+func TestAStationThatIsAlwaysUnderAHighLimitIsLikeTheOthers(t *testing.T) {
+	p := withLimits(simulate(5, 12, 300, lognormal), func(j int) float64 { return map[int]float64{0: 200}[j] })
+	law := fit(t, config.Margin{Climate: climateOwn, Transform: transformLog}, p).At(p.Stations[0], 0)
+	near(t, "the median's logarithm", law.Value(0), 2, 0.15)
+	near(t, "the sd", law.Value(1)-law.Value(0), 0.6, 0.12)
+}
+
+func TestALogarithmReachesFarBelowALimit(t *testing.T) {
+	p := withLimits(simulate(6, 8, 400, lognormal), func(int) float64 { return 8 })
+	m := fit(t, config.Margin{Family: familyNormal, Transform: transformLog}, p)
+	near(t, "the 5% quantile", m.(framework.Transformed).Back(m.At(p.Stations[0], 0).Value(-1.645)), math.Exp(2-0.6*1.645), 0.3)
+}
+
+func TestDryDaysMayBeWrittenAsTheSmallestAmountsLimit(t *testing.T) {
+	zeros := rainy(8, 400, 0)
+	written := withLimits(zeros, func(int) float64 { return 0.1 })
+	a, b := fit(t, config.Margin{Family: familyRain}, zeros), fit(t, config.Margin{Family: familyRain}, written)
+	near(t, "the log-likelihood", *b.Summary().LogLikelihood, *a.Summary().LogLikelihood, 1e-6)
+	if nu := fit(t, config.Margin{Transform: transformSqrt}, written).Summary().Parameters["nu"]; nu < 4 {
+		t.Errorf("a skew-t has nu = %.2f, so the amounts have no variance", nu)
+	}
+	_, err := tryFit(config.Margin{Family: familyRain}, simulate(1, 4, 50, lognormal))
+	refuses(t, err, "needs dry days")
+}

@@ -3,6 +3,7 @@ package margin
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,13 +48,13 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 		}
 	}
 	r := record{Panel: training, readings: present(training.Values.Data), chosen: &c}
-	if share, piled := limits.PileAtZero(r.readings); piled && c.Family == "" {
+	if share, piled := limits.PileAtZero(training.Values); piled && c.Family == "" {
 		why := fmt.Sprintf("%.0f%% of the readings are 0, and count as censored there", 100*share)
-		if keyAgainstRain(c) == "" {
+		if key := keyAgainstRain(c); key == "" {
 			word("family", &c.Family, func() (string, string) { return familyRain, why })
 		} else if c.Bounds.Lower == nil {
 			c.Bounds.Lower = new(0.0)
-			explain("bounds.lower", 0, why)
+			explain("bounds.lower", 0, why+"; without margin."+key+" they would get the margin for rain")
 		}
 	}
 	word("family", &c.Family, r.family)
@@ -131,7 +132,7 @@ func (r record) transform() (string, string) {
 		return transformNone, "the readings can be negative"
 	case mean > 4*sd:
 		return transformNone, "the readings stay far from zero"
-	case !(stat.Skew(r.readings, nil) > 0.2):
+	case !(stat.Skew(r.readings, nil) > 0.2) && !slices.Contains(r.Sides.Data, framework.Above): // such a limit hides the skew
 		return transformNone, "the readings are not skewed to the right"
 	}
 	return transformSqrt, "the readings are bounded by zero and skewed to the right, like a concentration"

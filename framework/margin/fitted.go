@@ -16,8 +16,10 @@ const (
 	steepestSlant = 100
 	widestLean    = 1.5
 	leastNu       = 1
-	mostNu        = 1000
-	leastScale    = 1e-6
+	// leastImputedNu keeps imputed values from feeding a heavy tail, and leaves their square a variance.
+	leastImputedNu = 6
+	mostNu         = 1000
+	leastScale     = 1e-6
 )
 
 // longestCache is the longest record, in time steps, whose slopes are kept for At.
@@ -31,6 +33,8 @@ type structure struct {
 	Centre    float64 `json:"centre"`
 	Spread    float64 `json:"spread"`
 	design
+	// Imputed is true if some of the readings stood in for censored ones.
+	Imputed bool `json:"imputed,omitempty"`
 	// Notes are warnings about the data and the terms.
 	Notes []string `json:"notes,omitempty"`
 
@@ -127,6 +131,13 @@ func (m *fittedRegression) Coordinates() (x, lower, upper []float64) {
 	return slices.Clone(m.x), lower, upper
 }
 
+func (s *structure) leastNu() float64 {
+	if s.Imputed {
+		return leastImputedNu
+	}
+	return leastNu
+}
+
 func (s *structure) bounds() (lower, upper []float64) {
 	const wide = 1e4 // only nearly collinear terms have coefficients much above 1
 	lower, upper = slices.Repeat([]float64{-wide}, s.size()), slices.Repeat([]float64{wide}, s.size())
@@ -138,7 +149,7 @@ func (s *structure) bounds() (lower, upper []float64) {
 		s.leans(lower)[i], s.leans(upper)[i] = -widestLean, widestLean
 	}
 	if s.Family == familySkewT {
-		lower = append(lower, -math.Asinh(steepestSlant), math.Log(leastNu))
+		lower = append(lower, -math.Asinh(steepestSlant), math.Log(s.leastNu()))
 		upper = append(upper, math.Asinh(steepestSlant), math.Log(mostNu))
 	}
 	return lower, upper

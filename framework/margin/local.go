@@ -29,6 +29,7 @@ func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 		return nil, err
 	}
 	values, sides := mapValues(training.Values, s.Forward), s.transform.bounds().Sides(training)
+	l.imputed = sides.Rows > 0
 	var m *fittedLocal
 	fit := func(p *framework.Panel) (*fittedLocal, error) { return l.fitTransformed(p, s.Clock) }
 	if sides.Rows > 0 {
@@ -95,7 +96,7 @@ func (l local) spreadIsClimate() bool {
 
 // ofAnomalies is the regression for what the climates leave, which depends on time alone.
 func (l local) ofAnomalies() regression {
-	r := regression{family: l.family, transform: transformNone, degree: l.degree, harmonics: l.harmonics, leanWaves: l.leanWaves}
+	r := regression{family: l.family, transform: transformNone, degree: l.degree, harmonics: l.harmonics, leanWaves: l.leanWaves, imputed: l.imputed}
 	if l.spreadIsClimate() {
 		r.scale = []string{season}
 	}
@@ -128,7 +129,7 @@ type fittedLocal struct {
 func (m *fittedLocal) record(p *framework.Panel) climate.Record {
 	r := climate.Record{Stations: p.Stations, Values: mapValues(p.Values, m.Forward), Functions: m.clock.over(p.Calendar)}
 	if sides := m.bounds().Sides(p); sides.Rows > 0 {
-		r.Values = imputed(p, r.Values, sides, func(row, j int, _ float64) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) }).Values
+		r.Values = imputed(p, r.Values, sides, func(row, j int) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) }).Values
 	}
 	return r
 }

@@ -48,6 +48,9 @@ func (m *fittedRain) Back(x float64) float64 { return m.Wetting.Back(x) }
 // Bounds implements framework.Bounded.
 func (m *fittedRain) Bounds() (lower, upper float64) { return m.Wetting.Bounds() }
 
+// Intermittent asks for the scores and the baseline of rain.
+func (*fittedRain) Intermittent() {}
+
 func (m *fittedRain) shape() amountShape {
 	n := 2 * m.Clock.size()
 	return amountShape{math.Exp(m.X[n]), m.X[n+1]}
@@ -93,7 +96,7 @@ func (m *fittedRain) each(p *framework.Panel, visit func(row, station int, y flo
 func (m *fittedRain) Evaluate(p *framework.Panel) (framework.Matrix, []float64) {
 	scores, rows := p.Values.Select(nil, nil), make([]float64, p.Values.Rows)
 	m.each(p, func(row, j int, y float64, law *rainLaw) {
-		z := finiteScore(law.Score(m.Forward(y)))
+		z := finiteScore(law.Score(m.Forward(m.Wetting.told(y, limits.At(p.Sides, row, j)))))
 		scores.Set(row, j, z)
 		if side := limits.Rain.Side(y, limits.At(p.Sides, row, j)); side != 0 {
 			rows[row] += logChance(side, z)

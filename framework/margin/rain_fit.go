@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/climate"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
@@ -52,9 +53,12 @@ func (r rain) start(p *framework.Panel) (*fittedRain, error) {
 			describeReading(p, i), p.Values.Data[i])
 	}
 	readings := present(p.Values.Data)
-	amounts := slices.DeleteFunc(slices.Clone(readings), func(y float64) bool { return y == 0 })
+	amounts := present(limits.Exact(p.Values, limits.Rain.Sides(p)).Data)
 	if len(amounts) < fewestAmounts || floats.Min(amounts) == floats.Max(amounts) {
 		return nil, fault.Input("a rain margin needs %d readings above zero that vary, and the training stations have %d; use a longer record", fewestAmounts, len(amounts))
+	}
+	if len(amounts) == len(readings) {
+		return nil, fault.Input("a rain margin needs dry days, and the least reading of the training stations is %g; use the margin.family skew-t", floats.Min(amounts))
 	}
 	d, err := r.design(p)
 	if err != nil {
@@ -85,7 +89,11 @@ func (m *fittedRain) filled(p *framework.Panel) *framework.Panel {
 	if p.Sides.Rows == 0 {
 		return p
 	}
-	filled := imputed(p, mapValues(p.Values, m.Forward), p.Sides, func(row, j int, _ float64) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) })
+	values := p.Values.Select(nil, nil)
+	for i, side := range p.Sides.Data {
+		values.Data[i] = m.Forward(m.Wetting.told(values.Data[i], side))
+	}
+	filled := imputed(p, values, p.Sides, func(row, j int) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) })
 	filled.Values = mapValues(filled.Values, m.Back)
 	return filled
 }

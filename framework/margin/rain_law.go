@@ -3,6 +3,7 @@ package margin
 import (
 	"math"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -87,4 +88,12 @@ func (l *rainLaw) Score(x float64) float64 {
 func (l *rainLaw) Error(x float64) float64 {
 	wet := max(0, x-l.edge()) / 2
 	return math.Sqrt(l.scale*l.wetnessVariance + wet*wet*l.scaleVariance)
+}
+
+// told returns 0 for a reading that lies under a limit as small as any amount, as nothing tells that from a dry day.
+func (w wetting) told(y, side float64) float64 {
+	if side == framework.Below && y <= 2*w.Least*(1+1e-9) {
+		return 0
+	}
+	return y
 }

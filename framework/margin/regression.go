@@ -28,6 +28,7 @@ type regression struct {
 	// timeless leaves time out of the location.
 	timeless bool
 	bounds   config.Bounds
+	imputed  bool
 }
 
 // Fit maximises the likelihood of independent errors, given the first lags.
@@ -44,12 +45,12 @@ func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, erro
 		return nil, err
 	}
 	plain := r
-	plain.transform, plain.bounds = transformNone, config.Bounds{}
+	plain.transform, plain.bounds, plain.imputed = transformNone, config.Bounds{}, true
 	m, err := fitByImputing(training, mapValues(training.Values, s.Forward), sides, plain.fit)
 	if err != nil {
 		return nil, err
 	}
-	m.transform, m.Notes, m.asked = s.transform, append(s.Notes, m.Notes...), &r
+	m.transform, m.Notes, m.asked = s.transform, distinct(append(s.Notes, m.Notes...)), &r
 	whole := m.fitted(m.x, training)
 	whole.unconverged = m.unconverged
 	return whole, nil
@@ -107,7 +108,7 @@ func (r regression) prepare(p *framework.Panel) (s *structure, standardised fram
 	if i := slices.IndexFunc(p.Values.Data, func(v float64) bool { return math.Abs(v) > 1e100 }); i >= 0 {
 		return nil, standardised, fault.Input("%s: %g is too large to be a reading; remove it", describeReading(p, i), p.Values.Data[i])
 	}
-	s = &structure{header: header{stateFormat, r.family}, asked: &r}
+	s = &structure{header: header{stateFormat, r.family}, Imputed: r.imputed, asked: &r}
 	if s.design, err = r.design(p); err != nil {
 		return nil, standardised, err
 	}
@@ -116,7 +117,7 @@ func (r regression) prepare(p *framework.Panel) (s *structure, standardised fram
 	}
 	s.Within = r.bounds
 	b := s.transform.bounds()
-	s.Notes = slices.Concat(s.Notes, boundWarnings(readings, b), tieWarnings(present(limits.Exact(p.Values, b.Sides(p)).Data)))
+	s.Notes = slices.Concat(s.Notes, boundWarnings(readings, b), tieWarnings(present(limits.Exact(p.Values, b.Sides(p)).Data), len(readings)))
 	for i, y := range readings {
 		readings[i] = s.Forward(y)
 	}
@@ -128,18 +129,18 @@ func (s *structure) standardise(readings framework.Matrix) framework.Matrix {
 	return mapValues(readings, func(y float64) float64 { return (s.Forward(y) - s.Centre) / s.Spread })
 }
 
-// tieWarnings notices readings that pile up at their lowest value, as rain does at 0.
-func tieWarnings(readings []float64) []string {
+// tieWarnings notices exact readings that pile up at their lowest value, as rain does at 0.
+func tieWarnings(readings []float64, all int) []string {
 	if len(readings) == 0 {
 		return nil
 	}
 	lowest := floats.Min(readings)
 	ties := floats.Count(func(v float64) bool { return v == lowest }, readings)
-	if ties < 5 || ties*10 < len(readings) {
+	if ties < 5 || ties*10 < all {
 		return nil
 	}
 	return []string{fmt.Sprintf("%.0f%% of the readings are exactly %g, which a continuous margin cannot describe; do not trust this fit, and try margin.bounds or the margin.family rain",
-		100*float64(ties)/float64(len(readings)), lowest)}
+		100*float64(ties)/float64(all), lowest)}
 }
 
 func boundWarnings(readings []float64, b limits.Bounds) []string {
@@ -228,5 +229,5 @@ func (s *structure) start(data *sample) ([]float64, error) {
 	scale := sd * math.Sqrt((1-2/nu)/(1-mean*mean))
 	location[0] -= scale * mean
 	logScale[0] = math.Log(scale)
-	return append(x, math.Atanh(delta), math.Log(nu)), nil
+	return append(x, math.Atanh(delta), math.Log(max(nu, s.leastNu()))), nil
 }

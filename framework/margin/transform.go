@@ -55,6 +55,9 @@ func newTransform(name string, p *framework.Panel) (t transform, warnings []stri
 			"remove that reading, or set the transform to none", name, describeReading(p, lowestAt), lowest)
 	}
 	t = transform{Name: name, Floor: smallest / 2}
+	if name == transformLog && notPositive == 0 && p.Sides.Rows > 0 {
+		t.Floor *= 1e-9 // the smallest may be a limit, with much below it
+	}
 	if name == transformLog && notPositive > 0 {
 		warnings = append(warnings, fmt.Sprintf("%d readings of zero or less count as %g, half the smallest positive one, in the logarithm",
 			notPositive, t.Floor))

@@ -20,6 +20,7 @@ func (d *Dataset) addCautions() {
 		l.warn("the values are heavily tied: %d different ones, and %.0f%% are %g; the margins are continuous, so tail measures and likelihoods are doubtful", t.distinct, 100*t.share, t.commonest)
 	}
 	d.cautionOfMinusOne()
+	d.cautionOfBlindStations(exact)
 	var flat []string
 	for row := range p.Values.Rows {
 		if isConstant(exact.Row(row), max(4, min(enough, p.Values.Cols/2))) {
@@ -61,6 +62,22 @@ func (d *Dataset) cautionOfMinusOne() {
 	}
 	if zeros >= enough && float64(zeros) >= heavyTies*float64(d.Summary.Values) {
 		log{&d.Summary}.warn("-1 is the only negative value, and is used as a reading; list it in data.trace if it stands for nearly 0, or in data.missing")
+	}
+}
+
+// cautionOfBlindStations points out those that never have an exact reading.
+func (d *Dataset) cautionOfBlindStations(exact framework.Matrix) {
+	if d.Summary.Times < 3*enough {
+		return
+	}
+	var ids []string
+	for j, series := range seriesOf(exact) {
+		if !slices.ContainsFunc(series, func(v float64) bool { return !math.IsNaN(v) }) {
+			ids = append(ids, d.Panel.Stations[j].ID)
+		}
+	}
+	if ids != nil {
+		log{&d.Summary}.warn("every reading is a limit or on a bound at %s (%s); if the instrument is dead, leave it out with data.exclude", words.Count(len(ids), "station"), words.List(ids, 8))
 	}
 }
 

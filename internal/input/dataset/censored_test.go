@@ -11,6 +11,7 @@ import (
 var limitForms = []string{
 	"station,date,value\n007,2020-01-12,<0.5\n007,2020-01-13,>100\n012,2020-01-13,4\n",
 	"station;date;value\n007;2020-01-12;< 0,5\n007;2020-01-13;>= 100\n012;2020-01-13;4\n",
+	"station,date,value\n012,2020-01-13,4\n007,2020-01-12,<0.5\n007,2020-01-13,>100\n",
 	"date,007,012\n2020-01-12,≤0.5,\n2020-01-13,≥100,4\n",
 	"station,date,lead\n007,2020-01-12,\"<=0.50\"\n007,2020-01-12,<0.5\n007,2020-01-13,>1e2\n012,2020-01-13,4\n012,2020-01-12,<NA>\n",
 }
@@ -64,8 +65,23 @@ func TestCensoredReadingsAreNotFaultyForBeingAlike(t *testing.T) {
 		}
 		d, err := read(t, files{"obs": text, "st": list})
 		must(t, err)
-		if err := d.Modellable(); err != nil || d.Summary.Warnings != nil {
+		if err := d.Modellable(); err != nil || len(d.Summary.Warnings) != 1 || !strings.Contains(d.Summary.Warnings[0], "at 2 stations (a, b)") {
 			t.Errorf("%s: %v, %q", dry, err, d.Summary.Warnings)
+		}
+	}
+}
+
+func TestZerosThatAreNoRainAreRefusedByName(t *testing.T) {
+	dead, negative := "date,a,b,c\n", "date,a,b,c\n40,0,0,-0.1\n"
+	for day := range 40 {
+		wet := max(0, day-30)
+		dead, negative = dead+fmt.Sprintf("%d,0,%d,%d\n", day, day+7, 2*day+9), negative+fmt.Sprintf("%d,%d,%d,%d\n", day, wet, 2*wet, 3*wet)
+	}
+	for text, phrase := range map[string]string{dead: "station a always reads 0", negative: "station c reads -0.1 on 40"} {
+		d, err := read(t, files{"obs": text, "st": "station,x,y\na,0,0\nb,1,0\nc,0,1\n"})
+		must(t, err)
+		if err := d.Modellable(); err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Errorf("got %v, want %q", err, phrase)
 		}
 	}
 }

@@ -91,8 +91,12 @@ func (d *Dataset) RefuseTies(b limits.Bounds) error {
 		return fault.Input("every value is %g, so there is nothing to model; check data.columns.value", d.Summary.Min)
 	case t.distinct < 3 && b.Sides(d.Panel).Rows > 0:
 		return fault.Input("nearly all of the %d values are censored, with %s between the limits, which shows no law; use a longer record", d.Summary.Values, words.Count(t.distinct, "different value"))
+	case t.share >= refusedTies && t.commonest == 0 && d.Summary.Min < 0:
+		cell := slices.Index(d.Panel.Values.Data, d.Summary.Min)
+		return fault.Input("%.0f%% of the values are zeros, as in daily rain, but station %s reads %g on %s; list that in data.trace if it stands for nearly 0, or in data.missing",
+			100*t.share, d.Panel.Stations[cell%d.Panel.Values.Cols].ID, d.Summary.Min, d.Panel.Calendar.Label(cell/d.Panel.Values.Cols))
 	case t.share >= refusedTies && t.commonest == 0:
-		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; set margin.family to rain, which takes no negative value", 100*t.share)
+		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; set margin.family to rain", 100*t.share)
 	case t.share >= refusedTies:
 		return fault.Input("%.0f%% of the values are %g, and a continuous margin does not fit such ties; if that number stands for no reading list it in data.missing, or if it is a limit or a bound, write it like <0.5 or give margin.bounds", 100*t.share, t.commonest)
 	}

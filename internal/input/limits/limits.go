@@ -40,21 +40,47 @@ func Of(m any) Bounds {
 }
 
 // PileAtZero reports whether no reading is negative and many are exactly zero, and returns the share that are.
-func PileAtZero(readings []float64) (share float64, piled bool) {
+// Most stations must have some, or the zeros are those of a dead instrument.
+func PileAtZero(readings framework.Matrix) (share float64, piled bool) {
 	const leastShare, fewest = 0.05, 10
 	var zeros, all float64
-	for _, v := range readings {
+	stations := map[int]bool{}
+	for i, v := range readings.Data {
 		if v < 0 {
 			return 0, false
 		}
 		if v == 0 {
-			zeros++
+			zeros, stations[i%readings.Cols] = zeros+1, true
 		}
 		if !math.IsNaN(v) {
 			all++
 		}
 	}
-	return zeros / all, zeros >= fewest && zeros >= leastShare*all
+	return zeros / all, zeros >= fewest && zeros >= leastShare*all && 2*len(stations) > readings.Cols
+}
+
+// Open counts the limits that leave open on which side of a level their readings lie.
+func Open(p *framework.Panel, level float64) (count int) {
+	for i, side := range p.Sides.Data {
+		if side*(level-p.Values.Data[i]) > 0 {
+			count++
+		}
+	}
+	return count
+}
+
+// Passed returns a panel's values with each limit moved just past itself, to be counted against levels that it does not leave open.
+func Passed(p *framework.Panel) framework.Matrix {
+	if p.Sides.Rows == 0 {
+		return p.Values
+	}
+	values := p.Values.Select(nil, nil)
+	for i, side := range p.Sides.Data {
+		if side != 0 {
+			values.Data[i] = math.Nextafter(values.Data[i], math.Inf(int(side)))
+		}
+	}
+	return values
 }
 
 // Side returns that of a reading, given the one that it was written with.
@@ -111,21 +137,30 @@ func Exact(values, sides framework.Matrix) framework.Matrix {
 	return values
 }
 
-// InForce returns for each reading the limit on one side that it would have been written as: its
-// station's latest, or before the first that one. A station without such a limit has the bound.
+// InForce returns for each reading the limit on one side that it would have been written as, or else the bound.
+// A limit holds on from its own date, and back from it, until an exact reading beyond it shows that it does not.
 func (b Bounds) InForce(p *framework.Panel, side float64) framework.Matrix {
-	out := framework.NewMatrix(p.Values.Rows, p.Values.Cols)
-	for j := range out.Cols {
-		limit, found := map[float64]float64{framework.Below: b.Lower, framework.Above: b.Upper}[side], false
-		for row := range out.Rows {
-			if At(p.Sides, row, j) == side {
-				limit = p.Values.At(row, j)
-				for earlier := 0; earlier < row && !found; earlier++ {
-					out.Set(earlier, j, limit)
-				}
-				found = true
+	bound := map[float64]float64{framework.Below: b.Lower, framework.Above: b.Upper}[side]
+	out := framework.Matrix{Rows: p.Values.Rows, Cols: p.Values.Cols, Data: slices.Repeat([]float64{bound}, len(p.Values.Data))}
+	for j := range p.Sides.Cols {
+		follow := func(row int, limit float64) float64 {
+			switch y := p.Values.At(row, j); {
+			case p.Sides.At(row, j) == side:
+				limit = y
+			case side*(y-limit) > 0:
+				limit = bound
 			}
-			out.Set(row, j, limit)
+			if limit != bound {
+				out.Set(row, j, limit)
+			}
+			return limit
+		}
+		// The forward pass comes last, so that an earlier limit holds until the next is seen.
+		for row, limit := out.Rows-1, bound; row >= 0; row-- {
+			limit = follow(row, limit)
+		}
+		for row, limit := 0, bound; row < out.Rows; row++ {
+			limit = follow(row, limit)
 		}
 	}
 	return out

@@ -86,10 +86,18 @@ func (n *network) findOutliers(e errorTable, moved []int) []finding {
 
 // largestShower is the amount up to which rain may fall at one station alone, or −∞ for readings that are not like rain.
 func (n *network) largestShower() float64 {
-	if _, piled := limits.PileAtZero(n.Panel.Values.Data); !piled {
+	const leastDry = 0.25
+	amounts, dry := []float64{}, 0.0
+	for i, v := range n.Panel.Values.Data {
+		if v == 0 || limits.At(n.Panel.Sides, i/n.Panel.Values.Cols, i%n.Panel.Values.Cols) < 0 {
+			dry++
+		} else if v > 0 {
+			amounts = append(amounts, v)
+		}
+	}
+	if _, piled := limits.PileAtZero(n.Panel.Values); !piled && dry < leastDry*float64(n.Summary.Values) {
 		return math.Inf(-1)
 	}
-	amounts := slices.DeleteFunc(slices.Clone(n.Panel.Values.Data), func(v float64) bool { return !(v > 0) })
 	slices.Sort(amounts)
 	if len(amounts) == 0 {
 		return 0

@@ -290,6 +290,6 @@ func isComment(start string) bool {
 func isUnits(cells []string) bool { return !slices.ContainsFunc(cells, startsAsNumber) }
 
 func startsAsNumber(cell string) bool {
-	cell = strings.TrimLeft(cell, "+-−.,")
+	cell = strings.TrimLeft(cell, "<>≤≥＜＞= +-−.,")
 	return cell != "" && cell[0] >= '0' && cell[0] <= '9'
 }

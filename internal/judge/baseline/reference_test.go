@@ -44,7 +44,7 @@ func TestRainKrigingMatchesAnotherImplementation(t *testing.T) {
 	p := must.Get(dataset.Read(config.Config{Dir: "../../../examples/rain", Data: data})).Panel
 	training, held := p.Select(slices.DeleteFunc(evenly(32, 32), func(j int) bool { return j%4 == 0 })), p.Select(evenly(32, 8))
 	predictions := must.Get(RainKriging(t.Context(), training, held.Stations))
-	got := score.Summarise(score.NewRules(training, limits.Rain).Records(training, held, predictions), score.Days{})
+	got := score.Summarise(score.NewRules(training, limits.Rain, true).Records(training, held, predictions), score.Days{})
 	if got.N != 2774 || !(math.Abs(*got.CRPS/0.9879-1) < 0.01 && math.Abs(got.Rain.BrierWet/0.0757-1) < 0.01) {
 		t.Errorf("%d readings have a CRPS of %.4f and a Brier score of %.4f", got.N, *got.CRPS, got.Rain.BrierWet)
 	}

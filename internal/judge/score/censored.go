@@ -18,11 +18,11 @@ type Rules struct {
 	Heavy float64
 }
 
-// NewRules returns those for a network whose margin has some bounds.
-func NewRules(training *framework.Panel, b limits.Bounds) Rules {
+// NewRules returns those for a network whose margin has some bounds, and may be one of rain whatever the readings are.
+func NewRules(training *framework.Panel, b limits.Bounds, rain bool) Rules {
 	r := Rules{Bounds: b}
-	amounts := slices.DeleteFunc(slices.Clone(training.Values.Data), func(v float64) bool { return !(v > 0) })
-	if _, piled := limits.PileAtZero(training.Values.Data); piled && b.Lower == 0 && len(amounts) > 0 {
+	amounts := slices.DeleteFunc(slices.Clone(limits.Exact(training.Values, training.Sides).Data), func(v float64) bool { return !(v > 0) })
+	if _, piled := limits.PileAtZero(training.Values); (rain || piled && b.Lower == 0) && len(amounts) > 0 {
 		slices.Sort(amounts)
 		r.Heavy = amounts[(len(amounts)-1)*9/10]
 	}

@@ -29,7 +29,9 @@ type Record struct {
 	PIT, CRPS              float64
 	// OnLimit is true for a censored reading, whose PIT is drawn from within its limit's probability.
 	OnLimit bool
-	Rain    *Rain
+	// Side is that of a reading that was written as a limit.
+	Side float64
+	Rain *Rain
 }
 
 // A Predictor calls emit for each site in turn, with a prediction per row. It
@@ -86,7 +88,7 @@ func (r Rules) ofStation(held *framework.Panel, j int, distance float64, scored 
 	for i, p := range scored {
 		if row := Skipped + i; !math.IsNaN(held.Values.At(row, j)) {
 			record := r.record(held.Values.At(row, j), p, limits.Bounds{Lower: lower[row], Upper: upper[row]}, rng.Float64())
-			record.Station, record.Distance, record.Row = held.Stations[j].ID, distance, row
+			record.Station, record.Distance, record.Row, record.Side = held.Stations[j].ID, distance, row, limits.At(held.Sides, row, j)
 			records = append(records, record)
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/base/fault"
@@ -161,6 +163,11 @@ func (f *Fitting) refuseLimits() error {
 func (f *Fitting) checkCensoring() error {
 	if f.Comparison.Sides.Rows > 0 && f.Config.Estimator == "full" {
 		return fault.Input("estimator: full does not take censored readings or a tail; use estimator: ifm, or where zeros are all that is censored, margin.family: skew-t")
+	}
+	const fewestInTail = 30
+	count := func(z framework.Matrix) int { return floats.Count(isNumber, z.Data) }
+	if exact, all := count(limits.Exact(f.Comparison.Scores, f.Comparison.Sides)), count(f.Comparison.Scores); f.Config.Tail != 0 && exact < min(fewestInTail, 1+all/10) {
+		return fault.Input("tail: %g leaves %d exact scores of %d, too few to fit to; move it towards 0.5, or take the other tail if this one is censored", f.Config.Tail, exact, all)
 	}
 	if f.Own.Margin != nil {
 		return f.Data.RefuseTies(limits.Of(f.Comparison.FittedMargin))

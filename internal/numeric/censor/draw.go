@@ -146,7 +146,7 @@ func (d *Draws) weigh(weights, logs []float64) {
 		if run := d.Weights[first:end]; len(run) > 1 {
 			variance += float64(len(run)) * stat.Variance(run, nil)
 		} else {
-			variance += math.Pow(run[0]-weights[first], 2)
+			variance += (run[0] - weights[first]) * (run[0] - weights[first])
 		}
 	}
 	d.Log, d.Error = top+math.Log(mean)+variance/2, math.Sqrt(variance)

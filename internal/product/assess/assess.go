@@ -66,7 +66,8 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 	if f.Comparison.Data().Censored() {
 		a.Result.Dependence.Normal = math.NaN() // it is the value without ties
 	}
-	a.rules = score.NewRules(f.Training, limits.Of(f.Comparison.FittedMargin))
+	_, rain := f.Comparison.FittedMargin.(interface{ Intermittent() })
+	a.rules = score.NewRules(f.Training, limits.Of(f.Comparison.FittedMargin), rain)
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
 		return nil, err
 	}

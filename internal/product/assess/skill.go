@@ -75,12 +75,14 @@ func (a *Findings) records(ctx context.Context, f *fit.Fit, training, held *fram
 	return a.rules.Collect(ctx, training, held, p.Predict)
 }
 
-// substituted returns a panel as the baselines take it, which know no limits: a positive one with < counts as its half.
-func substituted(p *framework.Panel) *framework.Panel {
+// substituted returns a panel as the baselines take it, which know no limits: a positive one with < counts as its half, or in rain as dry.
+func (a *Findings) substituted(p *framework.Panel) *framework.Panel {
 	out := *p
 	out.Values, out.Sides = p.Values.Select(nil, nil), framework.Matrix{}
 	for i, side := range p.Sides.Data {
-		if side == framework.Below {
+		if side == framework.Below && a.rules.Heavy > 0 {
+			out.Values.Data[i] = 0
+		} else if side == framework.Below {
 			out.Values.Data[i] -= max(0, p.Values.Data[i]/2)
 		}
 	}
@@ -106,7 +108,7 @@ func (a *Findings) scoreBaselines(ctx context.Context) error {
 			if len(held.Stations) == 0 {
 				return nil
 			}
-			predictions, err := baselines[i].predict(ctx, substituted(training), held.Stations)
+			predictions, err := baselines[i].predict(ctx, a.substituted(training), held.Stations)
 			if err != nil {
 				row.Reason = err.Error()
 				return nil

@@ -96,11 +96,11 @@ func (a *Findings) logLikelihoodTable(s *sheet.Sheet) {
 }
 
 func (a *Findings) holdoutTable(s *sheet.Sheet) {
-	s.Text("model", "split", "station", "date", "observed", "estimate", "sd", "q0.05", "q0.95", "pit", "crps").End()
+	s.Text("model", "split", "station", "date", "observed", "estimate", "sd", "q0.05", "q0.95", "pit", "crps", "limit").End()
 	rows := func(name, split string, records []score.Record) {
 		for _, r := range records {
 			s.Text(name, split, r.Station, a.Training.Calendar.Label(r.Row)).Number(r.Observed)
-			s.Number(r.Estimate).Number(r.SD).Number(r.Q05).Number(r.Q95).Number(r.PIT).Number(r.CRPS).End()
+			s.Number(r.Estimate).Number(r.SD).Number(r.Q05).Number(r.Q95).Number(r.PIT).Number(r.CRPS).Text(limits.Sign(r.Side)).End()
 		}
 	}
 	both := func(name string, e *Evidence) {

@@ -62,7 +62,7 @@ func TestALevelInOtherUnitsIsNoticed(t *testing.T) {
 		"25.0% of the readings (1 of 4) are above 80",
 		"0% of the readings (0 of 4) are below 0; they run from 20 to 90, so check that the level is in the data's units",
 	}
-	if got := s.Thresholds([]float64{20, math.NaN(), 50, 80, 90}); !slices.Equal(got, want) {
+	if got := s.Thresholds(&framework.Panel{Values: framework.Matrix{Rows: 5, Cols: 1, Data: []float64{20, math.NaN(), 50, 80, 90}}}); !slices.Equal(got, want) {
 		t.Errorf("got %q", got)
 	}
 }

@@ -4,12 +4,14 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
 // Thresholds says, for each level, what share of the readings lies beyond it, so
 // that a level in other units than the data's is noticed.
-func (s *Set) Thresholds(readings []float64) []string {
+func (s *Set) Thresholds(readings *framework.Panel) []string {
 	var lines []string
 	for _, level := range s.above {
 		lines = append(lines, beyond(readings, "above", level, 1))
@@ -20,9 +22,12 @@ func (s *Set) Thresholds(readings []float64) []string {
 	return lines
 }
 
-func beyond(readings []float64, side string, level, sign float64) string {
+func beyond(p *framework.Panel, side string, level, sign float64) string {
+	if open := limits.Open(p, level); open > 0 {
+		return fmt.Sprintf("%d readings are limits that leave open whether they are %s %v, so that rests on the margin's shape", open, side, level)
+	}
 	count, total, low, high := 0, 0, math.Inf(1), math.Inf(-1)
-	for _, y := range readings {
+	for _, y := range limits.Passed(p).Data {
 		if math.IsNaN(y) {
 			continue
 		}

@@ -57,7 +57,7 @@ func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 	index := &result.Map{
 		Model: m.Model, Units: m.Units, DistanceUnit: crs.DistanceUnit(m.Grid.Frame),
 		Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
-		Thresholds: m.Layers.Thresholds(m.Stations.Values.Data), Warnings: append(m.doubts(s), m.notes...),
+		Thresholds: m.Layers.Thresholds(m.Stations), Warnings: append(m.doubts(s), m.notes...),
 	}
 	if len(m.Formats) == 0 && !m.wants("cells") {
 		index.Warnings = append(index.Warnings, fmt.Sprintf("cells.geojson was left out, as it would have %d features; "+

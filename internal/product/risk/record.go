@@ -8,6 +8,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -28,13 +29,8 @@ func NewRecord(c framework.Calendar, sites []framework.Site, weights []float64) 
 }
 
 // StationRecord returns the record of equally weighted stations. What is simulated for it has their gaps.
-// A reading that was written as a limit counts as lying just beyond it.
 func StationRecord(p *framework.Panel) *Record {
-	readings := p.Values.Select(nil, nil)
-	for i, side := range p.Sides.Data {
-		readings.Data[i] = math.Nextafter(readings.Data[i], readings.Data[i]+side*math.MaxFloat64/2)
-	}
-	return &Record{calendar: p.Calendar, sites: p.Stations, weights: slices.Repeat([]float64{1}, len(p.Stations)), readings: readings}
+	return &Record{calendar: p.Calendar, sites: p.Stations, weights: slices.Repeat([]float64{1}, len(p.Stations)), readings: limits.Passed(p)}
 }
 
 func (r *Record) rows() int { return len(r.calendar.Times) }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -47,14 +48,20 @@ func (j *job) answerRecord(ctx context.Context) error {
 			j.doubt("%v, so there is no interval", reason)
 		}
 	}
-	for _, c := range j.out.Cases {
-		j.doubtCount(c)
+	for region, r := range j.regions {
+		for _, c := range j.cases(region) {
+			j.doubtCount(c, limits.Open(j.Data.Panel.Select(r.Stations), c.Event.Level))
+		}
 	}
 	return nil
 }
 
-// doubtCount says so if the first model seldom gives the count that the stations saw.
-func (j *job) doubtCount(c result.RiskCase) {
+// doubtCount says so if the first model seldom gives the count that the stations saw, or if some limits leave that count open.
+func (j *job) doubtCount(c result.RiskCase, open int) {
+	if open > 0 {
+		j.doubt("region %q, %s: %d of the stations' readings are limits that leave the event open, so what they saw is no check on the models", c.Region, c.Event.Name, open)
+		return
+	}
 	first, seen := c.Answers[0], c.Observed.Steps
 	if ends := first.Stations.Steps.Range; seen < ends[0] || seen > ends[1] {
 		j.doubt("region %q, %s: the stations saw it on %d time steps, but %s gives them %d to %d in 90%% of its records, so its figures for the region are doubtful",
