@@ -48,7 +48,7 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 		}
 	}
 	r := record{Panel: training, readings: present(training.Values.Data), chosen: &c}
-	if share, piled := limits.PileAtZero(training.Values); piled && c.Family == "" {
+	if share, piled := limits.PileAtZero(training); piled && c.Family == "" {
 		why := fmt.Sprintf("%.0f%% of the readings are 0, and count as censored there", 100*share)
 		if key := keyAgainstRain(c); key == "" {
 			word("family", &c.Family, func() (string, string) { return familyRain, why })

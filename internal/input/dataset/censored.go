@@ -55,7 +55,7 @@ func (r *reader) warnOfMixedLimits(g *grid) {
 func (d *Dataset) bounds() limits.Bounds {
 	c := d.config.Margin
 	b := limits.Given(c.Bounds)
-	_, piled := limits.PileAtZero(d.Panel.Values)
+	_, piled := limits.PileAtZero(d.Panel)
 	if c.Family == "rain" || piled && c.Family+c.Plugin+d.config.Preset == "" && c.Bounds.Lower == nil {
 		b.Lower = 0
 	}

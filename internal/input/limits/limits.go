@@ -40,17 +40,20 @@ func Of(m any) Bounds {
 }
 
 // PileAtZero reports whether no reading is negative and many are exactly zero, and returns the share that are.
-// Most stations must have some, or the zeros are those of a dead instrument.
-func PileAtZero(readings framework.Matrix) (share float64, piled bool) {
+// Most stations must have some, or a limit in their place, or the zeros are those of a dead instrument.
+func PileAtZero(p *framework.Panel) (share float64, piled bool) {
 	const leastShare, fewest = 0.05, 10
 	var zeros, all float64
-	stations := map[int]bool{}
+	readings, stations := p.Values, map[int]bool{}
 	for i, v := range readings.Data {
 		if v < 0 {
 			return 0, false
 		}
 		if v == 0 {
-			zeros, stations[i%readings.Cols] = zeros+1, true
+			zeros++
+		}
+		if j := i % readings.Cols; v == 0 || At(p.Sides, i/readings.Cols, j) == framework.Below {
+			stations[j] = true
 		}
 		if !math.IsNaN(v) {
 			all++

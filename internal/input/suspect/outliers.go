@@ -95,7 +95,7 @@ func (n *network) largestShower() float64 {
 			amounts = append(amounts, v)
 		}
 	}
-	if _, piled := limits.PileAtZero(n.Panel.Values); !piled && dry < leastDry*float64(n.Summary.Values) {
+	if _, piled := limits.PileAtZero(n.Panel); !piled && dry < leastDry*float64(n.Summary.Values) {
 		return math.Inf(-1)
 	}
 	slices.Sort(amounts)

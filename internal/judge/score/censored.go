@@ -22,7 +22,7 @@ type Rules struct {
 func NewRules(training *framework.Panel, b limits.Bounds, rain bool) Rules {
 	r := Rules{Bounds: b}
 	amounts := slices.DeleteFunc(slices.Clone(limits.Exact(training.Values, training.Sides).Data), func(v float64) bool { return !(v > 0) })
-	if _, piled := limits.PileAtZero(training.Values); (rain || piled && b.Lower == 0) && len(amounts) > 0 {
+	if _, piled := limits.PileAtZero(training); (rain || piled && b.Lower == 0) && len(amounts) > 0 {
 		slices.Sort(amounts)
 		r.Heavy = amounts[(len(amounts)-1)*9/10]
 	}
