@@ -84,6 +84,9 @@ type Format int
 const (
 	Vector Format = iota
 	Raster
+	GeoTIFF
+	// Cube is a grid with dates, which gdalwarp would lose.
+	Cube
 )
 
 func (f Format) command(path string, from System, to int) string {
@@ -97,8 +100,13 @@ func (f Format) command(path string, from System, to int) string {
 	if strings.ContainsAny(path, " ()&;") {
 		path = `"` + path + `"`
 	}
-	if f == Raster {
+	switch f {
+	case Raster:
 		return fmt.Sprintf("gdalwarp -of AAIGrid %s %s out.asc", systems, path)
+	case GeoTIFF:
+		return fmt.Sprintf("gdalwarp %s %s out.tif", systems, path)
+	case Cube:
+		return fmt.Sprintf("cdo remapbil,GRID %s out.nc, where GRID is a file on a grid in EPSG:%d", path, to)
 	}
 	return fmt.Sprintf("ogr2ogr %s out.geojson %s", systems, path)
 }

@@ -46,7 +46,7 @@ func TestSystemsAreRecognised(t *testing.T) {
 		check(text, Named(text), want)
 	}
 	for text, want := range descriptions {
-		check(text, parsePrj(text), want)
+		check(text, Described(text), want)
 	}
 }
 
@@ -62,11 +62,11 @@ func TestOnlyAnotherSystemIsRefused(t *testing.T) {
 		{System{}, metres, utm, ""},
 		{Code(4269), degrees, geo.Frame{}, ""},
 		{System{}, degrees, geo.Frame{Planar: true}, ""},
-		{parsePrj(`PROJCS["Ours"]`), metres, geo.Frame{Planar: true, EPSG: 99999}, ""},
-		{parsePrj(`PROJCS["RGF_1993_Lambert_93"]`), metres, geo.Frame{Planar: true, EPSG: 2154}, ""},
-		{parsePrj(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31463}, ""},
-		{parsePrj(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31468}, "-s_srs EPSG:31467 -t_srs EPSG:31468"},
-		{parsePrj(`PROJCS["Ours"]`), metres, utm, "gdalwarp -of AAIGrid -t_srs EPSG:25832 f out.asc"},
+		{Described(`PROJCS["Ours"]`), metres, geo.Frame{Planar: true, EPSG: 99999}, ""},
+		{Described(`PROJCS["RGF_1993_Lambert_93"]`), metres, geo.Frame{Planar: true, EPSG: 2154}, ""},
+		{Described(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31463}, ""},
+		{Described(`PROJCS["DHDN_3_Degree_Gauss_Zone_3"]`), metres, geo.Frame{Planar: true, EPSG: 31468}, "-s_srs EPSG:31467 -t_srs EPSG:31468"},
+		{Described(`PROJCS["Ours"]`), metres, utm, "gdalwarp -of AAIGrid -t_srs EPSG:25832 f out.asc"},
 		{Code(25833), metres, utm, "-s_srs EPSG:25833 -t_srs EPSG:25832"},
 		{System{}, degrees, utm, "-s_srs EPSG:4326 -t_srs EPSG:25832"},
 		{Code(3857), degrees, geo.Frame{}, "-t_srs EPSG:4326"},
@@ -95,7 +95,7 @@ func FuzzSystem(f *testing.F) {
 	}
 	fuzzing.ShrinkBriefly(f)
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, s := range []System{Named(text), parsePrj(text)} {
+		for _, s := range []System{Named(text), Described(text)} {
 			if s.EPSG != 0 && s.Differs(Code(s.EPSG)) {
 				t.Fatalf("%+v differs from its own code", s)
 			}

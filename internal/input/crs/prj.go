@@ -18,7 +18,7 @@ func Beside(path string) System {
 	for _, ending := range []string{".prj", ".PRJ"} {
 		if raw, err := os.ReadFile(stem + ending); err == nil {
 			text, _ := charset.Decode(raw)
-			return parsePrj(text)
+			return Described(text)
 		}
 	}
 	return System{}
@@ -33,7 +33,8 @@ var (
 	notInName = regexp.MustCompile(`[^a-z0-9+]+`)
 )
 
-func parsePrj(text string) System {
+// Described returns the system that a text spells out, as WKT or as ArcInfo did. It is the zero System for any other text.
+func Described(text string) System {
 	if m := wktCode.FindStringSubmatch(text); m != nil {
 		return Code(number(m[1]))
 	}
