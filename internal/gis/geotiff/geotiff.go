@@ -1,4 +1,5 @@
-// Package geotiff writes north-up rasters of 32-bit floats as GeoTIFF, a band at a time.
+// Package geotiff writes north-up rasters of 32-bit floats as GeoTIFF, a band at a time,
+// and reads the parts that are wanted of a GeoTIFF with one band.
 package geotiff
 
 import (
@@ -88,8 +89,6 @@ func (r Raster) tags(dataStart int) []tag {
 }
 
 func (r Raster) geoKeys() []int {
-	const modelType, rasterType, geographicSystem, projectedSystem = 1024, 1025, 2048, 3072
-	const projected, geographic, pixelIsArea = 1, 2, 1
 	model, key, code := projected, projectedSystem, r.EPSG
 	if r.Geographic {
 		model, key, code = geographic, geographicSystem, 4326
