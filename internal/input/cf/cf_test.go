@@ -10,18 +10,12 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/input/netcdf"
 	"github.com/tailfield/tailfield/internal/testkit/gridfiles"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 func open(t *testing.T, cdl string) *netcdf.File {
 	t.Helper()
-	f := must(netcdf.Open(gridfiles.NetCDF(t, "classic", cdl)))
+	f := must.Get(netcdf.Open(gridfiles.NetCDF(t, "classic", cdl)))
 	t.Cleanup(f.Close)
 	return f
 }
@@ -61,7 +55,7 @@ func TestValuesAreUnpacked(t *testing.T) {
 	}
 	_, variables := together(t, samples)
 	for i, v := range variables {
-		q, values := newQuantity(v), must(v.All())
+		q, values := newQuantity(v), must.Get(v.All())
 		q.unpack(values)
 		var got []string
 		for _, value := range values {
@@ -98,7 +92,7 @@ func TestTimesAreRead(t *testing.T) {
 	}
 	f, variables := together(t, samples)
 	for i, v := range variables {
-		if got, _ := must(readTimes(f, v)).Labels(); strings.Join(got, " ") != samples[i].want {
+		if got, _ := must.Get(readTimes(f, v)).Labels(); strings.Join(got, " ") != samples[i].want {
 			t.Errorf("%v gives %q", samples[i], got)
 		}
 	}
@@ -153,7 +147,7 @@ func TestTimesAreGrouped(t *testing.T) {
 	} {
 		f, variables := together(t, samples)
 		for i, v := range variables {
-			groups, err := must(readTimes(f, v)).Group(step)
+			groups, err := must.Get(readTimes(f, v)).Group(step)
 			var got []string
 			for _, time := range slices.Sorted(maps.Keys(groups)) {
 				got = append(got, fmt.Sprint(step.Format(time), " ", groups[time]))

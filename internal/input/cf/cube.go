@@ -1,6 +1,7 @@
 package cf
 
 import (
+	"fmt"
 	"io"
 	"slices"
 
@@ -14,9 +15,18 @@ type Cube struct {
 	Frame geo.Frame
 	// X and Y are the centres of the columns and the rows.
 	X, Y []float64
-	Time TimeAxis
+	// CellSize, unless it is zero, has the steps of X and Y. GDAL needs it to place a single row or column.
+	CellSize [2]float64
+	Time     TimeAxis
 	// Layers change with the time, and Constants do not.
 	Layers, Constants []Layer
+}
+
+func (c Cube) transform() netcdf.Attributes {
+	if c.CellSize[0] == 0 {
+		return nil
+	}
+	return texts("GeoTransform", fmt.Sprint(c.X[0]-c.CellSize[0]/2, c.CellSize[0], 0, c.Y[0]-c.CellSize[1]/2, 0, c.CellSize[1]))
 }
 
 // An Image gives the cells of one layer to put, row by row, in pieces of any length.
@@ -28,7 +38,7 @@ func (c Cube) Write(out io.Writer, constant func(i int) Image, layer func(time, 
 	xName, yName := d.coordinateNames()
 	y, x := d.dimension(yName, len(c.Y)), d.dimension(xName, len(c.X))
 	d.coordinates(x, y)
-	mapping := d.mapping()
+	mapping := d.mapping(c.transform()...)
 	for _, l := range c.Constants {
 		d.layer(l, "", y, x)
 	}

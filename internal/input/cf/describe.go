@@ -75,7 +75,7 @@ func (d *description) coordinates(alongX, alongY *netcdf.Dimension) {
 	x := texts("standard_name", "longitude", "units", "degrees_east")
 	y := texts("standard_name", "latitude", "units", "degrees_north")
 	if d.frame.Planar {
-		unit := map[string]string{"m": "m", "km": "km", "ft": "ft"}[crs.DistanceUnit(d.frame)]
+		unit := crs.Symbol(d.frame)
 		x = texts("standard_name", "projection_x_coordinate", "units", unit)
 		y = texts("standard_name", "projection_y_coordinate", "units", unit)
 	}
@@ -88,17 +88,17 @@ const wgs84 = `GEOGCS["WGS 84",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.25
 	`PRIMEM["Greenwich",0],UNIT["degree",0.0174532925199433],AUTHORITY["EPSG","4326"]]`
 
 // mapping adds the coordinate system, and returns the values that its variable takes: none if the frame names no system.
-// Of a projection only the code is known here, which GDAL and pyproj look up.
-func (d *description) mapping() []float64 {
+// Of a projection only the code is known here, which GDAL looks up from srid.
+func (d *description) mapping(more ...netcdf.Attribute) []float64 {
 	code := fmt.Sprint("EPSG:", d.frame.EPSG)
-	attributes := texts("epsg_code", code, "spatial_ref", code, "srid", fmt.Sprint("urn:ogc:def:crs:EPSG::", d.frame.EPSG))
+	attributes := texts("epsg_code", code, "srid", code)
 	if !d.frame.Planar {
 		attributes = append(texts("grid_mapping_name", "latitude_longitude", "crs_wkt", wgs84),
 			netcdf.Numbers("semi_major_axis", netcdf.Double, 6378137), netcdf.Numbers("inverse_flattening", netcdf.Double, 298.257223563))
 	} else if d.frame.EPSG == 0 {
 		return nil
 	}
-	d.variable("crs", netcdf.Int, attributes)
+	d.variable("crs", netcdf.Int, append(attributes, more...))
 	return []float64{0}
 }
 

@@ -90,18 +90,22 @@ type Layout struct {
 	XStride, YStride, TimeStride int
 }
 
-// Layout reads the coordinates, and refuses a variable that has others, such as several levels.
-func (g *Grid) Layout() (l Layout, err error) {
-	name := g.file.Name
+// CheckLevels refuses a variable that has more than one value for a cell and a time.
+func (g *Grid) CheckLevels() error {
 	for i, d := range g.Dimensions {
 		along := func(v *netcdf.Variable) bool { return v != nil && v.Dimensions[0] == d }
 		if known := along(g.x) || along(g.y) || along(g.time); d.Length != 1 && (!known || slices.Index(g.Dimensions, d) < i) {
-			return l, fault.Input("%s: %q has %d values along %q, which is no coordinate or time; keep one with: ncks -d %[4]s,0 %[1]s out.nc",
-				name, g.Name, d.Length, d.Name)
+			return fault.Input("%s: %q has %d values along %q, which is no coordinate or time; keep one with: ncks -d %[4]s,0 %[1]s out.nc",
+				g.file.Name, g.Name, d.Length, d.Name)
 		}
 	}
+	return nil
+}
+
+// Layout reads the coordinates.
+func (g *Grid) Layout() (l Layout, err error) {
 	if g.isRotated() {
-		return l, fault.Input("%s: %q is on a grid with a rotated pole; regrid it with: cdo remapbil,GRID %[1]s out.nc", name, g.Name)
+		return l, fault.Input("%s: %q is on a grid with a rotated pole; regrid it with: cdo remapbil,GRID %[1]s out.nc", g.file.Name, g.Name)
 	}
 	l.System = systemOf(g.file, g.Variable, g.x)
 	l.XStride, l.YStride = g.Stride(g.x.Dimensions[0]), g.Stride(g.y.Dimensions[0])

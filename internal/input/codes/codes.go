@@ -167,11 +167,22 @@ func countAround[T float32 | float64](code float64, values []T, plain span) (aro
 	return around
 }
 
+const deepest, highest = -12_000, 30_000
+
+// NOAA's GLOBE terrain gives the sea -500, which is below the lowest land.
+const sea, lowestLand = -500, -450
+
+// LooksLikeFill judges one value of a place by itself, where too many come to look at them together.
+// It errs towards a fill value: a mean of many does not miss the rare true one.
+func LooksLikeFill(v float64, isHeight bool) bool {
+	if v > -99 && v < 9000 {
+		return false
+	}
+	return IsUsual(v) || isHeight && (v < deepest || v > highest || v == sea)
+}
+
 // InHeights returns the codes among elevations, which also are all that no place on Earth has, in metres or in feet.
 func InHeights[T float32 | float64](heights []T) []T {
-	const deepest, highest = -12_000, 30_000
-	// NOAA's GLOBE terrain gives the sea -500, which is below the lowest land.
-	const sea, lowestLand = -500, -450
 	found := InCovariate(heights)
 	hasDepths := slices.ContainsFunc(heights, func(v T) bool { return v < lowestLand && v >= deepest && v != sea && !slices.Contains(found, v) })
 	for _, v := range heights {

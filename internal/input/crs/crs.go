@@ -70,11 +70,14 @@ func (s System) Usable() error {
 }
 
 // DistanceUnit returns the unit of the distances in a frame: km, m, ft, or else "units of x and y".
-func DistanceUnit(frame geo.Frame) string {
+func DistanceUnit(frame geo.Frame) string { return cmp.Or(Symbol(frame), "units of x and y") }
+
+// Symbol is DistanceUnit for a program to read, and empty if the unit is not known.
+func Symbol(frame geo.Frame) string {
 	if !frame.Planar {
 		return "km"
 	}
-	return cmp.Or(known().units[frame.EPSG], "units of x and y")
+	return known().units[frame.EPSG]
 }
 
 // A Format is a kind of file, with the tool that converts it.

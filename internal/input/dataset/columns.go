@@ -80,7 +80,7 @@ func assignRoles(t *table.Table, named config.Columns, isStation func(string) bo
 	}
 	simple := make([]string, len(t.Header))
 	for c, cell := range t.Header {
-		if !found.uses(c) && !isStation(cell) {
+		if !found.uses(c) && !isStation(cell) && (t.Declared == 0 || c < t.Declared) {
 			simple[c] = simplify(cell)
 		}
 	}

@@ -17,6 +17,8 @@ type Dataset struct {
 	Form    Form
 	// Repeats lists the values that are the mean of several readings that differ.
 	Repeats []Repeat
+	// TerrainHeights is true if the stations' elevations are those of map.grid.
+	TerrainHeights bool
 
 	config config.Config
 	shifts map[string]int

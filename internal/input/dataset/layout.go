@@ -156,8 +156,8 @@ func (l *layout) findValues(head [][]string, stations *gazetteer, oneStation boo
 // findValueColumn takes the only column of numbers that has no role.
 func (l *layout) findValueColumn(head [][]string) error {
 	t := l.table
-	others := l.otherColumns(func(int) bool { return true })
-	if len(others) > 1 {
+	others := l.otherColumns(func(c int) bool { return t.Quantities == nil || slices.Contains(t.Quantities, c) })
+	if len(others) > 1 && t.Quantities == nil {
 		others = l.otherColumns(func(c int) bool { return mostlyNumbers(head, c) })
 	}
 	if len(others) == 0 {

@@ -49,6 +49,11 @@ func (g *gazetteer) padded(id string) []string {
 
 func (g *gazetteer) resembles(id string) bool { return g.lists(id) || g.padded(id) != nil }
 
+// AsksFor reports whether the config names a covariate anywhere.
+func (d *Dataset) AsksFor(covariate string) bool {
+	return slices.Contains(namedCovariates(d.config), covariate)
+}
+
 // namedCovariates lists the covariates that a config asks for anywhere.
 func namedCovariates(c config.Config) []string {
 	names := slices.Concat(c.Margin.Covariates, c.Margin.Seasonal, c.Margin.Scale, c.Plugins.Covariates, []string{c.Covariance.Vertical})

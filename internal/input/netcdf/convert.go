@@ -45,11 +45,7 @@ func convert(name, path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := adopt(name, disk, func() { _, _ = disk.Close(), os.RemoveAll(dir) })
-	if err == nil {
-		f.Converted = true
-	}
-	return f, err
+	return adopt(name, disk, func() { _, _ = disk.Close(), os.RemoveAll(dir) })
 }
 
 func convertBytes(name string, raw []byte, limit int64) ([]byte, error) {

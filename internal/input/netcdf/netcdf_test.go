@@ -12,15 +12,9 @@ import (
 	"testing"
 
 	"github.com/tailfield/tailfield/internal/testkit/gridfiles"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 const mixed = `dimensions: t = UNLIMITED; n = 3; len = 5;
 variables: byte b(t, n); b:_FillValue = -1b; short s(t, n); s:note = "a \"b\";\nc: d"; int i(n); float f(t); f:range = 0.5f, 2.f;
@@ -29,16 +23,16 @@ data: b = -3, _, 5, 6, 7, 8; s = -300, 2, 3, 4, 5, _; i = -70000, 0, 1; f = 0.25
 
 func checkMixed(t *testing.T, path string) {
 	t.Helper()
-	f := must(Open(path))
+	f := must.Get(Open(path))
 	defer f.Close()
 	for name, want := range map[string][]float64{
 		"b": {-3, -1, 5, 6, 7, 8}, "s": {-300, 2, 3, 4, 5, -32767}, "i": {-70000, 0, 1}, "f": {0.25, float64(float32(-1e30))}, "d": {0.1},
 	} {
-		if got := must(f.Variable(name).All()); !slices.Equal(got, want) {
+		if got := must.Get(f.Variable(name).All()); !slices.Equal(got, want) {
 			t.Errorf("%s is %v, want %v", name, got, want)
 		}
 	}
-	got := fmt.Sprintf("%q %q %q %v", must(f.Variable("name").Texts()), f.Text("title"), f.Variable("s").Text("note"), f.Variable("f").Find("range"))
+	got := fmt.Sprintf("%q %q %q %v", must.Get(f.Variable("name").Texts()), f.Text("title"), f.Variable("s").Text("note"), f.Variable("f").Find("range"))
 	if want := `["a" "ü b" "12345"] "Zürich" "a \"b\";\nc: d" {range 5  [0.5 2]}`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
@@ -62,7 +56,7 @@ func TestNetCDF4NeedsOneOfTheTools(t *testing.T) {
 			checkMixed(t, path)
 		})
 	}
-	raw := must(os.ReadFile(path))
+	raw := must.Get(os.ReadFile(path))
 	_, err := Parse("cut.nc", raw[:len(raw)/2], 1<<20)
 	gridfiles.Refused(t, err, "cut.nc is NetCDF-4, and could not be converted")
 	_, err = Open(gridfiles.NetCDF(t, "nc4", "dimensions: n = 2000000; variables: float v(n, n); v:_ChunkSizes = 10, 10;"))
@@ -75,21 +69,21 @@ func TestNetCDF4NeedsOneOfTheTools(t *testing.T) {
 func TestWideTypesAndStrings(t *testing.T) {
 	const wide = `dimensions: n = 2; variables: ubyte a(n); ushort b(n); uint c(n); int64 d(n); uint64 e(n); b:_FillValue = 9us; %s
 		data: a = 200, 1; b = 60000, _; c = 4000000000, 1; d = -5000000000, 1; e = 6000000000, 1; %s`
-	classic := must(Open(gridfiles.NetCDF(t, "nc4", fmt.Sprintf(wide, "", ""))))
+	classic := must.Get(Open(gridfiles.NetCDF(t, "nc4", fmt.Sprintf(wide, "", ""))))
 	defer classic.Close()
-	raw := must(os.ReadFile(gridfiles.NetCDF(t, "nc4", fmt.Sprintf(wide, `string id(n); string id:role = "x";`, `id = "_", "a, b";`))))
-	withStrings := must(Parse("f", raw, 1<<20))
+	raw := must.Get(os.ReadFile(gridfiles.NetCDF(t, "nc4", fmt.Sprintf(wide, `string id(n); string id:role = "x";`, `id = "_", "a, b";`))))
+	withStrings := must.Get(Parse("f", raw, 1<<20))
 	for _, f := range []*File{classic, withStrings} {
 		var got []float64
 		for _, name := range strings.Fields("a b c d e") {
-			got = append(got, must(f.Variable(name).All())...)
+			got = append(got, must.Get(f.Variable(name).All())...)
 		}
 		if want := []float64{200, 1, 60000, 9, 4e9, 1, -5e9, 1, 6e9, 1}; !slices.Equal(got, want) {
 			t.Errorf("got %v, want %v", got, want)
 		}
 	}
-	if id := withStrings.Variable("id"); !slices.Equal(must(id.Texts()), []string{"_", "a, b"}) || id.Text("role") != "x" {
-		t.Errorf("the ids are %q, with %v", must(id.Texts()), id.Attributes)
+	if id := withStrings.Variable("id"); !slices.Equal(must.Get(id.Texts()), []string{"_", "a, b"}) || id.Text("role") != "x" {
+		t.Errorf("the ids are %q, with %v", must.Get(id.Texts()), id.Attributes)
 	}
 }
 
@@ -131,7 +125,7 @@ func TestNcdumpReadsWhatIsWritten(t *testing.T) {
 func TestAStreamedFileCountsItsRecords(t *testing.T) {
 	raw := written(t, 1)
 	copy(raw[4:], "\xff\xff\xff\xff")
-	if got := must(must(Parse("f", raw, 0)).Variable("v0").All()); !slices.Equal(got, []float64{3, 4, 5, 6, 7, 8}) {
+	if got := must.Get(must.Get(Parse("f", raw, 0)).Variable("v0").All()); !slices.Equal(got, []float64{3, 4, 5, 6, 7, 8}) {
 		t.Errorf("got %v", got)
 	}
 }
@@ -161,7 +155,7 @@ func readEverything(t *testing.T, raw []byte) {
 		return
 	}
 	for _, v := range f.Variables {
-		must(v.All())
+		must.Get(v.All())
 	}
 }
 
@@ -186,7 +180,7 @@ func TestPickReadsOnlyWhatItNeeds(t *testing.T) {
 		t.Fatal(err)
 	}
 	data := &countingReader{ReaderAt: bytes.NewReader(out.Bytes())}
-	v, got := must(readClassic("f", data, int64(out.Len()))).Variables[0], make([]float64, 4)
+	v, got := must.Get(readClassic("f", data, int64(out.Len()))).Variables[0], make([]float64, 4)
 	data.bytes = 0
 	if err := v.Pick([]int{5, 7, 99_999, 6}, got); err != nil || !slices.Equal(got, []float64{5, 7, 99_999, 6}) || data.bytes != 20 {
 		t.Errorf("got %v and %v from %d bytes", got, err, data.bytes)

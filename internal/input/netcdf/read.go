@@ -16,8 +16,6 @@ type File struct {
 	// Name is the path that messages cite.
 	Name string
 	Header
-	// Converted is true for NetCDF-4, of which a classic copy is read.
-	Converted bool
 
 	data        io.ReaderAt
 	recordBytes int64
@@ -28,13 +26,14 @@ type File struct {
 const SignatureBytes = 8
 
 // Is reports whether a file that starts so is NetCDF, of any kind.
-func Is(head []byte) bool { return isClassic(head) || isHDF5(head) }
+func Is(head []byte) bool { return isClassic(head) || NeedsTools(head) }
 
 func isClassic(head []byte) bool {
 	return len(head) >= 4 && string(head[:3]) == "CDF" && slices.Contains([]byte{1, 2, 5}, head[3])
 }
 
-func isHDF5(head []byte) bool { return bytes.HasPrefix(head, []byte("\x89HDF\r\n\x1a\n")) }
+// NeedsTools reports whether a file that starts so is NetCDF-4, which is HDF5.
+func NeedsTools(head []byte) bool { return bytes.HasPrefix(head, []byte("\x89HDF\r\n\x1a\n")) }
 
 // Open reads the header of a file. Close it when done.
 func Open(path string) (*File, error) {
@@ -45,7 +44,7 @@ func Open(path string) (*File, error) {
 	release := func() { _ = disk.Close() }
 	head := make([]byte, SignatureBytes)
 	_, _ = disk.ReadAt(head, 0) // a shorter file matches no signature
-	if isHDF5(head) {
+	if NeedsTools(head) {
 		release()
 		return convert(path, path)
 	}
@@ -71,18 +70,14 @@ func adopt(name string, disk *os.File, release func()) (*File, error) {
 // Parse is Open for contents that are at hand. The file needs no closing.
 // NetCDF-4 is refused if it takes over limit bytes once it is converted.
 func Parse(name string, raw []byte, limit int64) (*File, error) {
-	if !isHDF5(raw) {
+	if !NeedsTools(raw) {
 		return readClassic(name, bytes.NewReader(raw), int64(len(raw)))
 	}
 	classic, err := convertBytes(name, raw, limit)
 	if err != nil {
 		return nil, err
 	}
-	f, err := readClassic(name, bytes.NewReader(classic), int64(len(classic)))
-	if err == nil {
-		f.Converted = true
-	}
-	return f, err
+	return readClassic(name, bytes.NewReader(classic), int64(len(classic)))
 }
 
 func readClassic(name string, data io.ReaderAt, size int64) (*File, error) {

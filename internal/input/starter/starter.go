@@ -34,6 +34,8 @@ type Draft struct {
 	Problem error
 	// Candidates are the columns that could hold the readings, if that is the problem.
 	Candidates []string
+	// Fields are the gridded variables among the files.
+	Fields []Field
 }
 
 // New sorts files by what they hold, and tries to read them. The config is to be saved in dir. Value names the column of readings, or is empty.
@@ -63,22 +65,29 @@ func New(files []string, dir, value string) (*Draft, error) {
 }
 
 func (d *Draft) add(file string) error {
+	if added, err := d.addGrid(file); added {
+		return err
+	}
 	kind, err := dataset.Classify(file, d.Data)
 	if err != nil {
 		return err
 	}
-	path := relative(d.Dir, file)
 	if kind == dataset.Readings {
-		d.Data.Observations = append(d.Data.Observations, path)
+		d.Data.Observations = append(d.Data.Observations, relative(d.Dir, file))
 		return nil
 	}
 	slot := map[dataset.Kind]*string{
 		dataset.Stations: &d.Data.Stations, dataset.HeldOut: &d.Data.Holdout, dataset.Terrain: &d.Map.Grid, dataset.Boundary: &d.Map.Boundary,
 	}[kind]
+	return d.fill(slot, file)
+}
+
+// fill names a file in a key that takes one.
+func (d *Draft) fill(slot *string, file string) error {
 	if *slot != "" {
 		return fault.Input("%s and %s hold the same kind of data, and a config takes one; leave one out", d.Path(*slot), file)
 	}
-	*slot = path
+	*slot = relative(d.Dir, file)
 	return nil
 }
 

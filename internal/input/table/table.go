@@ -1,5 +1,5 @@
 // Package table reads delimited text, aligned text, workbooks, Parquet, GeoJSON
-// points and GHCN-Daily's files as a header and rows of text.
+// points, NetCDF's series and GHCN-Daily's files as a header and rows of text.
 // It gives no meaning to a column.
 package table
 
@@ -18,6 +18,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/charset"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/netcdf"
 )
 
 // The limits on one file. A workbook is held as cells, which take far more room than their text.
@@ -54,6 +55,10 @@ type Table struct {
 	System crs.System
 	// Warnings say what was lost in reading.
 	Warnings []string
+	// Where a format says what its columns mean, the first Declared have the usual names of their roles,
+	// and no other has a role by its name. Quantities then lists those that may hold the readings.
+	Declared   int
+	Quantities []int
 
 	rows       rows
 	headerLine int
@@ -149,6 +154,9 @@ func Parse(name string, raw []byte, opts Options) (*Table, error) {
 }
 
 func parsePlain(name string, raw []byte, opts Options) (*Table, error) {
+	if netcdf.Is(raw) {
+		return parseNetCDF(name, raw)
+	}
 	switch string(raw[:min(len(raw), 4)]) {
 	case "PK\x03\x04":
 		return parseWorkbook(name, raw, opts)
