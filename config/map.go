@@ -3,7 +3,7 @@ package config
 // Map describes the maps.
 type Map struct {
 	Boundary string `json:"boundary,omitempty"`
-	// Grid is the user's terrain: a table of cells or an ESRI ASCII raster.
+	// Grid is the user's terrain: a GeoTIFF, a NetCDF grid, an ESRI ASCII raster or a table of cells.
 	Grid string `json:"grid,omitempty"`
 	// Resolution is the side of a cell, in the unit of the coordinates.
 	Resolution float64   `json:"resolution,omitempty"`
@@ -13,6 +13,6 @@ type Map struct {
 	Below      []float64 `json:"below,omitempty"`
 	// MaxDistance masks the cells farther than this from every station.
 	MaxDistance float64 `json:"max_distance,omitempty"`
-	// Formats are some of cells, contours and geotiff.
+	// Formats are some of cells, contours, geotiff and netcdf.
 	Formats []string `json:"formats,omitempty"`
 }

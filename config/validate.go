@@ -163,7 +163,7 @@ func (r *review) maps(m Map) {
 		r.require(q > 0 && q < 1, "map.quantiles", "has %g; give levels between 0 and 1, such as 0.95", q)
 	}
 	for _, format := range m.Formats {
-		r.oneOf("map.formats", format, "cells", "contours", "geotiff")
+		r.oneOf("map.formats", format, "cells", "contours", "geotiff", "netcdf")
 	}
 }
 

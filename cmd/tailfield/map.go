@@ -17,8 +17,8 @@ import (
 func mapCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "map DIR",
-		Short:   "Map a saved fit, as GeoJSON and GeoTIFF",
-		Long:    "Map a saved fit, as GeoJSON and GeoTIFF. What no flag sets is taken from the map section of the fit's config.",
+		Short:   "Map a saved fit, as GeoJSON, GeoTIFF or NetCDF",
+		Long:    "Map a saved fit, as GeoJSON, GeoTIFF or NetCDF. What no flag sets is taken from the map section of the fit's config.",
 		Example: "  tailfield map results --date 1997-01 --below 0 --boundary state.geojson --out frost",
 		Args:    cobra.ExactArgs(1),
 	}
@@ -61,10 +61,10 @@ func mapFlags(cmd *cobra.Command) (override func(config.Map) config.Map) {
 	flags, layers := cmd.Flags(), layerFlags(cmd)
 	flags.StringSliceVar(&given.Dates, "date", nil, dateForms+" (default lowest,highest,latest)")
 	flags.StringVar(&given.Boundary, "boundary", "", "GeoJSON polygons, outside which cells are masked")
-	flags.StringVar(&given.Grid, "grid", "", "the terrain: a table of cells, or an ESRI ASCII raster of elevations")
+	flags.StringVar(&given.Grid, "grid", "", "the terrain: a GeoTIFF, a NetCDF grid, an ESRI ASCII raster or a table of cells")
 	flags.Float64Var(&given.Resolution, "resolution", 0, "the side of a cell, in degrees or the unit of x and y")
 	flags.Float64Var(&given.MaxDistance, "max-distance", 0, "mask the cells farther than this from every station, in km or the unit of x and y")
-	flags.StringSliceVar(&given.Formats, "formats", nil, "some of cells, contours, geotiff (default all that suit the grid's size)")
+	flags.StringSliceVar(&given.Formats, "formats", nil, "some of cells, contours, geotiff, netcdf (default the first three, as they suit the grid's size)")
 	return func(s config.Map) config.Map {
 		changed := flags.Changed
 		setIf(changed("date"), &s.Dates, given.Dates)

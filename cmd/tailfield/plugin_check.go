@@ -14,9 +14,9 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
-	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/plugin/conform"
 	"github.com/tailfield/tailfield/internal/plugin/host"
+	"github.com/tailfield/tailfield/internal/product/terrain"
 )
 
 func pluginCheckCommand() *cobra.Command {
@@ -102,7 +102,7 @@ func readNetwork(path string) (*framework.Panel, error) {
 	if err != nil {
 		return nil, err
 	}
-	data, err := dataset.Read(cfg)
+	data, err := terrain.ReadData(cfg)
 	if err != nil {
 		return nil, err
 	}

@@ -71,7 +71,7 @@ func Fit(ctx context.Context, cfg config.Config, o Options) (*Analysis, error) {
 
 // fitIf is Fit with one more check, which is shown the outline of the config's map.
 func fitIf(ctx context.Context, cfg config.Config, o Options, check func(*maps.Map) error) (*Analysis, error) {
-	set, err := fit.Read(cfg, o.parts())
+	set, err := readSet(cfg, o.parts())
 	if err != nil {
 		return nil, err
 	}

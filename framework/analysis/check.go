@@ -7,12 +7,12 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
-	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/input/suspect"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/assess"
 	"github.com/tailfield/tailfield/internal/product/maps"
 	"github.com/tailfield/tailfield/internal/product/risk"
+	"github.com/tailfield/tailfield/internal/product/terrain"
 )
 
 // Check reads the data, and refuses what Run would refuse before it searches for
@@ -21,7 +21,7 @@ func Check(ctx context.Context, cfg config.Config, o Options) (*result.Data, err
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	data, err := dataset.Read(cfg)
+	data, err := terrain.ReadData(cfg)
 	if err != nil {
 		return nil, err
 	}
@@ -35,6 +35,18 @@ func Check(ctx context.Context, cfg config.Config, o Options) (*result.Data, err
 		return summary, err
 	}
 	return summary, fit.Rehearse(work.WithDefaultJobs(ctx, o.Jobs), set)
+}
+
+// readSet returns a set with the data that a config names, and no models yet.
+func readSet(cfg config.Config, own fit.Parts) (*fit.Set, error) {
+	if err := cfg.Validate(); err != nil {
+		return nil, err
+	}
+	data, err := terrain.ReadData(cfg)
+	if err != nil {
+		return nil, err
+	}
+	return fit.Of(cfg, data, own)
 }
 
 // checkSettings refuses bad settings before any time is spent on fits, and returns the outline of the config's map.

@@ -8,11 +8,17 @@ import (
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/product/layer"
 	"github.com/tailfield/tailfield/internal/product/predict"
+	"github.com/tailfield/tailfield/internal/product/terrain"
 )
 
 // ReadSites reads a table of places in the coordinates of the stations. Its other numbers are covariates.
+// If the stations got their heights from the terrain, so do the places that have none.
 func (a *Analysis) ReadSites(path string) ([]framework.Site, error) {
-	return dataset.ReadSites(path, a.Panel().Frame, a.Result.Data.Covariates...)
+	sites, err := dataset.ReadSites(path, a.Panel().Frame, a.Result.Data.Covariates...)
+	if err != nil {
+		return nil, err
+	}
+	return sites, terrain.Complete(a.set, sites)
 }
 
 // A PredictionQuery says what to predict.

@@ -22,6 +22,8 @@ type Grid struct {
 	covariates map[string][]float32
 	// Warnings say what was left out of the terrain.
 	Warnings []string
+	// averages is true of a terrain that coarser cells take the mean of, and cropped of one that is part of its file.
+	averages, cropped bool
 }
 
 // Has reports whether the cells have a covariate.
@@ -62,7 +64,7 @@ type Spec struct {
 	Stations *framework.Panel
 	Boundary *Region
 	// Terrain gives the cells and their covariates. With a Resolution too, each
-	// cell takes the covariates of the terrain at its centre.
+	// cell takes the covariates of the terrain at its centre, or their mean if that is a far finer GeoTIFF or NetCDF file.
 	Terrain *Grid
 	// Resolution is the side of a cell, in the unit of the coordinates.
 	Resolution float64
@@ -88,8 +90,12 @@ func New(s Spec) (*Grid, error) {
 		if err != nil {
 			return nil, err
 		}
+		if t := s.Terrain; t != nil && t.averages && s.Resolution > 1.99*max(t.Width, t.Height) {
+			s.Terrain = t.averagedOn(l)
+		}
 		g = s.mask(l)
 	case s.Terrain != nil:
+		s.Terrain = s.affordable()
 		g = s.mask(s.Terrain.Lattice)
 	default:
 		g = s.usual()
@@ -100,7 +106,10 @@ func New(s Spec) (*Grid, error) {
 	}
 	g.crop()
 	if s.Terrain != nil {
-		g.Warnings = s.Terrain.Warnings
+		g.Warnings = slices.Clone(s.Terrain.Warnings)
+		if s.Terrain.cropped && s.Boundary == nil && s.MaxDistance == 0 {
+			g.Warnings = append(g.Warnings, croppedWarning(g.Lattice))
+		}
 	}
 	return g, nil
 }

@@ -141,7 +141,7 @@ func TestBadPolygons(t *testing.T) {
 	}
 }
 
-const raster = "NCOLS 3\nnrows 2\nxllcenter 1.5\nyllcorner 1\ncellsize 1\nNODATA_value -1\n10 20 -1\n40 50 60\n"
+const asciiRaster = "NCOLS 3\nnrows 2\nxllcenter 1.5\nyllcorner 1\ncellsize 1\nNODATA_value -1\n10 20 -1\n40 50 60\n"
 
 func heights(g *Grid) string {
 	var text string
@@ -152,7 +152,7 @@ func heights(g *Grid) string {
 }
 
 func TestRaster(t *testing.T) {
-	terrain := must(ReadTerrain(file(t, raster), inland.Frame, nil))
+	terrain := must(ReadTerrain(file(t, asciiRaster), inland.Frame, nil, orb.Bound{}))
 	if got, want := heights(must(New(Spec{Stations: inland, Terrain: terrain}))), "[1.5 2.5] 10 [2.5 2.5] 20 [1.5 1.5] 40 [2.5 1.5] 50 [3.5 1.5] 60 "; got != want {
 		t.Errorf("got %s", got)
 	}
@@ -161,9 +161,9 @@ func TestRaster(t *testing.T) {
 	}
 	for _, c := range [][3]string{
 		{"50 60", "50", "cut short"}, {"60", "60 70", "more than"}, {"50", "high", "row 2, column 2"}, {"cellsize 1", "", "cellsize"},
-		{"nrows 2", "nrows 1e9", "limit"}, {"yllcorner 1", "yllcorner 4e6", "gdalwarp"}, {"NCOLS", "II*\x00", "AAIGrid"},
+		{"nrows 2", "nrows 1e9", "limit"}, {"yllcorner 1", "yllcorner 4e6", "gdalwarp"}, {"NCOLS", "II*\x00", "damaged TIFF"},
 	} {
-		_, err := ReadTerrain(file(t, strings.Replace(raster, c[0], c[1], 1)), inland.Frame, nil)
+		_, err := ReadTerrain(file(t, strings.Replace(asciiRaster, c[0], c[1], 1)), inland.Frame, nil, orb.Bound{})
 		refused(t, err, c[2])
 	}
 }
@@ -174,7 +174,7 @@ func TestTableWithRoundedShuffledAndMissingCells(t *testing.T) {
 		text += fmt.Sprintf("%.4f,%g,%d\n", math.Remainder(178+float64(cell%600)/120, 360), -16-float64(cell/600)/8, cell)
 	}
 	read := func(text string) (*Grid, error) {
-		return ReadTerrain(file(t, text), fiji.Frame, []string{"elevation", "coast"})
+		return ReadTerrain(file(t, text), fiji.Frame, []string{"elevation", "coast"}, orb.Bound{})
 	}
 	g := must(read(text))
 	if g.Cols != 600 || len(g.Cells) != 2500 || g.Has("coast") {
@@ -189,7 +189,7 @@ func TestTableWithRoundedShuffledAndMissingCells(t *testing.T) {
 	refused(t, err, "twice")
 	_, err = read("lon,lat\n170,0\n171,1\n172.4,2\n")
 	refused(t, err, "regular grid")
-	_, err = ReadTerrain(file(t, strings.Repeat("1\n", MaxTableRows+2)), inland.Frame, nil)
+	_, err = ReadTerrain(file(t, strings.Repeat("1\n", MaxTableRows+2)), inland.Frame, nil, orb.Bound{})
 	refused(t, err, "limit")
 }
 
@@ -206,7 +206,7 @@ func TestImpossibleGrids(t *testing.T) {
 func TestSampleWeighsByArea(t *testing.T) {
 	r := must(ReadBoundary(file(t, `{"type":"Polygon","coordinates":[[[0,0],[40,0],[40,60],[0,60],[0,0]]]}`), inland.Frame))
 	for _, n := range []int{1, 50, 2000} {
-		sites, weights, err := r.Sample(n, must(ReadTerrain(file(t, raster), inland.Frame, nil)))
+		sites, weights, err := r.Sample(n, must(ReadTerrain(file(t, asciiRaster), inland.Frame, nil, orb.Bound{})))
 		if err != nil || len(sites) > n || 10*len(sites) < 8*n || math.Abs(floats.Sum(weights)-1) > 1e-12 {
 			t.Fatalf("%d sites for %d, error %v", len(sites), n, err)
 		}

@@ -81,13 +81,13 @@ func (g *Grid) setHeights(heights []float32, declared float64) {
 			kept++
 		}
 	}
-	g.Cells, g.covariates = g.Cells[:kept], map[string][]float32{"elevation": heights[:kept]}
+	g.Cells, g.covariates = g.Cells[:kept], map[string][]float32{elevation: heights[:kept]}
 	// A header often rounds the largest float, which is no cause for a warning.
 	fills = slices.DeleteFunc(fills, func(fill float32) bool {
 		return math.Abs(float64(fill)/declared-1) < 0.01 && math.Abs(declared) >= codes.Huge
 	})
 	if len(fills) > 0 {
-		g.Warnings = append(g.Warnings, fillWarning("elevation", fills))
+		g.Warnings = append(g.Warnings, fillWarning(elevation, fills))
 	}
 }
 

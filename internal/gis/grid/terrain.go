@@ -13,6 +13,7 @@ import (
 
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/gis/raster"
 	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 )
@@ -20,9 +21,12 @@ import (
 // MaxTableRows limits a table of cells, whose rows take far more memory than a raster's cells.
 const MaxTableRows = 500_000
 
-// ReadTerrain reads an ESRI ASCII raster of elevations, or else a table of the
-// centres of cells, of whose columns it keeps the given covariates. Cells without a value are masked.
-func ReadTerrain(path string, frame geo.Frame, covariates []string) (*Grid, error) {
+// ReadTerrain reads a GeoTIFF or an ESRI ASCII raster of elevations, a NetCDF grid, or else a table of the
+// centres of cells. Of the last two it keeps the given covariates. Cells without a value are masked.
+//
+// GeoTIFF and NetCDF may have any size. A file far larger than the reach is cropped
+// to it, unless that is the zero Bound, and what is left is averaged down to MaxCells.
+func ReadTerrain(path string, frame geo.Frame, covariates []string, reach orb.Bound) (*Grid, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, fault.Input("%w", err)
@@ -33,8 +37,13 @@ func ReadTerrain(path string, frame geo.Frame, covariates []string) (*Grid, erro
 	switch words := strings.Fields(string(head)); {
 	case len(words) > 1 && isRasterKey(words[0]):
 		return readRasterIn(path, file, frame)
-	case isBinaryRaster(head):
-		return nil, fault.Input("%s: this kind of raster is not read; convert it with: gdalwarp -of AAIGrid %[1]s out.asc", path)
+	case raster.Is(head):
+		bands, err := raster.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer bands.Close()
+		return readBands(bands, frame, covariates, reach, MaxCells)
 	case countLines(file) > MaxTableRows+1:
 		return nil, fault.Input("%s has over %d rows, the limit for a table of cells; a raster may have %d: gdal_translate -of AAIGrid FILE out.asc", path, MaxTableRows, MaxCells)
 	}
@@ -74,16 +83,6 @@ func readCells(path string, frame geo.Frame, covariates []string) (*Grid, error)
 		}
 	}
 	return g, nil
-}
-
-// isBinaryRaster knows TIFF, BigTIFF, netCDF and HDF5.
-func isBinaryRaster(head []byte) bool {
-	for _, signature := range []string{"II*\x00", "MM\x00*", "II+\x00", "CDF\x01", "CDF\x02", "\x89HDF"} {
-		if bytes.HasPrefix(head, []byte(signature)) {
-			return true
-		}
-	}
-	return false
 }
 
 func countLines(r io.Reader) (lines int) {

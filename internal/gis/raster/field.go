@@ -51,6 +51,9 @@ func OpenField(name, source string, frame geo.Frame, step framework.Step) (*Fiel
 
 func (f *Field) read(name, variable string) error {
 	g, err := f.file.choose(name, variable)
+	if g != nil {
+		err = g.CheckLevels()
+	}
 	if err != nil {
 		return err
 	}

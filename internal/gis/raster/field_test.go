@@ -19,14 +19,8 @@ import (
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
 	"github.com/tailfield/tailfield/internal/input/cf"
 	"github.com/tailfield/tailfield/internal/testkit/gridfiles"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
-
-func must[T any](v T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return v
-}
 
 var degrees, utm = geo.Frame{}, geo.Frame{Planar: true, EPSG: 25832}
 
@@ -51,7 +45,7 @@ func write(t testing.TB, fill func(io.Writer) error) string {
 
 func expect(t *testing.T, f *Field, points []orb.Point, times []int, want string) {
 	t.Helper()
-	if got := fmt.Sprintf("%.6g", must(f.Sample(points, times)).Data); got != want {
+	if got := fmt.Sprintf("%.6g", must.Get(f.Sample(points, times)).Data); got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }
@@ -107,9 +101,9 @@ func TestACroppedCopyGivesTheSameBits(t *testing.T) {
 		}
 		var got framework.Matrix
 		var both sync.WaitGroup
-		both.Go(func() { got = must(kept.Sample(points, times)) })
-		both.Go(func() { must(f.Sample(points, times)) })
-		want := must(f.Sample(points, times))
+		both.Go(func() { got = must.Get(kept.Sample(points, times)) })
+		both.Go(func() { must.Get(f.Sample(points, times)) })
+		want := must.Get(f.Sample(points, times))
 		both.Wait()
 		if fmt.Sprint(got) != fmt.Sprint(want) || strings.Count(fmt.Sprint(want), "NaN") > 300 {
 			t.Errorf("%v: got %v, want %v", box, got, want)
@@ -148,7 +142,7 @@ func TestVariablesAreChosenOrRefused(t *testing.T) {
 			int a(y, x); a:grid_mapping = "utm"; int b(y, x); b:grid_mapping = "utm: x y"; int c(y, x); c:grid_mapping = "own";
 			int d(y, x); d:grid_mapping = "pole"; int e(z, y, x); int f(y, lon);
 		data: y = 5000, 5001; x = 500, 501; lon = 1, 3, 2; a = 1, 1, 1, 1; b = 2, 2, 2, 2;`)
-	byName := must(OpenField("a", path, utm, framework.Day))
+	byName := must.Get(OpenField("a", path, utm, framework.Day))
 	defer byName.Close()
 	expect(t, byName, []orb.Point{{500e3, 5000e3}}, []int{0}, "[1]")
 	expect(t, opened(t, path+":b", utm, framework.Day), []orb.Point{{500e3, 5000e3}}, []int{0}, "[2]")
@@ -176,7 +170,7 @@ func BenchmarkSample(b *testing.B) {
 		}
 		b.Run(fmt.Sprint(size[0], "x", size[1]), func(b *testing.B) {
 			for b.Loop() {
-				must(f.Sample(points, c.Time.Times[:size[1]]))
+				must.Get(f.Sample(points, c.Time.Times[:size[1]]))
 			}
 		})
 	}

@@ -24,9 +24,7 @@ type File struct {
 	Path string
 	// Grids are the gridded variables of a NetCDF file. A GeoTIFF has none.
 	Grids []*cf.Grid
-	// Converted is true for NetCDF-4, which takes other programs to read.
-	Converted bool
-	Close     func()
+	Close func()
 
 	image *geotiff.Image
 }
@@ -55,7 +53,7 @@ func Open(path string) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &File{Path: path, Grids: cf.Grids(file), Converted: file.Converted, Close: file.Close}
+	f := &File{Path: path, Grids: cf.Grids(file), Close: file.Close}
 	if len(f.Grids) == 0 {
 		f.Close()
 		return nil, cf.NoGrid(file)

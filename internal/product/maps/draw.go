@@ -65,7 +65,7 @@ func plan(s *fit.Set, settings config.Map, covariates []string) (m *Map, err err
 		}
 	}
 	if settings.Grid != "" {
-		if spec.Terrain, err = grid.ReadTerrain(settings.Grid, panel.Frame, covariates); err != nil {
+		if spec.Terrain, err = grid.ReadTerrain(settings.Grid, panel.Frame, covariates, spec.Reach()); err != nil {
 			return nil, fmt.Errorf("map.grid: %w", err)
 		}
 	}

@@ -22,8 +22,8 @@ const maxFeatures = 200_000
 // Check refuses what Write could not write, so that it can be called before the work is done.
 func (m *Map) Check() error {
 	for _, f := range m.Formats {
-		if !slices.Contains([]string{"cells", "contours", "geotiff"}, f) {
-			return fault.Input("map.formats: %q is not a format; choose among cells, contours and geotiff", f)
+		if !slices.Contains([]string{"cells", "contours", "geotiff", "netcdf"}, f) {
+			return fault.Input("map.formats: %q is not a format; choose among cells, contours, geotiff and netcdf", f)
 		}
 	}
 	if most := geotiff.MaxBands(m.Grid.Cols, m.Grid.Rows); m.wants("geotiff") && len(m.Rows) > most {
@@ -35,7 +35,7 @@ func (m *Map) Check() error {
 
 func (m *Map) wants(format string) bool {
 	if len(m.Formats) == 0 {
-		return format != "cells" || len(m.Grid.Cells)*len(m.Rows) <= maxFeatures
+		return format != "netcdf" && (format != "cells" || len(m.Grid.Cells)*len(m.Rows) <= maxFeatures)
 	}
 	return slices.Contains(m.Formats, format)
 }
@@ -104,11 +104,18 @@ func (m *Map) outputs(ctx context.Context, raw io.ReaderAt, s survey) []output {
 	if m.wants("geotiff") {
 		outputs = append(outputs, output{"support.tif", func(w io.Writer) error { return m.writeSupport(w, s) }})
 	}
+	if m.wants("netcdf") {
+		outputs = append(outputs, output{"maps.nc", func(w io.Writer) error { return m.writeNetCDF(ctx, w, raw, s) }})
+	}
 	return append(outputs, output{"stations.geojson", m.writeStations})
 }
 
+func isChance(layer string) bool {
+	return strings.HasPrefix(layer, "above_") || strings.HasPrefix(layer, "below_")
+}
+
 func (m *Map) unitOf(layer string) string {
-	if strings.HasPrefix(layer, "above_") || strings.HasPrefix(layer, "below_") {
+	if isChance(layer) {
 		return ""
 	}
 	return m.Units
@@ -117,11 +124,9 @@ func (m *Map) unitOf(layer string) string {
 // writeTIFF asks fill for the values of each band, by cell.
 func (m *Map) writeTIFF(w io.Writer, bands, units []string, fill func(band int, out []float32) error) error {
 	g := m.Grid
-	image := make([]float32, g.Size())
-	return geotiff.Write(w, geotiff.Raster{
-		Cols: g.Cols, Rows: g.Rows, West: g.West, North: g.North, Width: g.Width, Height: g.Height,
-		Geographic: !g.Frame.Planar, EPSG: g.Frame.EPSG, Bands: bands, Units: units,
-	}, func(band int) ([]float32, error) {
+	image, raster := make([]float32, g.Size()), g.Raster()
+	raster.Bands, raster.Units = bands, units
+	return geotiff.Write(w, raster, func(band int) ([]float32, error) {
 		err := fill(band, image[:len(g.Cells)])
 		m.spread(image)
 		return image, err
@@ -130,15 +135,20 @@ func (m *Map) writeTIFF(w io.Writer, bands, units []string, fill func(band int, 
 
 func (m *Map) writeSupport(w io.Writer, s survey) error {
 	return m.writeTIFF(w, []string{"distance", "outside_range"}, []string{crs.DistanceUnit(m.Grid.Frame), ""}, func(band int, out []float32) error {
-		if band == 0 {
-			copy(out, s.distance)
-			return nil
-		}
-		for i, outside := range s.outside {
-			if out[i] = 0; outside {
-				out[i] = 1
-			}
-		}
+		s.fill(band, out)
 		return nil
 	})
+}
+
+// fill gives the cells their distances for band 0, and otherwise their flags.
+func (s survey) fill(band int, out []float32) {
+	if band == 0 {
+		copy(out, s.distance)
+		return
+	}
+	for i, outside := range s.outside {
+		if out[i] = 0; outside {
+			out[i] = 1
+		}
+	}
 }

@@ -92,7 +92,7 @@ func (j *job) layOut(covariates []string) (err error) {
 	}
 	var terrain *grid.Grid
 	if q.Grid != "" && len(covariates) > 0 {
-		if terrain, err = grid.ReadTerrain(q.Grid, panel.Frame, covariates); err != nil {
+		if terrain, err = grid.ReadTerrain(q.Grid, panel.Frame, covariates, grid.Spec{Stations: panel}.Reach(areas...)); err != nil {
 			return err
 		}
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/terrain"
 )
 
 // An Output is computed, and waits to be written with a result.
@@ -63,7 +64,14 @@ func writeJSON(dir, name string, value any) error {
 
 func copyInputs(set *fit.Set, dir string) error {
 	from, to := set.Inputs, copiesIn(dir, set.Config)
-	return cmp.Or(copyFile(from.Boundary, to.Boundary), copyFile(from.Grid, to.Grid), copyFile(from.Regions, to.Regions))
+	return cmp.Or(copyFile(from.Boundary, to.Boundary), copyTerrain(set, to.Grid), copyFile(from.Regions, to.Regions))
+}
+
+func copyTerrain(set *fit.Set, to string) error {
+	if set.Inputs.Grid == "" {
+		return nil
+	}
+	return files.Write(to, func(w io.Writer) error { return terrain.Copy(w, set) })
 }
 
 // copyFile does nothing for an empty path.

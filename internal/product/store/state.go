@@ -39,6 +39,8 @@ type storedPanel struct {
 	CRC32  uint32 `json:"crc32"`
 	// Sides has a signed byte for each value, if some are limits.
 	Sides []byte `json:"sides,omitempty"`
+	// TerrainHeights is the dataset's.
+	TerrainHeights bool `json:"terrain_heights,omitempty"`
 }
 
 type storedStation struct {
@@ -65,7 +67,7 @@ type storedPlugin struct {
 
 func storePanel(d *dataset.Dataset) storedPanel {
 	p := d.Panel
-	s := storedPanel{Frame: p.Frame, Step: p.Calendar.Step, Times: p.Calendar.Times}
+	s := storedPanel{Frame: p.Frame, Step: p.Calendar.Step, Times: p.Calendar.Times, TerrainHeights: d.TerrainHeights}
 	for j, site := range p.Stations {
 		_, held := slices.BinarySearch(d.Holdout, j)
 		s.Stations = append(s.Stations, storedStation{site.ID, site.Point, site.Covariates, held})
@@ -86,7 +88,7 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 		return nil, errors.New("the readings are not those that were stored")
 	}
 	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: framework.NewMatrix(len(s.Times), len(s.Stations))}
-	d := &dataset.Dataset{Panel: p}
+	d := &dataset.Dataset{Panel: p, TerrainHeights: s.TerrainHeights}
 	for j, station := range s.Stations {
 		p.Stations = append(p.Stations, framework.NewSite(s.Frame, station.ID, station.Point, station.Covariates))
 		if station.Held {

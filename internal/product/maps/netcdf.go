@@ -1,0 +1,67 @@
+package maps
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/tailfield/tailfield/internal/input/cf"
+	"github.com/tailfield/tailfield/internal/input/crs"
+)
+
+// timeAxis gives the times of the cube, and what a value is of its period if it has one.
+func (m *Map) timeAxis() (axis cf.TimeAxis, cellMethods string) {
+	axis.Step = m.Stations.Calendar.Step
+	for _, row := range m.Rows {
+		axis.Times = append(axis.Times, m.Stations.Calendar.Times[row])
+	}
+	return axis, ""
+}
+
+func (m *Map) writeNetCDF(ctx context.Context, w io.Writer, raw io.ReaderAt, s survey) error {
+	cube, cellMethods := m.Grid.Cube(), ""
+	cube.Title = fmt.Sprintf("Predictions of the model %s", m.Model)
+	cube.Time, cellMethods = m.timeAxis()
+	for _, name := range m.Layers.Names() {
+		l := cf.Layer{Name: name, LongName: describe(name), Units: m.unitOf(name), CellMethods: cellMethods}
+		if isChance(name) {
+			l.Units = "1"
+		}
+		cube.Layers = append(cube.Layers, l)
+	}
+	cube.Constants = []cf.Layer{
+		{Name: "distance", LongName: "distance to the nearest station", Units: crs.Symbol(m.Grid.Frame)},
+		{Name: "outside_range", LongName: "1 where a covariate lies outside the stations' range"},
+	}
+	image := make([]float32, m.Grid.Size())
+	return cube.Write(w, func(band int) cf.Image {
+		return func(put func([]float32) error) error {
+			s.fill(band, image[:len(m.Grid.Cells)])
+			m.spread(image)
+			return put(image)
+		}
+	}, func(date, layer int) cf.Image {
+		return func(put func([]float32) error) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			if err := m.image(raw, date, layer, image); err != nil {
+				return err
+			}
+			return put(image)
+		}
+	})
+}
+
+func describe(layer string) string {
+	switch {
+	case isChance(layer):
+		return "chance of lying " + strings.Replace(layer, "_", " ", 1)
+	case layer == "sd":
+		return "predictive standard deviation"
+	case strings.HasPrefix(layer, "q"):
+		return "predictive quantile at " + layer[1:]
+	}
+	return layer
+}
