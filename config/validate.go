@@ -157,6 +157,8 @@ func (r *review) scores(s Scores) {
 }
 
 func (r *review) maps(m Map) {
+	r.oneOf("map.by", m.By, "step", "month", "year", "all")
+	r.oneOf("map.statistic", m.Statistic, "mean", "sum", "min", "max", "count")
 	r.notNegative("map.resolution", m.Resolution)
 	r.notNegative("map.max_distance", m.MaxDistance)
 	for _, q := range m.Quantiles {

@@ -89,6 +89,8 @@ func commands() []*cobra.Command {
 		runCommand(),
 		fitCommand(),
 		predictCommand(),
+		fillCommand(),
+		aggregateCommand(),
 		mapCommand(),
 		pluginCommand(),
 		readsOnly(checkCommand()),

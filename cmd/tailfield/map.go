@@ -12,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/fault"
 )
 
 func mapCommand() *cobra.Command {
@@ -26,8 +27,11 @@ func mapCommand() *cobra.Command {
 	modelFlag(cmd, &model)
 	out := cmd.Flags().String("out", "", "the folder to write to (default DIR/maps)")
 	override, cluster := mapFlags(cmd), clusterFlags(cmd)
-	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
+	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) error {
 		dir := cmp.Or(*out, filepath.Join(cmd.Flags().Arg(0), "maps"))
+		if *out == "" && cmd.Flags().Changed("readings") {
+			return fault.Input("maps of added readings do not belong in %s, which holds the fit's own; name another folder with --out", dir)
+		}
 		warnOfModel(cmd, a, model)
 		if cluster.asked() {
 			job, err := a.MapJob(cmd.Context(), dir, model, override(a.MapSettings()))
@@ -59,14 +63,22 @@ func reportMap(cmd *cobra.Command, dir string, m *result.Map) {
 func mapFlags(cmd *cobra.Command) (override func(config.Map) config.Map) {
 	var given config.Map
 	flags, layers := cmd.Flags(), layerFlags(cmd)
-	flags.StringSliceVar(&given.Dates, "date", nil, dateForms+" (default lowest,highest,latest)")
+	flags.StringSliceVar(&given.Dates, "date", nil, dateForms+" (default lowest,highest,latest, and with --by all)")
 	flags.StringVar(&given.Boundary, "boundary", "", "GeoJSON polygons, outside which cells are masked")
 	flags.StringVar(&given.Grid, "grid", "", "the terrain: a GeoTIFF, a NetCDF grid, an ESRI ASCII raster or a table of cells")
 	flags.Float64Var(&given.Resolution, "resolution", 0, "the side of a cell, in degrees or the unit of x and y")
 	flags.Float64Var(&given.MaxDistance, "max-distance", 0, "mask the cells farther than this from every station, in km or the unit of x and y")
 	flags.StringSliceVar(&given.Formats, "formats", nil, "some of cells, contours, geotiff, netcdf (default the first three, as they suit the grid's size)")
+	periodFlags(cmd, &given.By, &given.Statistic)
 	return func(s config.Map) config.Map {
 		changed := flags.Changed
+		if s.By == "" && given.By != "" { // The config's dates and levels are those of single dates.
+			s.Dates, s.Above, s.Below = nil, nil, nil
+		}
+		if changed("statistic") {
+			s.Statistic, s.Above, s.Below = given.Statistic, nil, nil
+		}
+		setIf(changed("by"), &s.By, given.By)
 		setIf(changed("date"), &s.Dates, given.Dates)
 		setIf(changed("boundary"), &s.Boundary, given.Boundary)
 		setIf(changed("grid"), &s.Grid, given.Grid)
@@ -91,11 +103,14 @@ func printMap(w io.Writer, m *result.Map) {
 	if m == nil {
 		return
 	}
-	dates := strings.Join(m.Dates, ", ")
-	if n := len(m.Dates); n > 5 {
-		dates = fmt.Sprintf("%d dates from %s to %s", n, m.Dates[0], m.Dates[n-1])
+	dates, kind, what := strings.Join(m.Dates, ", "), "dates", m.Model
+	if m.Statistic != "" {
+		kind, what = "periods", "the "+m.Statistic+" with "+m.Model
 	}
-	fmt.Fprintf(w, "Mapped %s on %d cells for %s\n", m.Model, m.Cells, dates)
+	if n := len(m.Dates); n > 5 {
+		dates = fmt.Sprintf("%d %s from %s to %s", n, kind, m.Dates[0], m.Dates[n-1])
+	}
+	fmt.Fprintf(w, "Mapped %s on %d cells for %s\n", what, m.Cells, dates)
 	for _, line := range m.Thresholds {
 		fmt.Fprintln(w, line)
 	}

@@ -34,6 +34,24 @@ func withAnalysis(body func(cmd *cobra.Command, a *analysis.Analysis) error) fun
 	}
 }
 
+// withReadings is withAnalysis for a command that can be given more readings. It adds the flags for those.
+func withReadings(cmd *cobra.Command, body func(cmd *cobra.Command, a *analysis.Analysis) error) func(*cobra.Command, []string) error {
+	var r analysis.Readings
+	cmd.Flags().StringSliceVar(&r.Files, "readings", nil, "files or patterns of readings to add to the fit's own, without fitting again")
+	cmd.Flags().StringVar(&r.Stations, "stations", "", "a table of the stations that are new in those readings")
+	return withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
+		if cmd.Flags().Changed("readings") || cmd.Flags().Changed("stations") {
+			r.Model = cmd.Flag("model").Value.String()
+			warnings, err := a.AddReadings(cmd.Context(), r)
+			if err != nil {
+				return err
+			}
+			printWarnings(cmd.ErrOrStderr(), warnings)
+		}
+		return body(cmd, a)
+	})
+}
+
 const dateForms = "dates, ranges FROM..TO, or lowest, highest, latest, all"
 
 func modelFlag(cmd *cobra.Command, name *string) {
@@ -50,4 +68,21 @@ func warnOfModel(cmd *cobra.Command, a *analysis.Analysis, name string) {
 // warner prints each doubt of a query as a warning.
 func warner(cmd *cobra.Command) func(doubt string) {
 	return func(doubt string) { printWarnings(cmd.ErrOrStderr(), []string{doubt}) }
+}
+
+func printNotes(cmd *cobra.Command, notes []string) {
+	for _, note := range notes {
+		fmt.Fprintln(cmd.ErrOrStderr(), note)
+	}
+}
+
+// seedFlag returns the function that gives the flag's value, or nil if it was not set.
+func seedFlag(cmd *cobra.Command) func() *uint64 {
+	seed := cmd.Flags().Uint64("seed", 0, "the seed of the draws (default the config's)")
+	return func() *uint64 {
+		if !cmd.Flags().Changed("seed") {
+			return nil
+		}
+		return seed
+	}
 }

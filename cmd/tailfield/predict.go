@@ -1,8 +1,6 @@
 package main
 
 import (
-	"fmt"
-
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
@@ -20,15 +18,13 @@ func predictCommand() *cobra.Command {
 	cmd.Flags().StringSliceVar(&query.Dates, "date", nil, dateForms+" (default all)")
 	layers := layerFlags(cmd)
 	_ = cmd.MarkFlagRequired("at") // it was just defined
-	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
+	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
 		if query.Sites, err = a.ReadSites(*at); err != nil {
 			return err
 		}
 		query.Warn = warner(cmd)
 		notes, err := a.WritePredictions(cmd.Context(), cmd.OutOrStdout(), query, *layers)
-		for _, note := range notes {
-			fmt.Fprintln(cmd.ErrOrStderr(), note)
-		}
+		printNotes(cmd, notes)
 		return err
 	})
 	return cmd

@@ -34,7 +34,7 @@ func riskCommand() *cobra.Command {
 	flags.StringSliceVar(&q.Dates, "date", nil, dateForms)
 	flags.IntVar(&q.Draws, "draws", 0, "the number of fields to simulate (default 10000 for a date, else 20000)")
 	flags.StringVar(&q.Model, "model", "", "the model to use (default all, the selected one first)")
-	cmd.RunE = withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
+	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
 		if flags.Changed("draws") && q.Draws == 0 || flags.Changed("cells") && q.Cells == 0 {
 			return fault.Input("--draws and --cells cannot be 0; leave them out for their defaults")
 		}

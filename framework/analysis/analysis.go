@@ -126,7 +126,7 @@ func (a *Analysis) context(ctx context.Context) context.Context {
 	return work.WithDefaultJobs(ctx, a.jobs)
 }
 
-// Panel returns the readings of all stations, held-out ones included. It must not be changed.
+// Panel returns the readings of all stations, held-out and added ones included. It must not be changed.
 func (a *Analysis) Panel() *framework.Panel { return a.set.Data.Panel }
 
 // Close ends the plugins. Only Result and Panel may be used after it.

@@ -32,3 +32,10 @@ func (f folder) fitting(done string) (*fit.Fitting, error) {
 }
 
 func (f folder) folder() (string, error) { return string(f), nil }
+
+// extended is an analysis to which readings were added.
+type extended struct{ origin }
+
+func (extended) fitting(done string) (*fit.Fitting, error) {
+	return nil, fmt.Errorf("readings were added to this analysis, and only a fit as it was made can be %s", done)
+}

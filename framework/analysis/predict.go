@@ -54,9 +54,7 @@ func (a *Analysis) WritePredictions(ctx context.Context, w io.Writer, q Predicti
 	if err != nil {
 		return nil, err
 	}
-	if q.Warn == nil {
-		q.Warn = func(doubt string) { notes = append(notes, doubt) }
-	}
+	q.Warn = noting(q.Warn, &notes)
 	if err := predict.WriteTable(a.context(ctx), w, a.set, predict.Query(q), layers); err != nil {
 		return nil, err
 	}
@@ -69,8 +67,8 @@ type SimulationQuery struct {
 	Model string
 	// Sites are where to draw. None means the stations.
 	Sites []framework.Site
-	// Date is the one whose readings are given, and Draws the number of joint draws
-	// on it. Without a date, nothing is given and one whole record is drawn.
+	// Date is the one whose readings are given, and Draws the number of joint draws on it. Over a range
+	// FROM..TO each draw is a series that persists. Without a date, nothing is given and one whole record is drawn.
 	Date  string
 	Draws int
 	// Seed replaces the config's, unless it is nil.

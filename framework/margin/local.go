@@ -164,21 +164,31 @@ func (*fittedLocal) Lags() []float64 { return nil }
 
 // At implements framework.FittedMargin. A site that lacks a covariate gets a law of NaN.
 func (m *fittedLocal) At(s framework.Site, time int) framework.Law {
-	norm := m.climates.of(&s).In(m.climates.season(time))
+	site := m.climates.of(&s)
+	norm := site.In(m.climates.season(time))
 	law := m.anomalies.lawAt(&s, time)
 	law.location, law.scale = norm.Mean+norm.Spread*law.location, norm.Spread*law.scale
-	return &localLaw{law, norm}
+	return &localLaw{law, norm, m.climates, site, time}
 }
 
 // A localLaw is a framework.UncertainLaw.
 type localLaw struct {
 	shifted
 	norm climate.Norm
+
+	climates *climates
+	site     *siteClimate
+	time     int
 }
 
 func (l *localLaw) Error(value float64) float64 {
 	anomaly := value - l.norm.Mean
 	return math.Sqrt(l.norm.MeanVariance + l.norm.SpreadVariance*anomaly*anomaly)
+}
+
+// ErrorParts splits Error by the climate's terms, as the error of an annual cycle cancels over a year and that of the level does not.
+func (l *localLaw) ErrorParts(parts []float64, value float64) []float64 {
+	return l.site.ErrorParts(parts, l.climates.season(l.time), value-l.norm.Mean)
 }
 
 // standardise returns a panel's anomalies, and for each row the log of their derivatives by the readings.

@@ -8,6 +8,8 @@ type Map struct {
 	Dates  []string `json:"dates"`
 	Layers []string `json:"layers"`
 	Files  []string `json:"files"`
+	// Statistic, such as "mean" or "count below 0", is that of a map whose Dates are periods.
+	Statistic string `json:"statistic,omitempty"`
 	// DistanceUnit is that of the cells' distance to the nearest station.
 	DistanceUnit string `json:"distance_unit,omitempty"`
 	// Thresholds give the share of the readings beyond each level that is mapped.

@@ -65,6 +65,17 @@ func isFormula(cell string) bool {
 // Number adds a number with seven significant digits.
 func (s *Sheet) Number(v float64) *Sheet { return s.number(v, 7) }
 
+// Numbers is Number for several cells.
+func (s *Sheet) Numbers(values []float64) *Sheet {
+	for _, v := range values {
+		s.Number(v)
+	}
+	return s
+}
+
+// Bool adds true or false.
+func (s *Sheet) Bool(v bool) *Sheet { return s.Text(strconv.FormatBool(v)) }
+
 // Exact adds a number with all the digits that reading it back needs.
 func (s *Sheet) Exact(v float64) *Sheet { return s.number(v, -1) }
 
@@ -96,4 +107,12 @@ func (s *Sheet) Flush(w io.Writer) error {
 	_, err := w.Write(s.text)
 	s.text = s.text[:0]
 	return err
+}
+
+// FlushIfFull is Flush once there is enough to be worth a write.
+func (s *Sheet) FlushIfFull(w io.Writer) error {
+	if len(s.text) < 1<<16 {
+		return nil
+	}
+	return s.Flush(w)
 }

@@ -39,6 +39,16 @@ func Rows(p *framework.Panel, texts []string) (rows []int, err error) {
 	return rows, nil
 }
 
+// RowsInOrder is Rows in the calendar's order, and each once. The usual texts stand in for none.
+func RowsInOrder(p *framework.Panel, texts []string, usual ...string) ([]int, error) {
+	if len(texts) == 0 {
+		texts = usual
+	}
+	rows, err := Rows(p, texts)
+	slices.Sort(rows)
+	return slices.Compact(rows), err
+}
+
 // rowsBetween returns the first and the last row of a date or a range.
 func rowsBetween(c framework.Calendar, text string) (ends [2]int, err error) {
 	from, to, isRange := strings.Cut(text, "..")

@@ -19,6 +19,8 @@ type Dataset struct {
 	Repeats []Repeat
 	// TerrainHeights is true if the stations' elevations are those of map.grid.
 	TerrainHeights bool
+	// Added names the files whose readings were added to a record, if any were.
+	Added More
 
 	config config.Config
 	shifts map[string]int
@@ -32,6 +34,9 @@ type Form struct {
 	Station string `json:"station"`
 	Date    string `json:"date"`
 	Value   string `json:"value"`
+	// DateOrder is that of dates such as 01/02/2003, and Comma is true for decimal commas.
+	DateOrder string `json:"date_order,omitempty"`
+	Comma     bool   `json:"comma,omitempty"`
 }
 
 // A Repeat is a place in the panel for which the files give readings from Low to High.

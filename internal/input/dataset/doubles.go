@@ -35,7 +35,7 @@ func (r *reader) mergeDoubles(g *grid, kept []int, frame geo.Frame, sites []fram
 		}
 	}
 	if ids != nil {
-		r.log.omitStations(ids, "the same instrument as another station")
+		r.log.omitStations(ids, listedTwice)
 		r.log.warn("stations at one place with identical readings are one instrument listed twice, and count once: %s", words.List(pairs, 10))
 	}
 	return remaining

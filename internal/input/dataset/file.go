@@ -19,6 +19,9 @@ func (r *reader) readFile(path string) error {
 	if t.Headless(known) {
 		return noHeader(t, "data.header")
 	}
+	if r.earlier != nil {
+		r.nameAsEarlier(t)
+	}
 	above := readHeading(t)
 	_, parts := nameParts(path)
 	r.fileClues = append(r.fileClues, slices.Concat(above.ids, parts))
@@ -56,7 +59,7 @@ func (r *reader) readFile(path string) error {
 
 // readListAbove reads the stations that stand above a table, unless the config names a list. It reports whether there is either.
 func (r *reader) readListAbove(t *table.Table, above heading) (listed bool, err error) {
-	if r.data.Stations != "" {
+	if r.hasList() {
 		return true, nil
 	}
 	if inner, ok := t.Embedded(knownAs(r.data.Columns, placeRoles...)); ok {
@@ -81,8 +84,9 @@ func (r *reader) readPlaceAbove(t *table.Table, above heading, id func([]string)
 func (r *reader) record(l *layout, places *placeReader) {
 	names := l.describe()
 	r.lacksDays = r.lacksDays || l.lacksDay()
-	if r.form == (Form{}) {
-		r.form = Form{Wide: l.shape == wide, Station: cmp.Or(names["station"], "station"), Date: cmp.Or(names["date"], "date"), Value: cmp.Or(names["value"], "value")}
+	if r.form.Date == "" {
+		r.form.Wide, r.form.Station = l.shape == wide, cmp.Or(names["station"], "station")
+		r.form.Date, r.form.Value = cmp.Or(names["date"], "date"), cmp.Or(names["value"], "value")
 		if len(l.idColumns()) > 1 {
 			r.form.Station = cmp.Or(r.config.Data.Columns.Station, "station")
 		}

@@ -64,9 +64,10 @@ func (r *reader) readDates() ([]moment, error) {
 	}
 	first, step := r.readings.dates.texts[0], moments[0].step
 	if order != "" {
+		r.form.DateOrder = order
 		r.log.note("dates are in the order %s: %s is %s", order, first, step.Format(moments[0].time))
 	}
-	if step == framework.Day && r.data.Average != "day" && isMonthly(moments) {
+	if step == framework.Day && r.data.Average != "day" && r.standForMonths(moments) {
 		r.log.note("there is one date in each month, so the time step is the month")
 		for i, m := range moments {
 			moments[i] = moment{framework.Month, monthOf(m.time), m.clock, m.zone}
@@ -80,6 +81,14 @@ func (r *reader) readDates() ([]moment, error) {
 		return nil, fault.Input("data.average is %s, but dates such as %q have the step %s; remove the key", r.data.Average, first, step)
 	}
 	return moments, nil
+}
+
+// standForMonths reports whether days are only the way in which months are written.
+func (r *reader) standForMonths(days []moment) bool {
+	if r.earlier == nil {
+		return isMonthly(days)
+	}
+	return r.earlier.Panel.Calendar.Step == framework.Month && r.data.Average == "" && (len(days) == 1 || isMonthly(days))
 }
 
 // tabulate lays the selected readings out by time and id.
@@ -236,7 +245,7 @@ func (r *reader) stationsToKeep(g *grid, ids []string) []int {
 	})
 	r.log.omitStations(empty, "no readings")
 	r.log.omitStations(excluded, "every value is left out")
-	r.log.omitStations(sparse, "fewer values than data.min_values")
+	r.log.omitStations(sparse, tooFewValues)
 	slices.SortFunc(kept, func(a, b int) int { return compareIDs(ids[a], ids[b]) })
 	return kept
 }

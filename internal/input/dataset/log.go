@@ -39,6 +39,9 @@ func (l log) omit(count int, what, reason string) {
 	}
 }
 
+// Two of the reasons for leaving out a station.
+const tooFewValues, listedTwice = "fewer values than data.min_values", "the same instrument as another station"
+
 func (l log) omitStations(ids []string, reason string) {
 	if len(ids) > 0 {
 		slices.SortFunc(ids, compareIDs)

@@ -192,11 +192,15 @@ func (r *reader) decimal(l *layout) (table.Decimal, error) {
 		return table.Comma, nil
 	}
 	mark, unclear := l.table.Decimal(l.values)
+	if unclear != "" && r.earlier != nil && r.earlier.Form.Comma {
+		return table.Comma, nil
+	}
 	if unclear != "" {
 		return 0, fault.Input("%s: the comma in %q may mark decimals or thousands, and no other reading settles it; set data.decimal to comma or point", l.table.Name, unclear)
 	}
 	if mark == table.Comma {
 		l.table.Format += ", decimal commas"
+		r.form.Comma = true
 	}
 	return mark, nil
 }

@@ -25,6 +25,9 @@ type reader struct {
 	open   opener
 	// listID names the ids in the list of stations, if not as in the readings.
 	listID string
+	// earlier is the record that the files add to, if there is one. hadList is true if a file listed its stations.
+	earlier *Dataset
+	hadList bool
 
 	files    []string
 	stations *gazetteer
@@ -43,6 +46,8 @@ type reader struct {
 	valueColumns []valueColumn
 	sampled      []sampled
 }
+
+func (r *reader) hasList() bool { return r.data.Stations != "" || r.hadList }
 
 // An opener reads a table. Fuzz tests give one that needs no disk.
 type opener func(path string, opts table.Options) (*table.Table, error)

@@ -82,8 +82,11 @@ func uncalculated(t *table.Table, line int, what string) error {
 // dropCodes removes the numbers that stand for a missing value.
 func (r *reader) dropCodes() {
 	all := r.readings
-	isCode := map[float64]bool{}
-	for _, v := range codes.Find(all.value) {
+	isCode, judged := map[float64]bool{}, all.value
+	if r.earlier != nil {
+		judged = append(r.earlier.usualValues(), judged...)
+	}
+	for _, v := range codes.Find(judged) {
 		isCode[v] = true
 	}
 	for _, v := range r.data.NotMissing {

@@ -116,7 +116,7 @@ func (r *reader) newSelection(step framework.Step, ids []string) (*selection, er
 
 // checkID refuses an id that no file has. With data.keep it may be in a row that was passed over.
 func (r *reader) checkID(key, id string, ids []string) error {
-	if id == "" || r.knows(id) {
+	if id == "" || r.knows(id) || r.earlier != nil {
 		return nil
 	}
 	if len(r.data.Keep) > 0 {

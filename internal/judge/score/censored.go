@@ -29,6 +29,12 @@ func NewRules(training *framework.Panel, b limits.Bounds, rain bool) Rules {
 	return r
 }
 
+// RulesFor is NewRules for a fitted margin.
+func RulesFor(training *framework.Panel, m framework.FittedMargin) Rules {
+	_, rain := m.(interface{ Intermittent() })
+	return NewRules(training, limits.Of(m), rain)
+}
+
 // A held law has all its mass within some limits.
 type held struct {
 	framework.Law

@@ -41,10 +41,7 @@ type Predictor = func(ctx context.Context, sites []framework.Site, rows []int, e
 // Collect predicts the held-out stations and returns their records, station by
 // station. The two panels share a calendar.
 func (r Rules) Collect(ctx context.Context, training, held *framework.Panel, predict Predictor) ([]Record, error) {
-	var rows []int
-	for row := Skipped; row < held.Values.Rows; row++ {
-		rows = append(rows, row)
-	}
+	rows := scoredRows(held)
 	if len(rows) == 0 {
 		return nil, nil
 	}
@@ -55,7 +52,7 @@ func (r Rules) Collect(ctx context.Context, training, held *framework.Panel, pre
 		first := b * block
 		return predict(ctx, held.Stations[first:min(first+block, len(records))], rows, func(site int, p []framework.Prediction) error {
 			j := first + site
-			records[j] = r.ofStation(held, j, distances[j], p)
+			records[j] = at(distances[j], r.OfStation(held, j, rows, p))
 			return nil
 		})
 	})
@@ -66,7 +63,7 @@ func (r Rules) Collect(ctx context.Context, training, held *framework.Panel, pre
 func (r Rules) Records(training, held *framework.Panel, predictions [][]framework.Prediction) []Record {
 	var records []Record
 	for j, distance := range nearest(training, held) {
-		records = append(records, r.ofStation(held, j, distance, predictions[j][min(Skipped, held.Values.Rows):])...)
+		records = append(records, at(distance, r.OfStation(held, j, scoredRows(held), predictions[j][min(Skipped, held.Values.Rows):]))...)
 	}
 	return records
 }
@@ -81,14 +78,29 @@ func nearest(training, held *framework.Panel) []float64 {
 	return distances
 }
 
-func (r Rules) ofStation(held *framework.Panel, j int, distance float64, scored []framework.Prediction) []Record {
+func scoredRows(p *framework.Panel) (rows []int) {
+	for row := Skipped; row < p.Values.Rows; row++ {
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func at(distance float64, records []Record) []Record {
+	for i := range records {
+		records[i].Distance = distance
+	}
+	return records
+}
+
+// OfStation scores a prediction for each of some rows against one station's readings, where it has them.
+func (r Rules) OfStation(held *framework.Panel, j int, rows []int, scored []framework.Prediction) []Record {
 	records, station := make([]Record, 0, len(scored)), held.Select([]int{j})
 	lower, upper := r.Bounds.InForce(station, framework.Below).Data, r.Bounds.InForce(station, framework.Above).Data
 	rng := rand.New(rand.NewPCG(work.Seed(0, held.Stations[j].ID), 0))
 	for i, p := range scored {
-		if row := Skipped + i; !math.IsNaN(held.Values.At(row, j)) {
+		if row := rows[i]; !math.IsNaN(held.Values.At(row, j)) {
 			record := r.record(held.Values.At(row, j), p, limits.Bounds{Lower: lower[row], Upper: upper[row]}, rng.Float64())
-			record.Station, record.Distance, record.Row, record.Side = held.Stations[j].ID, distance, row, limits.At(held.Sides, row, j)
+			record.Station, record.Row, record.Side = held.Stations[j].ID, row, limits.At(held.Sides, row, j)
 			records = append(records, record)
 		}
 	}

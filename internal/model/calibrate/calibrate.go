@@ -13,7 +13,6 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
@@ -35,22 +34,26 @@ type Calibration struct {
 	shape          curve
 }
 
-// New predicts each normal score in z from the others of its row, whose correlations are omega.
-// One that has a side is a limit, and has no error.
-func New(omega, z, sides framework.Matrix) (*Calibration, error) {
-	z, err := completed(omega, z, sides)
+// Errors predicts each normal score in z from the others of its row, whose correlations
+// are omega, and returns the standardised errors. That of a limit is a draw.
+func Errors(omega, z, sides framework.Matrix, times []int) (framework.Matrix, error) {
+	z, err := Completed(omega, z, sides, times)
 	if err != nil {
-		return nil, err
+		return z, err
 	}
-	errors, err := leaveOneOut(omega, z)
-	if err != nil {
-		return nil, err
-	}
-	errors = limits.Exact(errors, sides)
-	c := &Calibration{sizes: errors, counted: framework.NewMatrix(z.Rows, z.Cols)}
-	meanOverRMS := make([]float64, z.Rows)
-	for t := range z.Rows {
+	return leaveOneOut(omega, z)
+}
+
+// New calibrates by some errors, which are NaN for a limit and in a gap. It takes their shape too, unless a summary gives that.
+func New(omega, errors framework.Matrix, known *Summary) *Calibration {
+	c := &Calibration{sizes: errors.Select(nil, nil), counted: framework.NewMatrix(errors.Rows, errors.Cols)}
+	meanOverRMS := make([]float64, errors.Rows)
+	for t := range errors.Rows {
 		meanOverRMS[t] = relativeSizes(c.sizes.Row(t), c.counted.Row(t))
+	}
+	if known != nil {
+		c.shape = curve{normalKnots, known.Shape}
+		return c
 	}
 	weights := nearness(omega)
 	for i := range omega.Rows {
@@ -58,7 +61,7 @@ func New(omega, z, sides framework.Matrix) (*Calibration, error) {
 	}
 	factors := localFactors(weights, c.sizes, c.counted)
 	var standardised []float64
-	for t := range z.Rows {
+	for t := range errors.Rows {
 		for i, size := range c.sizes.Row(t) {
 			if c.counted.At(t, i) > 0 {
 				standardised = append(standardised, size*meanOverRMS[t]/factors.At(i, t))
@@ -66,7 +69,7 @@ func New(omega, z, sides framework.Matrix) (*Calibration, error) {
 		}
 	}
 	c.shape = newCurve(standardised)
-	return c, nil
+	return c
 }
 
 // leaveOneOut returns the standardised errors of ordinary kriging, NaN in the

@@ -32,11 +32,11 @@ func line(t *testing.T, stations, rows int) (omega, z framework.Matrix) {
 
 func calibrated(t *testing.T, omega, z framework.Matrix) *Calibration {
 	t.Helper()
-	c, err := New(omega, z, framework.Matrix{})
+	errors, err := Errors(omega, z, framework.Matrix{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return c
+	return New(omega, errors, nil)
 }
 
 type normal struct{ mean, sd float64 }
@@ -132,7 +132,7 @@ func TestLawsWidenWhereTheFieldIsRough(t *testing.T) {
 	law := c.Law(model, f.At(0, 0))
 	for x := -5.0; x <= 5; x += 0.25 {
 		y := law.Value(x)
-		if math.Abs(law.Score(y)-x) > 1e-12 || math.Abs(law.Carry(model.Value(x))-y) > 1e-12 || math.Abs(y+law.Value(-x)-6) > 1e-12 {
+		if math.Abs(law.Score(y)-x) > 1e-12 || math.Abs(y+law.Value(-x)-6) > 1e-12 {
 			t.Errorf("the quantile %g at %g does not invert, is not where draws go, or is off centre", y, x)
 		}
 	}

@@ -9,8 +9,9 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/censor"
 )
 
-// completed replaces each limit by a draw from the Gaussian law given its row, so that the exact scores can be predicted from all the others.
-func completed(omega, z, sides framework.Matrix) (framework.Matrix, error) {
+// Completed replaces each limit by a draw from the Gaussian law given its row, so that
+// the exact scores can be predicted from all the others. A row's time is its seed.
+func Completed(omega, z, sides framework.Matrix, times []int) (framework.Matrix, error) {
 	const candidates = 32
 	if sides.Rows == 0 {
 		return z, nil
@@ -39,7 +40,7 @@ func completed(omega, z, sides framework.Matrix) (framework.Matrix, error) {
 		if err != nil {
 			return z, err
 		}
-		rng := rand.New(rand.NewPCG(uint64(t), 0))
+		rng := rand.New(rand.NewPCG(uint64(times[t]), 0))
 		draws, err := row.Draw(rng, law, ones, weights)
 		if err != nil {
 			return z, err

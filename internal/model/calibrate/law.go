@@ -27,19 +27,17 @@ func (l *Law) Score(y float64) float64 {
 	return oddPolyline(&l.shape.observed, &l.shape.normal, l.model.Score(y)/l.factor)
 }
 
-// Carry takes a draw from the model's law to the value of the same rank under this one.
-func (l *Law) Carry(y float64) float64 {
-	z := l.model.Score(y)
-	if math.IsInf(z, 0) || math.IsNaN(z) {
-		return y // the law is a single point
-	}
-	return l.Value(z)
-}
-
 // knots are the half widths of central intervals with the coverages.
 type knots [5]float64
 
 var coverages = knots{0, 0.5, 0.8, 0.9, 0.98}
+
+var normalKnots = func() (widths knots) {
+	for k := 1; k < len(coverages); k++ {
+		widths[k] = special.Quantile((1 + coverages[k]) / 2)
+	}
+	return widths
+}()
 
 // A curve is g: it takes the intervals of the normal law to those of the errors.
 type curve struct{ normal, observed knots }
@@ -47,13 +45,11 @@ type curve struct{ normal, observed knots }
 // newCurve sorts the sizes of the errors. It is the identity if they cannot show a shape.
 func newCurve(sizes []float64) (c curve) {
 	slices.Sort(sizes)
+	c.normal = normalKnots
 	usable := len(sizes) >= fewestErrors
-	for k := 1; k < len(coverages); k++ {
-		c.normal[k] = special.Quantile((1 + coverages[k]) / 2)
-		if usable {
-			c.observed[k] = stat.Quantile(coverages[k], stat.LinInterp, sizes, nil)
-			usable = c.observed[k] > c.observed[k-1]+0.01
-		}
+	for k := 1; k < len(coverages) && usable; k++ {
+		c.observed[k] = stat.Quantile(coverages[k], stat.LinInterp, sizes, nil)
+		usable = c.observed[k] > c.observed[k-1]+0.01
 	}
 	if !usable {
 		c.observed = c.normal

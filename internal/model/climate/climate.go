@@ -191,6 +191,17 @@ func (c Climate) In(s Season) (n Norm) {
 	return n
 }
 
+// ErrorParts appends the sd of the error that each term gives a value, which lies an anomaly above the mean. Its sign says which way.
+func (c Climate) ErrorParts(parts []float64, s Season, anomaly float64) []float64 {
+	for k, h := range s.mean {
+		parts = append(parts, math.Sqrt(c.variances[k])*h)
+	}
+	for k, h := range s.spread {
+		parts = append(parts, math.Sqrt(c.variances[len(s.mean)+k])*h*anomaly)
+	}
+	return parts
+}
+
 func (s *State) check(stations []framework.Site) error {
 	terms := len(s.Mean.Mix) + len(s.Spread.Mix)
 	badTerm := func(t term) bool {

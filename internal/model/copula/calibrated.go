@@ -1,16 +1,18 @@
 package copula
 
 import (
-	"context"
-
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/calibrate"
 )
 
-// Calibrate makes the laws and the draws follow the errors with which the
-// stations predict one another. Call it before either is asked for.
-func (c *Conditional) Calibrate() (err error) {
-	c.calibration, err = calibrate.New(c.at.Omega, c.scores.Matrix, c.scores.Sides)
+// Calibrate makes the laws and the draws follow the errors with which the stations predict one
+// another, on the rows with these times. Without a summary the rows give their shape too.
+func (c *Conditional) Calibrate(times []int, known *calibrate.Summary) error {
+	errors, err := calibrate.Errors(c.at.Omega, c.scores.Matrix, c.scores.Sides, times)
+	if err == nil {
+		c.calibration = calibrate.New(c.at.Omega, limits.Exact(errors, c.scores.Sides), known)
+	}
 	return err
 }
 
@@ -29,21 +31,14 @@ func (c *Conditional) calibratingLaws(cross framework.Matrix, rows []int, emit l
 	}
 }
 
-// calibratingDraws wraps emit so that each site's draws follow its calibrated
-// law. They keep their ranks, and so the sites keep the family's dependence.
-func (c *Conditional) calibratingDraws(ctx context.Context, row int, t framework.Targets, emit func(framework.Matrix) error) (func(framework.Matrix) error, error) {
-	factors, calibrated := c.calibration.Factors(t.Cross, []int{row}), make([]calibrate.Law, len(t.Sites))
-	plain := *c
-	plain.calibration = nil
-	err := plain.Laws(ctx, t.Sites, []int{row}, func(site int, laws []framework.Law) error {
-		kept := *laws[0].(*law)
-		calibrated[site] = c.calibration.Law(&kept, factors.At(site, 0))
-		return nil
-	})
-	return func(draws framework.Matrix) error {
-		for i, z := range draws.Data {
-			draws.Data[i] = calibrated[i%draws.Cols].Carry(z)
-		}
-		return emit(draws)
-	}, err
+// calibrated returns some sites' laws on a row, calibrated if the model is.
+func (c *Conditional) calibrated(sites []framework.Site, row int, plain []framework.Law) []framework.Law {
+	if c.calibration == nil {
+		return plain
+	}
+	laws := make([]framework.Law, len(sites))
+	for site, factor := range c.calibration.Factors(c.model.Between(sites, c.stations), []int{row}).Data {
+		laws[site] = new(c.calibration.Law(plain[site], factor))
+	}
+	return laws
 }

@@ -2,6 +2,7 @@ package copula
 
 import (
 	"context"
+	"math"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
@@ -62,18 +63,68 @@ func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []i
 
 // Simulate emits joint draws of the sites' scores given one row, in blocks that are valid until emit returns.
 func (c *Conditional) Simulate(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
+	if c.calibration == nil {
+		return c.simulate(ctx, row, sites, d, emit)
+	}
+	// The draws keep their ranks, and so the sites keep the family's dependence.
+	return c.Ranks(ctx, row, sites, d, func(block framework.Matrix, laws []framework.Law) error {
+		for i, rank := range block.Data {
+			block.Data[i] = laws[i%block.Cols].Value(rank)
+		}
+		return emit(block)
+	})
+}
+
+// Ranks is Simulate with each draw's place in its site's law instead, as a standard normal value. It gives those laws too.
+func (c *Conditional) Ranks(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(ranks framework.Matrix, laws []framework.Law) error) error {
+	if err := c.CanSimulate(); err != nil {
+		return err
+	}
+	plain := make([]framework.Law, len(sites))
+	err := c.Keep(ctx, sites, []int{row}, func(int, int) bool { return true }, func(site, _ int, law framework.Law) { plain[site] = law })
+	if err != nil {
+		return err
+	}
+	laws := c.calibrated(sites, row, plain)
+	return c.simulate(ctx, row, sites, d, func(block framework.Matrix) error {
+		for i, z := range block.Data {
+			if block.Data[i] = plain[i%block.Cols].Score(z); math.IsInf(block.Data[i], 0) {
+				block.Data[i] = 0 // the law is a single point
+			}
+		}
+		return emit(block, laws)
+	})
+}
+
+// Keep gives some of the family's own laws, not calibrated, which stay valid.
+func (c *Conditional) Keep(ctx context.Context, sites []framework.Site, rows []int, wanted func(site, row int) bool, keep func(site, row int, law framework.Law)) error {
+	plain := *c
+	plain.calibration = nil
+	return plain.Laws(ctx, sites, rows, func(site int, laws []framework.Law) error {
+		for k, row := range rows {
+			if wanted(site, row) {
+				keep(site, row, new(*laws[k].(*law)))
+			}
+		}
+		return nil
+	})
+}
+
+// CanSimulate refuses a family that has no joint draws given the stations.
+func (c *Conditional) CanSimulate() error {
 	if f := c.model.Family; !f.SimulateGiven && !c.scores.Censored() {
 		return fault.Input("the family %s cannot simulate sites jointly given the stations; choose another model, or give the plugin that ability", f.Name)
+	}
+	return nil
+}
+
+func (c *Conditional) simulate(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
+	if err := c.CanSimulate(); err != nil {
+		return err
 	}
 	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations), Omega: c.model.Omega(sites)}
 	if err := c.model.check(t.Cross, t.Omega); err != nil {
 		return err
-	}
-	if c.calibration != nil {
-		var err error
-		if emit, err = c.calibratingDraws(ctx, row, t, emit); err != nil {
-			return err
-		}
 	}
 	return c.model.Family.conn.SimulateGiven(ctx, c.at, row, t, d, emit)
 }

@@ -71,6 +71,12 @@ func (m Model) Omega(sites []framework.Site) framework.Matrix {
 	return omega
 }
 
+// CheckedOmega is Omega, or the reason why the covariance gave none.
+func (m Model) CheckedOmega(sites []framework.Site) (framework.Matrix, error) {
+	omega := m.Omega(sites)
+	return omega, m.check(omega)
+}
+
 // check refuses correlations that are not numbers, before the family is blamed for them.
 func (m Model) check(correlations ...framework.Matrix) error {
 	for _, c := range correlations {

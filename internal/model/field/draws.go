@@ -7,8 +7,10 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
+	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/numeric/persist"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -23,11 +25,93 @@ func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, 
 	if len(fit.Lags(p.field.Margin)) > 0 {
 		return p.drawPaths(ctx, row, sites, d, emit)
 	}
-	sites = p.stations.identify(sites)
+	row, sites = p.own([]int{row})[0], p.stations.identify(sites)
 	drawErrors, err := errorSampler(p.field.Margin, sites)
 	if err != nil {
 		return err
 	}
+	toValues, err := p.converter(row, sites)
+	if err != nil {
+		return err
+	}
+	rng := rand.New(rand.NewPCG(work.Seed(d.Seed, "errors"), 0))
+	return p.given.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
+		errors := framework.NewMatrix(block.Rows, block.Cols)
+		drawErrors(rng, errors)
+		toValues(block, func(i int, law framework.Law, x float64) float64 { return errors.Data[i] * errorOf(law, x) })
+		return emit(block)
+	})
+}
+
+// DrawSeries emits all the draws of each of some rows in turn, which must increase. Each draw goes on
+// from date to date as the stations' errors do, and keeps its sites' lasting errors.
+func (p *Predictor) DrawSeries(ctx context.Context, rows []int, sites []framework.Site, d driver.Draws, emit func(k int, values framework.Matrix) error) error {
+	if err := cmp.Or(RefuseLags(p.field.Margin, "draw several dates in a row"), checkSeries(d.Count, len(sites))); err != nil {
+		return err
+	}
+	chain, err := p.Chain(rows)
+	if err != nil {
+		return err
+	}
+	rows, sites = p.own(rows), p.stations.identify(sites)
+	drawErrors, err := errorSampler(p.field.Margin, sites)
+	if err != nil {
+		return err
+	}
+	rng, walk := rand.New(rand.NewPCG(work.Seed(d.Seed, "errors"), 0)), chain.Begin(d.Count*len(sites))
+	errors := lastingErrors{draw: func() framework.Matrix {
+		errors := framework.NewMatrix(d.Count, len(sites))
+		drawErrors(rng, errors)
+		return errors
+	}}
+	type date struct {
+		ranks framework.Matrix
+		laws  []framework.Law
+	}
+	return work.Ordered(ctx, len(rows), func(k int) (next date, err error) {
+		next.ranks, next.laws, err = p.ranks(ctx, rows[k], sites, driver.Draws{Count: d.Count, Seed: work.Seed(d.Seed, "date", k)})
+		return next, err
+	}, func(k int, next date) error {
+		toValues, err := p.converter(rows[k], sites)
+		if err != nil {
+			return err
+		}
+		walk.Next(next.ranks.Data)
+		for i, rank := range next.ranks.Data {
+			next.ranks.Data[i] = next.laws[i%len(sites)].Value(rank)
+		}
+		toValues(next.ranks, errors.at)
+		return emit(k, next.ranks)
+	})
+}
+
+// checkSeries refuses more draws than DrawSeries has room for.
+func checkSeries(draws, sites int) error {
+	const most = 4_000_000
+	if draws > most/sites {
+		return fault.Input("%d draws at %d sites are too many to carry from date to date; give --draws at most %d, or fewer sites", draws, sites, most/sites)
+	}
+	return nil
+}
+
+// Chain says how a new site's errors on some rows go together, beside the one that lasts.
+func (p *Predictor) Chain(rows []int) (persist.Chain, error) {
+	summary, err := p.errors()
+	if err != nil {
+		return nil, err
+	}
+	times := make([]int, len(rows))
+	for k, row := range p.own(rows) {
+		times[k] = p.field.Panel.Calendar.Times[row]
+	}
+	return summary.Memory.Chain(times, nil), nil
+}
+
+// An erring gives the error in a law's value, for an entry of a block of draws.
+type erring = func(entry int, law framework.Law, value float64) float64
+
+// converter returns the function that turns the sites' normal scores on a row into readings.
+func (p *Predictor) converter(row int, sites []framework.Site) (func(scores framework.Matrix, errorAt erring), error) {
 	laws, lawOf := make([]framework.Law, len(sites)), coarse.Laws(p.field.Margin, sites, p.field.Panel.Calendar.Times[row:row+1])
 	for j, site := range sites {
 		laws[j] = lawOf(j, 0)
@@ -35,20 +119,24 @@ func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, 
 			laws[j] = struct{ framework.Law }{laws[j]} // no longer uncertain
 		}
 	}
-	if err := coarse.Failure(p.field.Margin); err != nil {
-		return err
-	}
-	rng, back := rand.New(rand.NewPCG(work.Seed(d.Seed, "errors"), 0)), backOf(p.field.Margin)
-	return p.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
-		errors := framework.NewMatrix(block.Rows, block.Cols)
-		drawErrors(rng, errors)
-		for i, z := range block.Data {
-			law := laws[i%block.Cols]
+	back := backOf(p.field.Margin)
+	return func(scores framework.Matrix, errorAt erring) {
+		for i, z := range scores.Data {
+			law := laws[i%scores.Cols]
 			x := law.Value(z)
-			block.Data[i] = back(x + errors.Data[i]*errorOf(law, x))
+			scores.Data[i] = back(x + errorAt(i, law, x))
 		}
-		return emit(block)
+	}, coarse.Failure(p.field.Margin)
+}
+
+// ranks returns joint draws of the sites' places in their laws on a row, and those laws.
+func (p *Predictor) ranks(ctx context.Context, row int, sites []framework.Site, d driver.Draws) (ranks framework.Matrix, laws []framework.Law, err error) {
+	ranks = framework.Matrix{Rows: d.Count, Cols: len(sites), Data: make([]float64, 0, d.Count*len(sites))}
+	err = p.given.Ranks(ctx, row, sites, d, func(block framework.Matrix, of []framework.Law) error {
+		ranks.Data, laws = append(ranks.Data, block.Data...), of
+		return nil
 	})
+	return ranks, laws, err
 }
 
 // drawPaths is Draws for a margin with lags on the readings, where each draw needs a past of its own.
@@ -73,7 +161,7 @@ func (p *Predictor) drawPaths(ctx context.Context, row int, sites []framework.Si
 // sample returns joint draws of the sites' normal scores given a row.
 func (p *Predictor) sample(ctx context.Context, row int, sites []framework.Site, d driver.Draws) (framework.Matrix, error) {
 	z := framework.Matrix{Rows: d.Count, Cols: len(sites), Data: make([]float64, 0, d.Count*len(sites))}
-	err := p.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
+	err := p.given.Simulate(ctx, row, sites, d, func(block framework.Matrix) error {
 		z.Data = append(z.Data, block.Data...)
 		return nil
 	})

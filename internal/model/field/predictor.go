@@ -1,12 +1,16 @@
-// Package field puts a fit to use: it predicts sites given the stations, draws
-// them jointly, simulates whole records, and says where the model extrapolates.
+// Package field puts a fit to use: it predicts sites given the stations, draws them jointly,
+// fills the stations' gaps, simulates whole records, and says where the model extrapolates.
 package field
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
+	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
@@ -14,39 +18,112 @@ import (
 
 // A Predictor is a fit, conditioned on the readings of some stations. Close it when done.
 type Predictor struct {
-	*copula.Conditional
+	Close func()
+
+	given        *copula.Conditional
 	field        framework.Field
 	interpolator framework.Interpolator
 	// stations is nil unless the margin is Local.
 	stations *stations
+	// rows are those of the record that the field has, in order. Nil stands for all.
+	rows   []int
+	errors func() (*calibrate.Summary, error)
 }
 
-// NewPredictor conditions one of a set's fits on a panel.
-func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.Panel) (p *Predictor, err error) {
-	p = &Predictor{interpolator: interpolatorOf(s)}
-	m, err := fit.Including(f.Margin, given)
+// Open conditions a model on every station, and calibrates it as the fitted record showed. It will be asked about some rows alone.
+func Open(ctx context.Context, s *fit.Set, m *fit.Model, rows []int) (*Predictor, error) {
+	margin, err := s.ForNetwork(m.Prediction)
 	if err != nil {
 		return nil, err
 	}
+	given := s.Data.Panel
+	// Lags need the past, and a program's own interpolator may look anywhere.
+	if rows = slices.Compact(slices.Sorted(slices.Values(rows))); len(rows) == given.Values.Rows || len(fit.Lags(margin)) > 0 || s.Own.Interpolator != nil {
+		rows = nil
+	}
+	p, err := condition(ctx, s, m.Prediction, margin, onRows(given, rows))
+	if err != nil {
+		return nil, err
+	}
+	p.rows = rows
+	return p.calibrated(s, m.Prediction, p.errors)
+}
+
+// NewPredictor conditions one of a set's fits on a panel, and calibrates it by that panel alone.
+func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.Panel) (*Predictor, error) {
+	margin, err := fit.Including(f.Margin, given)
+	if err != nil {
+		return nil, err
+	}
+	p, err := condition(ctx, s, f, margin, given)
+	if err != nil {
+		return nil, err
+	}
+	return p.calibrated(s, f, func() (*calibrate.Summary, error) { return nil, nil })
+}
+
+func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMargin, given *framework.Panel) (*Predictor, error) {
 	scores := fit.ScoresOf(m, given)
-	p.field = framework.Field{Panel: given, Margin: m, Scores: scores.Matrix}
 	if err := coarse.Failure(m); err != nil {
 		return nil, err
 	}
-	if p.Conditional, err = f.Given(ctx, given.Stations, scores); err != nil {
+	c, err := f.Given(ctx, given.Stations, scores)
+	if err != nil {
 		return nil, err
 	}
-	if calibrate := s.Config.Prediction.Calibrate; calibrate != nil && *calibrate && !f.Fixed {
-		if err := p.Calibrate(); err != nil {
-			p.Close()
-			return nil, err
-		}
+	p := &Predictor{
+		Close: c.Close, given: c, interpolator: interpolatorOf(s),
+		field:  framework.Field{Panel: given, Margin: m, Scores: scores.Matrix, Conditional: c.Laws},
+		errors: sync.OnceValues(func() (*calibrate.Summary, error) { return s.Errors(f) }),
 	}
-	p.field.Conditional = p.Laws
 	if _, ok := m.(framework.Local); ok {
-		p.field.Conditional, p.stations = p.widenedLaws, newStations(given, f.Model)
+		p.stations = newStations(given, f.Model)
 	}
 	return p, nil
+}
+
+// calibrated closes the predictor if it fails.
+func (p *Predictor) calibrated(s *fit.Set, f *fit.Fit, summary func() (*calibrate.Summary, error)) (*Predictor, error) {
+	if wanted := s.Config.Prediction.Calibrate; wanted == nil || !*wanted || f.Fixed {
+		return p, nil
+	}
+	known, err := summary()
+	if err == nil {
+		err = p.given.Calibrate(p.field.Panel.Calendar.Times, known)
+	}
+	if err != nil {
+		p.Close()
+		return nil, err
+	}
+	return p, nil
+}
+
+// onRows returns some rows of a panel, or the panel itself for nil.
+func onRows(p *framework.Panel, rows []int) *framework.Panel {
+	if rows == nil {
+		return p
+	}
+	part := *p
+	part.Values, part.Calendar.Times = p.Values.Select(rows, nil), make([]int, len(rows))
+	for k, row := range rows {
+		part.Calendar.Times[k] = p.Calendar.Times[row]
+	}
+	if p.Sides.Rows > 0 {
+		part.Sides = p.Sides.Select(rows, nil)
+	}
+	return &part
+}
+
+// own turns rows of the record into those of the field.
+func (p *Predictor) own(rows []int) []int {
+	if p.rows == nil {
+		return rows
+	}
+	own := make([]int, len(rows))
+	for k, row := range rows {
+		own[k], _ = slices.BinarySearch(p.rows, row)
+	}
+	return own
 }
 
 func interpolatorOf(s *fit.Set) framework.Interpolator {
@@ -66,13 +143,45 @@ func PointsOnly(s *fit.Set) bool {
 
 // Predict calls emit for each site in turn. It may be called from several goroutines at once.
 func (p *Predictor) Predict(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
-	return p.interpolator.Interpolate(ctx, p.field, p.stations.identify(sites), rows, func(site int, predictions []framework.Prediction) error {
-		if err := coarse.Failure(p.field.Margin); err != nil {
+	return p.interpolate(ctx, p.interpolator, p.field, p.stations.identify(sites), p.own(rows), nil, emit)
+}
+
+// Series is Predict that also says which part of each law is the site's lasting error.
+func (p *Predictor) Series(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction, l Lasting) error) error {
+	lasting := make(Lasting, len(rows))
+	return p.interpolate(ctx, p.interpolator, p.field, p.stations.identify(sites), p.own(rows), lasting, func(site int, predictions []framework.Prediction) error {
+		return emit(site, predictions, lasting)
+	})
+}
+
+// interpolate fills in lasting too, for each site in turn, unless it is nil.
+func (p *Predictor) interpolate(ctx context.Context, by framework.Interpolator, f framework.Field, sites []framework.Site, rows []int,
+	lasting Lasting, emit func(site int, p []framework.Prediction) error,
+) error {
+	if p.stations != nil {
+		f.Conditional = p.widen(f.Conditional, lasting)
+	}
+	return by.Interpolate(ctx, f, sites, rows, func(site int, predictions []framework.Prediction) error {
+		if err := coarse.Failure(f.Margin); err != nil {
 			return err
 		}
 		return emit(site, predictions)
 	})
 }
 
+// BlockSize is the number of sites to predict in one call: enough to outweigh
+// factorising Ω again, and few enough that their output is a few megabytes.
+func (p *Predictor) BlockSize(rows int) int {
+	return max(16, len(p.field.Panel.Stations)/2, min(1000, 40_000/max(1, rows)))
+}
+
 // Margin returns the fit's.
 func (p *Predictor) Margin() framework.FittedMargin { return p.field.Margin }
+
+// RefuseLags refuses a margin with lags on the readings for work that joins several dates. What says which work.
+func RefuseLags(m framework.FittedMargin, what string) error {
+	if len(fit.Lags(m)) == 0 {
+		return nil
+	}
+	return fault.Input("the fit predicts with lags on the readings, and so cannot %s; fit again without margin.ar and preset: paper", what)
+}

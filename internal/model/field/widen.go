@@ -9,21 +9,34 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
-// widenedLaws is Laws with the error of a Local margin's laws added, so that every interpolator allows for it.
-func (p *Predictor) widenedLaws(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, laws []framework.Law) error) error {
-	kept, out := make([]widened, len(rows)), make([]framework.Law, len(rows))
-	return p.Laws(ctx, sites, rows, func(site int, laws []framework.Law) error {
-		for k, row := range rows {
-			w := widened{score: laws[k], margin: p.field.Margin.At(sites[site], p.field.Panel.Calendar.Times[row])}
-			w.median = w.margin.Value(w.score.Value(0))
-			w.sd = errorOf(w.margin, w.median)
-			kept[k], out[k] = w, laws[k]
-			if w.sd > 0 && !p.stations.read(sites[site], row) {
-				out[k] = &kept[k]
+// A conditional is that of a framework.Field.
+type conditional = func(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, laws []framework.Law) error) error
+
+// widen adds the error of a Local margin's laws, so that every interpolator allows
+// for it. It fills in lasting for each site in turn, if that has a place for each row.
+func (p *Predictor) widen(plain conditional, lasting Lasting) conditional {
+	return func(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, laws []framework.Law) error) error {
+		kept, out := make([]widened, len(rows)), make([]framework.Law, len(rows))
+		return plain(ctx, sites, rows, func(site int, laws []framework.Law) error {
+			for k, row := range rows {
+				w := widened{score: laws[k], margin: p.field.Margin.At(sites[site], p.field.Panel.Calendar.Times[row])}
+				w.median = w.margin.Value(w.score.Value(0))
+				w.sd = errorOf(w.margin, w.median)
+				kept[k], out[k] = w, laws[k]
+				uncertain := w.sd > 0 && !p.stations.read(sites[site], row)
+				if uncertain {
+					out[k] = &kept[k]
+				}
+				if len(lasting) == len(rows) {
+					lasting[k] = lasting[k][:0]
+					if uncertain {
+						lasting[k] = w.appendParts(lasting[k])
+					}
+				}
 			}
-		}
-		return emit(site, out)
-	})
+			return emit(site, out)
+		})
+	}
 }
 
 // errorOf is the sd of a law's error at a value: 0 for one that is taken as known.

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -11,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
 )
@@ -36,6 +38,9 @@ type Fit struct {
 	Estimate *estimate.Estimate
 	// Uncertainty is nil unless the fit has standard errors.
 	Uncertainty *Uncertainty
+
+	// errors is nil unless Set.Errors has been kept.
+	errors *calibrate.Summary
 }
 
 // All fits every model of a set's config. One that fails is marked so in the result.
@@ -50,7 +55,7 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 	err := f.EachModel(ctx, "fitting", func(m *Model) error { return f.fitTwice(ctx, m) })
 	f.exemptFixed()
 	f.warnOfFits()
-	return f, err
+	return f, cmp.Or(err, f.keepErrors(ctx))
 }
 
 // prepare fills in what the config leaves open, and fits the margin.

@@ -90,11 +90,3 @@ func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.M
 	}
 	return scores, nil
 }
-
-// Including returns a margin that knows all the stations of a panel, if it has terms for each station.
-func Including(m framework.FittedMargin, p *framework.Panel) (framework.FittedMargin, error) {
-	if local, ok := m.(framework.Local); ok {
-		return local.Including(p)
-	}
-	return m, nil
-}

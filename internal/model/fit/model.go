@@ -173,16 +173,3 @@ func (m *Model) CheckSites(sites []framework.Site) error {
 	}
 	return nil
 }
-
-// Records returns the fit that simulates whole records, for a network that may have more stations than it was fitted to.
-//
-// Its margin is the comparison's, as only that has the lags that make an episode last. Where they act on the normal
-// scores, its copula is that of the scores themselves: weather that lasts is also wide, so the shocks' is too weak.
-func (m *Model) Records(network *framework.Panel) (_ *Fit, err error) {
-	f := *m.Comparison
-	if _, ok := f.Margin.(framework.Persistent); ok {
-		f.Model = m.Prediction.Model
-	}
-	f.Margin, err = Including(f.Margin, network)
-	return &f, err
-}

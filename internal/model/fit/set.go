@@ -33,6 +33,9 @@ type Set struct {
 	Config config.Config
 	Own    Parts
 	Data   *dataset.Dataset
+	// Record is the data's panel as it was before any readings were added.
+	Record *framework.Panel
+	fitted *dataset.Dataset
 	// Training holds the stations that fitting and choosing may see, and Held the others.
 	Training, Held *framework.Panel
 	// Models follows the order of the result's.
@@ -77,7 +80,8 @@ func NewSet(r *result.Result, cfg config.Config, data *dataset.Dataset, own Part
 			training = append(training, j)
 		}
 	}
-	s := &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Training: data.Panel.Select(training), Held: data.Panel.Select(data.Holdout)}
+	s := &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Record: data.Panel, fitted: data}
+	s.Training, s.Held = data.Panel.Select(training), data.Panel.Select(data.Holdout)
 	if own.Margin == nil {
 		s.OutsideMargin = OutsideMargin(cfg)
 	}
@@ -114,7 +118,10 @@ func (s *Set) Model(ctx context.Context, name string) (*Model, error) {
 	var names []string
 	for _, m := range s.Fitted() {
 		if m.Name == cmp.Or(name, s.Result.Selected) {
-			return m, m.Wake(ctx)
+			if err := m.Wake(ctx); err != nil {
+				return m, err
+			}
+			return m, m.CheckSites(s.Data.Panel.Stations[len(s.Record.Stations):])
 		}
 		names = append(names, m.Name)
 	}

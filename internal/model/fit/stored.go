@@ -14,6 +14,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/plugin/host"
 )
@@ -21,9 +22,10 @@ import (
 // Stored is what a folder holds of a fit, beside the row of the result.
 type Stored struct {
 	// Margin is the state of a margin that can restore itself. Any other keeps only its Coordinates, if it has some.
-	Margin      json.RawMessage `json:"margin,omitempty"`
-	Coordinates []float64       `json:"coordinates,omitempty"`
-	Uncertainty *Uncertainty    `json:"uncertainty,omitempty"`
+	Margin      json.RawMessage    `json:"margin,omitempty"`
+	Coordinates []float64          `json:"coordinates,omitempty"`
+	Uncertainty *Uncertainty       `json:"uncertainty,omitempty"`
+	Errors      *calibrate.Summary `json:"errors,omitempty"`
 }
 
 // Store returns what it takes to rebuild one of the set's fits.
@@ -32,7 +34,7 @@ func (s *Set) Store(ctx context.Context, f *Fit) (*Stored, error) {
 	if err != nil {
 		return nil, err
 	}
-	stored := &Stored{Uncertainty: f.Uncertainty}
+	stored := &Stored{Uncertainty: f.Uncertainty, Errors: f.errors}
 	if _, ok := family.(framework.Restorer); ok {
 		stored.Margin, err = json.Marshal(f.Margin)
 	} else if parametric, ok := f.Margin.(framework.Parametric); ok {
@@ -102,7 +104,10 @@ func (s *Set) rebuildFit(ctx context.Context, m *Model, stored *Stored, row *res
 	if stored == nil || was == nil {
 		return nil, errors.New("its fit is missing")
 	}
-	f = &Fit{Model: copula.Model{Family: m.family}, Fixed: row.Status == result.Fixed, Uncertainty: stored.Uncertainty}
+	f = &Fit{Model: copula.Model{Family: m.family}, Fixed: row.Status == result.Fixed, Uncertainty: stored.Uncertainty, errors: stored.Errors}
+	if f.errors != nil && !f.errors.Sound() {
+		return nil, errors.New("its calibration is damaged")
+	}
 	if f.Kernel, err = m.covariance.For(s.Training.Stations); err != nil {
 		return nil, err
 	}

@@ -78,7 +78,7 @@ func (in *Input) mapSection() Section {
 	}
 	corner := in.place(orb.Point{p.X(float64(p.Cols) / 2), p.North})
 	width, height := float64(p.Cols)*p.Width, float64(p.Rows)*p.Height
-	d := mapData{Cols: p.Cols, Rows: p.Rows, Planar: p.Frame.Planar, Box: [4]float64{corner.X - width/2, p.North, width, height}, Units: in.Data.Units}
+	d := mapData{Cols: p.Cols, Rows: p.Rows, Planar: p.Frame.Planar, Box: [4]float64{corner.X - width/2, p.North, width, height}, Units: in.Map.Units}
 	for _, name := range p.Layers[:min(len(p.Layers), mostMapValues/p.Size())] {
 		d.Layers = append(d.Layers, in.layer(name))
 	}
@@ -89,6 +89,9 @@ func (in *Input) mapSection() Section {
 	d.Stations = in.mapStations(d.Dates)
 	caption := markup("Predicted by %s from every station that reported. Point at the map, or tap it, for a value; near a station you also get its reading. "+
 		"The colour scale changes with the date and the layer; only the quantiles share one.", in.Map.Model)
+	if in.Map.Statistic != "" {
+		caption = markup("The %s over each period. ", in.Map.Statistic) + caption
+	}
 	if len(d.Dates) < len(in.Map.Dates) || len(d.Layers) < len(in.Map.Layers) || p.Size() < in.Map.Cells {
 		caption += " This is a thinned copy: the folder <code>maps</code> has every date, layer and cell."
 	}
@@ -125,7 +128,7 @@ func (in *Input) layer(name string) mapLayer {
 	case name != "estimate":
 		l.Label, l.quantile = "Quantile "+strings.TrimPrefix(name, "q"), true
 	}
-	if l.Stops, l.Legend = l.ramp.Stops(), in.inUnits(l.Label); l.Chance {
+	if l.Stops, l.Legend = l.ramp.Stops(), withUnits(l.Label, in.Map.Units); l.Chance {
 		l.Legend = l.Label
 	}
 	return l
@@ -182,7 +185,7 @@ func (in *Input) mapStations(dates []string) []mapStation {
 	}
 	for i, date := range dates {
 		time, err := calendar.Step.Parse(date)
-		if row, ok := calendar.Row(time); ok && err == nil {
+		if row, ok := calendar.Row(time); ok && err == nil && in.Map.Statistic == "" {
 			for j, v := range in.All.Values.Row(row) {
 				if finite(v) {
 					stations[j].Readings[i] = &v

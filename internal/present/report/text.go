@@ -32,11 +32,13 @@ func value(v *float64) float64 {
 func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
 
 // inUnits adds the readings' units to a label.
-func (in *Input) inUnits(label string) string {
-	if in.Data.Units == "" {
+func (in *Input) inUnits(label string) string { return withUnits(label, in.Data.Units) }
+
+func withUnits(label, units string) string {
+	if units == "" {
 		return label
 	}
-	return label + " (" + in.Data.Units + ")"
+	return label + " (" + units + ")"
 }
 
 func (in *Input) distance(d float64) string {

@@ -7,7 +7,6 @@ import (
 	"context"
 	"math"
 
-	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/input/suspect"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
@@ -66,8 +65,7 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 	if f.Comparison.Data().Censored() {
 		a.Result.Dependence.Normal = math.NaN() // it is the value without ties
 	}
-	_, rain := f.Comparison.FittedMargin.(interface{ Intermittent() })
-	a.rules = score.NewRules(f.Training, limits.Of(f.Comparison.FittedMargin), rain)
+	a.rules = score.RulesFor(f.Training, f.Comparison.FittedMargin)
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/batch/shard"
-	"github.com/tailfield/tailfield/internal/model/field"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/maps"
 	"github.com/tailfield/tailfield/internal/product/store"
@@ -20,15 +20,21 @@ import (
 
 // A MapSpec is what a merge needs to plan a job's map again. In the job its paths start from the job's folder.
 type MapSpec struct {
-	Result   string     `json:"result"`
-	Model    string     `json:"model"`
-	Settings config.Map `json:"settings"`
+	Result   string       `json:"result"`
+	Model    string       `json:"model"`
+	Settings config.Map   `json:"settings"`
+	Added    dataset.More `json:"added,omitzero"`
 }
 
 // withPaths returns the spec with each of its paths changed.
 func (s MapSpec) withPaths(change func(path string) string) MapSpec {
 	s.Result = change(s.Result)
-	for _, path := range []*string{&s.Settings.Boundary, &s.Settings.Grid} {
+	s.Added.Files = slices.Clone(s.Added.Files)
+	paths := []*string{&s.Settings.Boundary, &s.Settings.Grid, &s.Added.Stations}
+	for i := range s.Added.Files {
+		paths = append(paths, &s.Added.Files[i])
+	}
+	for _, path := range paths {
 		if *path != "" {
 			*path = change(*path)
 		}
@@ -52,7 +58,7 @@ func Map(ctx context.Context, s *fit.Set, spec MapSpec, dir string) (*Job, error
 			return nil, err
 		}
 	}
-	spec.Model = m.Name
+	spec.Model, spec.Added = m.Name, s.Data.Added
 	job := &Job{shards: shard.Job{Kind: "map", Units: len(plan.Rows), Dir: dir}}
 	job.compute = func(ctx context.Context, journal *shard.Journal) error {
 		s.Attend(ctx)
@@ -92,11 +98,11 @@ func realPath(path string) string {
 const datesPerSave = 256
 
 func mapDates(ctx context.Context, s *fit.Set, dir string, m *fit.Model, plan *maps.Map, journal *shard.Journal) error {
-	p, err := field.NewPredictor(ctx, s, m.Prediction, s.Data.Panel)
+	predict, closeIt, err := plan.Open(ctx, s, m)
 	if err != nil {
 		return err
 	}
-	defer p.Close()
+	defer closeIt()
 	raw, discard, err := maps.Scratch(shard.Folder(dir))
 	if err != nil {
 		return err
@@ -109,7 +115,7 @@ func mapDates(ctx context.Context, s *fit.Set, dir string, m *fit.Model, plan *m
 		for i, date := range dates {
 			rows[i] = plan.Rows[date]
 		}
-		if err := plan.Compute(ctx, p.Predict, rows, raw); err != nil {
+		if err := plan.Compute(ctx, predict, rows, raw); err != nil {
 			return fmt.Errorf("mapping %s: %w", m.Name, err)
 		}
 		for i, date := range dates {
@@ -146,6 +152,11 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 	if err := spec.check(job); err != nil { // again, as a run may have ended meanwhile
 		return nil, err
 	}
+	if spec.Added.Files != nil {
+		if err := s.Add(spec.Added); err != nil {
+			return nil, err
+		}
+	}
 	_, plan, err := maps.Plan(ctx, s, spec.Model, spec.Settings)
 	if err != nil {
 		return nil, err
@@ -178,7 +189,7 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 // check refuses a job whose fit or inputs are no longer those that it began with.
 func (s MapSpec) check(job *shard.Job) error {
 	if digest, err := s.digest(); err != nil || digest != job.Digest {
-		return fault.Input("the fit in %s, the boundary or the grid has moved or changed since the shards in %s were begun; "+
+		return fault.Input("the fit in %s, the added readings, the boundary or the grid has moved or changed since the shards in %s were begun; "+
 			"run any one shard again if it has only moved, or else remove that folder and run them all", s.Result, shard.Folder(job.Dir))
 	}
 	return nil

@@ -14,15 +14,17 @@ import (
 func (s *Set) Thresholds(readings *framework.Panel) []string {
 	var lines []string
 	for _, level := range s.above {
-		lines = append(lines, beyond(readings, "above", level, 1))
+		lines = append(lines, Beyond(readings, framework.Above, level))
 	}
 	for _, level := range s.below {
-		lines = append(lines, beyond(readings, "below", level, -1))
+		lines = append(lines, Beyond(readings, framework.Below, level))
 	}
 	return lines
 }
 
-func beyond(p *framework.Panel, side string, level, sign float64) string {
+// Beyond is Thresholds for one level, whose sign is framework.Above or Below.
+func Beyond(p *framework.Panel, sign, level float64) string {
+	side := map[float64]string{framework.Above: "above", framework.Below: "below"}[sign]
 	if open := limits.Open(p, level); open > 0 {
 		return fmt.Sprintf("%d readings are limits that leave open whether they are %s %v, so that rests on the margin's shape", open, side, level)
 	}

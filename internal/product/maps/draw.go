@@ -55,7 +55,7 @@ func plan(s *fit.Set, settings config.Map, covariates []string) (m *Map, err err
 			m.notes = []string{"the paper's interpolator gives a point value only, so no quantile or level is mapped; fit with interpolator: distribution for those"}
 		}
 	}
-	if m.Rows, err = Rows(panel, settings.Dates); err != nil {
+	if err := m.planDates(settings); err != nil {
 		return nil, err
 	}
 	spec := grid.Spec{Stations: panel, Resolution: settings.Resolution, MaxDistance: settings.MaxDistance}
@@ -100,11 +100,11 @@ func Draw(ctx context.Context, s *fit.Set, name string, settings config.Map, scr
 }
 
 func (m *Map) draw(ctx context.Context, s *fit.Set, model *fit.Model, scratch string) (d *Drawing, err error) {
-	p, err := field.NewPredictor(ctx, s, model.Prediction, s.Data.Panel)
+	predict, closeIt, err := m.Open(ctx, s, model)
 	if err != nil {
 		return nil, fit.Blame(ctx, err)
 	}
-	defer p.Close()
+	defer closeIt()
 	raw, discard, err := Scratch(scratch)
 	if err != nil {
 		return nil, err
@@ -114,7 +114,7 @@ func (m *Map) draw(ctx context.Context, s *fit.Set, model *fit.Model, scratch st
 			discard()
 		}
 	}()
-	if err := m.Compute(m.Paced(ctx, len(m.Rows)), p.Predict, m.Rows, raw); err != nil {
+	if err := m.Compute(m.Paced(ctx, len(m.Rows)), predict, m.Rows, raw); err != nil {
 		return nil, fit.Blame(ctx, fmt.Errorf("mapping %s: %w", model.Name, err))
 	}
 	if d, err = m.drawing(ctx, raw); err != nil {

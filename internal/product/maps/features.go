@@ -126,8 +126,9 @@ func (m *Map) writeStations(w io.Writer) error {
 		}
 		if len(dates) <= maxReadingColumns {
 			for i, date := range dates {
-				set("reading_"+date, m.Stations.Values.At(m.Rows[i], j))
-				if side := limits.At(m.Stations.Sides, m.Rows[i], j); side != 0 {
+				value, side := m.reading(i, j)
+				set("reading_"+date, value)
+				if side != 0 {
 					fields["limit_"+date] = limits.Sign(side)
 				}
 			}

@@ -17,6 +17,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/grid"
 	"github.com/tailfield/tailfield/internal/product/layer"
+	"github.com/tailfield/tailfield/internal/product/period"
 )
 
 // A Map says what to map.
@@ -25,7 +26,7 @@ type Map struct {
 	// Stations are all that the predictions use, and HeldOut those that the fit did not.
 	Stations *framework.Panel
 	HeldOut  []int
-	// Rows are the dates, as rows of the stations' calendar.
+	// Rows are the dates, as rows of the stations' calendar, or else the numbers of the periods.
 	Rows   []int
 	Layers layer.Set
 	// Covariates are those that the model needs. Those that the grid lacks are interpolated from the stations.
@@ -35,6 +36,9 @@ type Map struct {
 	// Model and Units label the outputs.
 	Model, Units string
 
+	// periods is nil for a map of dates.
+	periods   []period.Period
+	statistic period.Statistic
 	// notes say which of the settings cannot be honoured.
 	notes []string
 }
@@ -147,12 +151,4 @@ func (m *Map) spread(values []float32) {
 			values[place] = float32(math.NaN())
 		}
 	}
-}
-
-func (m *Map) dates() []string {
-	dates := make([]string, len(m.Rows))
-	for i, row := range m.Rows {
-		dates[i] = m.Stations.Calendar.Label(row)
-	}
-	return dates
 }

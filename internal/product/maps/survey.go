@@ -57,7 +57,7 @@ func (m *Map) doubts(s survey) []string {
 
 func (m *Map) thinDates() []string {
 	var thin []string
-	for _, row := range m.Rows {
+	for _, row := range m.calendarRows() {
 		if n := count(m.Stations.Values.Row(row), func(y float64) bool { return !math.IsNaN(y) }); 4*n < len(m.Stations.Stations) {
 			thin = append(thin, fmt.Sprintf("%s (%d)", m.Stations.Calendar.Label(row), n))
 		}

@@ -59,6 +59,9 @@ func (m *Map) drawing(ctx context.Context, raw io.ReaderAt) (*Drawing, error) {
 		Cells: len(m.Grid.Cells), Dates: m.dates(), Layers: m.Layers.Names(),
 		Thresholds: m.Layers.Thresholds(m.Stations), Warnings: append(m.doubts(s), m.notes...),
 	}
+	if m.periods != nil { // Any other level is one of the statistic, which the readings say nothing of.
+		index.Statistic, index.Thresholds = m.statistic.String(), m.statistic.Notes(m.Stations)
+	}
 	if len(m.Formats) == 0 && !m.wants("cells") {
 		index.Warnings = append(index.Warnings, fmt.Sprintf("cells.geojson was left out, as it would have %d features; "+
 			"ask for it with map.formats or --formats cells,contours,geotiff", len(m.Grid.Cells)*len(m.Rows)))

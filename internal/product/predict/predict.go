@@ -49,7 +49,7 @@ func (q Query) open(ctx context.Context, s *fit.Set) (p *field.Predictor, rows [
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err = field.NewPredictor(ctx, s, m.Prediction, s.Data.Panel)
+	p, err = field.Open(ctx, s, m, rows)
 	return p, rows, err
 }
 
@@ -61,7 +61,7 @@ func Each(ctx context.Context, s *fit.Set, q Query, emit func(site int, p []fram
 	}
 	defer p.Close()
 	first := 0
-	for sites := range slices.Chunk(q.Sites, blockSize(s, len(rows))) {
+	for sites := range slices.Chunk(q.Sites, p.BlockSize(len(rows))) {
 		err := p.Predict(ctx, sites, rows, func(site int, p []framework.Prediction) error { return emit(first+site, p) })
 		if err != nil {
 			return err
@@ -69,10 +69,4 @@ func Each(ctx context.Context, s *fit.Set, q Query, emit func(site int, p []fram
 		first += len(sites)
 	}
 	return nil
-}
-
-// blockSize is the number of sites to predict in one call: enough to outweigh
-// factorising Ω again, and few enough that their output is a few megabytes.
-func blockSize(s *fit.Set, rows int) int {
-	return max(16, len(s.Data.Panel.Stations)/2, min(1000, 40_000/max(1, rows)))
 }

@@ -22,7 +22,7 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 		return err
 	}
 	calendar := set.Data.Panel.Calendar
-	f, err := m.Records(set.Data.Panel)
+	f, err := set.Records(m)
 	if err != nil {
 		return err
 	}
@@ -36,11 +36,15 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 	}
 	var out sheet.Sheet
 	add := beginRecord(&out, set, m, s.Sites)
-	return recorder.Simulate(ctx, 1, work.Seed(*s.Seed, "record"), func(row int, values []float64) error {
+	err = recorder.Simulate(ctx, 1, work.Seed(*s.Seed, "record"), func(row int, values []float64) error {
 		leaveGaps(row, values)
 		add(calendar.Label(row), values)
-		return flushIfFull(&out, w, row == len(calendar.Times)-1)
+		return out.FlushIfFull(w)
 	})
+	if err != nil {
+		return err
+	}
+	return out.Flush(w)
 }
 
 // gapsOf returns the function that takes out of a row the readings that a simulation is not to have.

@@ -60,33 +60,34 @@ func writeDraws(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) er
 		return err
 	}
 	defer p.Close()
-	if len(rows) > 1 {
-		return fault.Input("%s stands for %d dates; give one to draw on", s.Date, len(rows))
-	}
-	addReading := readingAdder(p.Margin())
+	calendar, addReading := set.Data.Panel.Calendar, readingAdder(p.Margin())
 	var out sheet.Sheet
 	out.Text("station", "date", "draw", "value").End()
-	calendar, draw := set.Data.Panel.Calendar, 0
-	date, seed := calendar.Label(rows[0]), work.Seed(*s.Seed, "simulate", calendar.Times[rows[0]])
-	return p.Draws(ctx, rows[0], s.Sites, driver.Draws{Count: s.Draws, Seed: seed}, func(values framework.Matrix) error {
+	write := func(row, drawn int, values framework.Matrix) error {
+		date := calendar.Label(row)
 		for n := range values.Rows {
-			draw++
 			for j, v := range values.Row(n) {
-				addReading(out.Text(s.Sites[j].ID, date).Int(draw), v).End()
+				addReading(out.Text(s.Sites[j].ID, date).Int(drawn+n+1), v).End()
 			}
-			if err := flushIfFull(&out, w, n == values.Rows-1); err != nil {
+			if err := out.FlushIfFull(w); err != nil {
 				return err
 			}
 		}
 		return nil
-	})
-}
-
-func flushIfFull(out *sheet.Sheet, w io.Writer, last bool) error {
-	if last || len(out.Bytes()) > 1<<16 {
-		return out.Flush(w)
 	}
-	return nil
+	d, drawn := driver.Draws{Count: s.Draws, Seed: work.Seed(*s.Seed, "simulate", calendar.Times[rows[0]])}, 0
+	if len(rows) == 1 {
+		err = p.Draws(ctx, rows[0], s.Sites, d, func(values framework.Matrix) error {
+			drawn += values.Rows
+			return write(rows[0], drawn-values.Rows, values)
+		})
+	} else {
+		err = p.DrawSeries(ctx, rows, s.Sites, d, func(k int, values framework.Matrix) error { return write(rows[k], 0, values) })
+	}
+	if err != nil {
+		return err
+	}
+	return out.Flush(w)
 }
 
 // readingAdder keeps all the digits of a probability, which must not round to 1.

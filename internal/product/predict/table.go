@@ -28,7 +28,7 @@ func WriteTable(ctx context.Context, w io.Writer, set *fit.Set, q Query, layers 
 	for k, row := range rows {
 		dates[k] = set.Data.Panel.Calendar.Label(row)
 	}
-	size := blockSize(set, len(rows))
+	size := p.BlockSize(len(rows))
 	blocks := (len(q.Sites) + size - 1) / size
 	step, done := work.Track(ctx, "predicting", blocks)
 	defer done()
@@ -40,11 +40,7 @@ func WriteTable(ctx context.Context, w io.Writer, set *fit.Set, q Query, layers 
 		return s, p.Predict(ctx, sites, rows, func(site int, predictions []framework.Prediction) error {
 			for k, prediction := range predictions {
 				layers.Fill(numbers, prediction)
-				s.Text(sites[site].ID, dates[k])
-				for _, v := range numbers {
-					s.Number(v)
-				}
-				s.End()
+				s.Text(sites[site].ID, dates[k]).Numbers(numbers).End()
 			}
 			return nil
 		})

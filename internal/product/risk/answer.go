@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/product/region"
 )
 
 // The default numbers of draws. Without a date the event is rarer, and the draws are not independent.
@@ -57,7 +58,7 @@ type job struct {
 	query   Query
 	events  []result.Event
 	rows    []int
-	regions []Region
+	regions []region.Region
 	asked   []*fit.Model
 	out     result.Risk
 }
@@ -127,7 +128,7 @@ func (j *job) answerDates(ctx context.Context) error {
 	defer done()
 	return work.Each(ctx, len(j.asked), func(place int) error {
 		m := j.asked[place]
-		p, err := field.NewPredictor(ctx, j.Set, m.Prediction, j.Data.Panel)
+		p, err := field.Open(ctx, j.Set, m, j.rows)
 		if err != nil {
 			return err
 		}
@@ -145,7 +146,7 @@ func (j *job) answerDates(ctx context.Context) error {
 	})
 }
 
-func (j *job) answerDate(ctx context.Context, p *field.Predictor, r Region, row int) ([]result.RiskAnswer, error) {
+func (j *job) answerDate(ctx context.Context, p *field.Predictor, r region.Region, row int) ([]result.RiskAnswer, error) {
 	source := func(ctx context.Context, d driver.Draws, emit func(framework.Matrix) error) error {
 		return p.Draws(ctx, row, r.Sites, d, emit)
 	}
@@ -168,7 +169,7 @@ func (j *job) doubtThinDates() {
 }
 
 // explain says where a simulation failed, if it did.
-func explain(err error, m *fit.Model, r Region) error {
+func explain(err error, m *fit.Model, r region.Region) error {
 	if err == nil {
 		return nil
 	}

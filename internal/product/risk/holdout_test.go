@@ -178,7 +178,7 @@ func tailEvents(p *framework.Panel) []result.Event {
 
 // countRegion gives the steps that the stations saw, those that the model expects with their range, and then the same for episodes.
 func countRegion(t testing.TB, a *fit.Set, e result.Event, m *fit.Model) string {
-	record, process := StationRecord(a.Held), field.ProcessOf(must.Get(m.Records(a.Training)))
+	record, process := StationRecord(a.Held), field.ProcessOf(must.Get(a.Records(m)))
 	seen := record.Observe(e, nil)
 	expected := must.Get(record.Expect(t.Context(), process, []result.Event{e}, [][]float64{nil}, driver.Draws{Count: 30_000, Seed: 1}))[0]
 	cells := func(seen int, c result.Count) string {

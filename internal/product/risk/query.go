@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -14,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/region"
 )
 
 // A Query is an analysis.Query.
@@ -24,9 +23,6 @@ type Query struct {
 	Model string
 	Dates []string
 }
-
-// A joint draw costs the square of the number of sites, in time and in memory.
-const usualRiskCells, mostRiskCells = 200, 5000
 
 // Fewer draws would say next to nothing of a probability.
 const leastRiskDraws = 100
@@ -43,7 +39,7 @@ func newJob(s *fit.Set, q Query) (j *job, err error) {
 	if len(q.Events) == 0 {
 		q.Events = c.Events
 	}
-	q.Grid, q.Draws, q.Cells = cmp.Or(q.Grid, s.Inputs.Grid), cmp.Or(q.Draws, c.Draws), cmp.Or(q.Cells, c.Cells, usualRiskCells)
+	q.Grid, q.Draws, q.Cells = cmp.Or(q.Grid, s.Inputs.Grid), cmp.Or(q.Draws, c.Draws), cmp.Or(q.Cells, c.Cells, region.UsualCells)
 	if err := q.check(); err != nil {
 		return nil, err
 	}
@@ -55,11 +51,9 @@ func newJob(s *fit.Set, q Query) (j *job, err error) {
 		}
 		j.events = append(j.events, e)
 	}
-	if j.rows, err = dataset.Rows(s.Data.Panel, q.Dates); err != nil {
+	if j.rows, err = dataset.RowsInOrder(s.Data.Panel, q.Dates); err != nil {
 		return nil, err
 	}
-	slices.Sort(j.rows)
-	j.rows = slices.Compact(j.rows)
 	return j, nil
 }
 
@@ -71,10 +65,10 @@ func (q Query) check() error {
 		return fault.Input("there is no event; give a level with --below or --above, or list events under risk.events")
 	case q.Draws != 0 && q.Draws < leastRiskDraws:
 		return fault.Input("%d draws are too few for a probability; give --draws or risk.draws at least %d", q.Draws, leastRiskDraws)
-	case q.Cells < 1 || q.Cells > mostRiskCells:
-		return fault.Input("a region cannot have %d cells; give --cells or risk.cells a number from 1 to %d", q.Cells, mostRiskCells)
-	case len(q.Sites) > mostRiskCells:
-		return fault.Input("%d sites are too many to draw jointly; give at most %d, as a random sample of them tells the share as well", len(q.Sites), mostRiskCells)
+	case q.Cells < 1 || q.Cells > region.MostCells:
+		return fault.Input("a region cannot have %d cells; give --cells or risk.cells a number from 1 to %d", q.Cells, region.MostCells)
+	case len(q.Sites) > region.MostCells:
+		return fault.Input("%d sites are too many to draw jointly; give at most %d, as a random sample of them tells the share as well", len(q.Sites), region.MostCells)
 	}
 	return nil
 }
@@ -83,26 +77,11 @@ func (q Query) check() error {
 func (j *job) layOut(covariates []string) (err error) {
 	q, panel := j.query, j.Data.Panel
 	if len(q.Sites) > 0 {
-		j.regions = []Region{OfSites("sites", q.Sites, panel, covariates)}
+		j.regions = []region.Region{region.OfSites("sites", q.Sites, panel, covariates)}
 		return nil
 	}
-	areas, err := grid.ReadRegions(q.Regions, panel.Frame, q.Name)
-	if err != nil {
-		return err
-	}
-	var terrain *grid.Grid
-	if q.Grid != "" && len(covariates) > 0 {
-		if terrain, err = grid.ReadTerrain(q.Grid, panel.Frame, covariates, grid.Spec{Stations: panel}.Reach(areas...)); err != nil {
-			return err
-		}
-	}
-	j.regions = make([]Region, len(areas))
-	for i := range areas {
-		if j.regions[i], err = OfPolygons(&areas[i], q.Cells, terrain, panel, covariates); err != nil {
-			return fmt.Errorf("%s: %w", q.Regions, err)
-		}
-	}
-	return nil
+	j.regions, err = region.Source{Path: q.Regions, Name: q.Name, Terrain: q.Grid, Cells: q.Cells}.Read(panel, covariates)
+	return err
 }
 
 // Check refuses a config's bad regions and events. It needs no fit.

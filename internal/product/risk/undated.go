@@ -86,7 +86,7 @@ func (j *job) observe(region int) watch {
 func (j *job) expect(ctx context.Context, w watch, region, place int) error {
 	m := j.asked[place]
 	d := driver.Draws{Count: cmp.Or(j.query.Draws, undatedDraws), Seed: j.Seed("risk in " + j.regions[region].Name)}
-	f, err := m.Records(j.Data.Panel)
+	f, err := j.Records(m)
 	if err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package risk
+package region
 
 import (
 	"fmt"
@@ -34,8 +34,8 @@ func OfSites(name string, sites []framework.Site, stations *framework.Panel, cov
 	return r
 }
 
-// OfPolygons covers an area with cells. They take the covariates from the terrain, which may be nil, or else from the stations.
-func OfPolygons(area *grid.Region, cells int, terrain *grid.Grid, stations *framework.Panel, covariates []string) (r Region, err error) {
+// ofPolygons covers an area with cells. They take the covariates from the terrain, which may be nil, or else from the stations.
+func ofPolygons(area *grid.Region, cells int, terrain *grid.Grid, stations *framework.Panel, covariates []string) (r Region, err error) {
 	r.Name = area.Name
 	if r.Sites, r.Weights, err = area.Sample(cells, terrain); err != nil {
 		return r, err
