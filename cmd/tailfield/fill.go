@@ -2,11 +2,13 @@ package main
 
 import (
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/product/fill"
 )
 
@@ -23,14 +25,15 @@ func fillCommand() *cobra.Command {
 	flags.StringSliceVar(&q.Dates, "date", nil, dateForms+" (default all)")
 	flags.BoolVar(&q.Wide, "wide", false, "write a row per date and a column per station")
 	flags.IntVar(&q.Draws, "draws", 0, "write so many complete records, for multiple imputation")
+	netCDF := flags.String("netcdf", "", "write a CF timeSeries file of this name instead")
 	share := flags.Float64("hide", 0, "hide this share of the readings, fill them, and write the errors instead")
 	for _, form := range []string{"wide", "draws", "hide"} {
 		for _, layer := range []string{"quantiles", "above", "below"} {
 			cmd.MarkFlagsMutuallyExclusive(form, layer)
 		}
 	}
-	cmd.MarkFlagsMutuallyExclusive("hide", "wide")
-	cmd.MarkFlagsMutuallyExclusive("hide", "draws")
+	cmd.MarkFlagsMutuallyExclusive("hide", "netcdf", "wide")
+	cmd.MarkFlagsMutuallyExclusive("hide", "netcdf", "draws")
 	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) error {
 		q.Seed, q.Warn = seed(), warner(cmd)
 		if flags.Changed("hide") {
@@ -44,9 +47,15 @@ func fillCommand() *cobra.Command {
 		if flags.Changed("draws") && q.Draws == 0 {
 			return fault.Input("0 draws are none; ask for at least 1")
 		}
-		notes, err := a.WriteFill(cmd.Context(), cmd.OutOrStdout(), q, *layers)
-		printNotes(cmd, notes)
-		return err
+		write := func(w io.Writer) error {
+			notes, err := a.WriteFill(cmd.Context(), w, q, *layers)
+			printNotes(cmd, notes)
+			return err
+		}
+		if q.NetCDF = *netCDF != ""; q.NetCDF {
+			return files.Write(*netCDF, write)
+		}
+		return write(cmd.OutOrStdout())
 	})
 	return cmd
 }

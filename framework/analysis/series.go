@@ -17,8 +17,8 @@ type FillQuery struct {
 	Model string
 	// Dates are as in config.Map, and come in the calendar's order. None means all.
 	Dates []string
-	// Wide makes WriteFill give a row per date and a column per station.
-	Wide bool
+	// Wide makes WriteFill give a row per date and a column per station, and NetCDF a CF timeSeries file instead of CSV.
+	Wide, NetCDF bool
 	// Draws, unless it is 0, makes WriteFill give so many complete records, for multiple imputation.
 	Draws int
 	// Seed replaces the config's, unless it is nil.

@@ -22,8 +22,8 @@ type paretoRows struct {
 	logMargins []float64
 }
 
-func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *paretoRows, err error) {
-	if r, err = f.latentRows(m, z, framework.Matrix{}, quick); err != nil {
+func (f Pareto) given(m framework.Model, z framework.Matrix, need accuracy) (r *paretoRows, err error) {
+	if r, err = f.latentRows(m, z, framework.Matrix{}, need); err != nil {
 		return nil, err
 	}
 	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
@@ -36,16 +36,16 @@ func (f Pareto) given(m framework.Model, z framework.Matrix, quick bool) (r *par
 }
 
 // latentRows is the part of given that does without Ω.
-func (f Pareto) latentRows(m framework.Model, z, sides framework.Matrix, quick bool) (r *paretoRows, err error) {
+func (f Pareto) latentRows(m framework.Model, z, sides framework.Matrix, need accuracy) (r *paretoRows, err error) {
 	r = new(paretoRows)
 	if r.mixture, err = f.mixture(m.Parameters); err != nil {
 		return nil, err
 	}
-	r.quick = quick
 	if r.paretoSites, err = r.at(m.Sites); err != nil {
 		return nil, err
 	}
-	tables, err := tabulate.ForScores(r.margins(), r.knobs, z, quick || z.Rows > tabulate.FewRows)
+	r.quick = need == quickDensity
+	tables, err := tabulate.ForScores(r.margins(), r.knobs, z, need != exactDensity)
 	if err != nil {
 		return nil, err
 	}
@@ -107,9 +107,25 @@ func (r *paretoRows) logDensity(visit func(t int, row *paretoRow)) ([]float64, e
 
 // LogDensity implements [framework.Copula].
 func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
-	r, err := f.given(m, z, z.Rows > tabulate.FewRows)
+	r, err := f.given(m, z, densityOf(z))
 	if err != nil {
 		return nil, err
 	}
 	return r.logDensity(func(int, *paretoRow) {})
+}
+
+// An accuracy says what rows are prepared for. A new site's law needs the whole rule, but its own table is a quick one anyway.
+type accuracy int
+
+const (
+	exactDensity accuracy = iota
+	quickDensity
+	conditionalLaw
+)
+
+func densityOf(z framework.Matrix) accuracy {
+	if z.Rows > tabulate.FewRows {
+		return quickDensity
+	}
+	return exactDensity
 }

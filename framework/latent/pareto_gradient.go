@@ -7,13 +7,12 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/orthant"
-	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
 // Gradient implements [framework.Differentiable]. Every derivative is an expectation
 // over S and V = |N| given the row, of an expression in u = P(g − αV).
 func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	r, err := f.given(m, z, z.Rows > tabulate.FewRows)
+	r, err := f.given(m, z, densityOf(z))
 	if err != nil {
 		return g, err
 	}

@@ -51,7 +51,7 @@ func (f Pareto) Simulate(m framework.Model) (framework.Sampler, error) {
 
 // SimulateGiven implements [framework.ConditionalSimulator]. The targets share one draw of P and N given the row.
 func (f Pareto) SimulateGiven(m framework.Model, z []float64, t framework.Targets) (framework.Sampler, error) {
-	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z}, false)
+	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z}, conditionalLaw)
 	if err != nil {
 		return nil, err
 	}

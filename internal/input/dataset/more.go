@@ -27,7 +27,7 @@ func (d *Dataset) With(cfg config.Config, more More) (*Dataset, error) {
 	cfg.Dir, cfg.Data.Observations, cfg.Data.Stations = "", more.Files, more.Stations
 	cfg.Data.From, cfg.Data.To, cfg.Data.MinValues = "", "", 0
 	cfg.Data.EPSG, cfg.Data.DateOrder = cmp.Or(d.Panel.Frame.EPSG, cfg.Data.EPSG), cmp.Or(cfg.Data.DateOrder, d.Form.DateOrder)
-	whole := &Dataset{config: cfg, shifts: map[string]int{}, Holdout: d.Holdout, Form: d.Form, Added: more}
+	whole := &Dataset{config: cfg, shifts: map[string]int{}, Holdout: d.Holdout, Form: d.Form, TerrainHeights: d.TerrainHeights, Added: more}
 	r := newReader(cfg, whole)
 	r.earlier, r.open, r.hadList = d, table.Open, hadList
 	r.stations.source, r.stations.planar = "the fit's list of stations", d.Panel.Frame.Planar

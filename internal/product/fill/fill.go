@@ -15,12 +15,12 @@ import (
 
 // A Query is an analysis.FillQuery.
 type Query struct {
-	Model string
-	Dates []string
-	Wide  bool
-	Draws int
-	Seed  *uint64
-	Warn  func(doubt string)
+	Model        string
+	Dates        []string
+	Wide, NetCDF bool
+	Draws        int
+	Seed         *uint64
+	Warn         func(doubt string)
 }
 
 // A job is a record's gaps on some rows.
@@ -28,6 +28,7 @@ type job struct {
 	*field.Gaps
 	record *framework.Panel
 	rows   []int
+	model  string
 }
 
 func (q Query) rows(s *fit.Set) ([]int, error) {
@@ -44,6 +45,7 @@ func (q Query) open(ctx context.Context, s *fit.Set, record *framework.Panel) (j
 	if err != nil {
 		return nil, err
 	}
+	j.model = m.Name
 	if j.Gaps, err = field.NewGaps(ctx, s, m, record, j.rows); err != nil {
 		return nil, err
 	}

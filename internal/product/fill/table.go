@@ -20,10 +20,13 @@ import (
 // mostDrawn values take under a gigabyte.
 const mostDrawn = 100_000_000
 
-// WriteTable writes the record as CSV, in the form that the query asks for. The note says how much was filled.
+// WriteTable writes the record in the form that the query asks for. The note says how much was filled.
 func WriteTable(ctx context.Context, w io.Writer, s *fit.Set, q Query, layers layer.Set) (note string, err error) {
 	if q.Draws < 0 {
 		return "", fault.Input("%d draws are none; ask for at least 1", q.Draws)
+	}
+	if q.NetCDF && (q.Wide || q.Draws > 0) {
+		return "", fault.Input("a NetCDF file holds each value's law, and has no wide form or draws; ask for one of them")
 	}
 	j, err := q.open(ctx, s, s.Data.Panel)
 	if err != nil {
@@ -39,6 +42,8 @@ func WriteTable(ctx context.Context, w io.Writer, s *fit.Set, q Query, layers la
 		values, err = j.Draw(ctx, driver.Draws{Count: q.Draws, Seed: work.Seed(*cmp.Or(q.Seed, &s.Config.Seed), "fill")})
 	case q.Wide:
 		values, err = j.estimates(ctx)
+	case q.NetCDF:
+		return j.note(), j.writeNetCDF(ctx, w, layers, s.Config.Data.Units)
 	default:
 		return j.note(), j.writeLaws(ctx, w, layers)
 	}

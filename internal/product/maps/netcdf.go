@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"strings"
 
 	"github.com/tailfield/tailfield/internal/input/cf"
 	"github.com/tailfield/tailfield/internal/input/crs"
@@ -13,6 +12,12 @@ import (
 // timeAxis gives the times of the cube, and what a value is of its period if it has one.
 func (m *Map) timeAxis() (axis cf.TimeAxis, cellMethods string) {
 	axis.Step = m.Stations.Calendar.Step
+	for _, p := range m.periods {
+		axis.Times, axis.Last = append(axis.Times, p.First), append(axis.Last, p.Last)
+	}
+	if m.periods != nil {
+		return axis, m.statistic.CellMethods()
+	}
 	for _, row := range m.Rows {
 		axis.Times = append(axis.Times, m.Stations.Calendar.Times[row])
 	}
@@ -23,13 +28,7 @@ func (m *Map) writeNetCDF(ctx context.Context, w io.Writer, raw io.ReaderAt, s s
 	cube, cellMethods := m.Grid.Cube(), ""
 	cube.Title = fmt.Sprintf("Predictions of the model %s", m.Model)
 	cube.Time, cellMethods = m.timeAxis()
-	for _, name := range m.Layers.Names() {
-		l := cf.Layer{Name: name, LongName: describe(name), Units: m.unitOf(name), CellMethods: cellMethods}
-		if isChance(name) {
-			l.Units = "1"
-		}
-		cube.Layers = append(cube.Layers, l)
-	}
+	cube.Layers = m.Layers.Variables(m.Units, cellMethods)
 	cube.Constants = []cf.Layer{
 		{Name: "distance", LongName: "distance to the nearest station", Units: crs.Symbol(m.Grid.Frame)},
 		{Name: "outside_range", LongName: "1 where a covariate lies outside the stations' range"},
@@ -52,16 +51,4 @@ func (m *Map) writeNetCDF(ctx context.Context, w io.Writer, raw io.ReaderAt, s s
 			return put(image)
 		}
 	})
-}
-
-func describe(layer string) string {
-	switch {
-	case isChance(layer):
-		return "chance of lying " + strings.Replace(layer, "_", " ", 1)
-	case layer == "sd":
-		return "predictive standard deviation"
-	case strings.HasPrefix(layer, "q"):
-		return "predictive quantile at " + layer[1:]
-	}
-	return layer
 }

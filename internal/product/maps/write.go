@@ -6,7 +6,6 @@ import (
 	"io"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
@@ -14,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/product/layer"
 )
 
 // maxFeatures is the most cells × dates that are written as GeoJSON unasked: about 60 MB.
@@ -113,12 +113,8 @@ func (m *Map) outputs(ctx context.Context, raw io.ReaderAt, s survey) []output {
 	return append(outputs, output{"stations.geojson", m.writeStations})
 }
 
-func isChance(layer string) bool {
-	return strings.HasPrefix(layer, "above_") || strings.HasPrefix(layer, "below_")
-}
-
-func (m *Map) unitOf(layer string) string {
-	if isChance(layer) {
+func (m *Map) unitOf(name string) string {
+	if layer.IsChance(name) {
 		return ""
 	}
 	return m.Units

@@ -72,6 +72,11 @@ func (s Statistic) String() string {
 	return s.Name
 }
 
+// CellMethods says what the statistic is in the words of the CF conventions.
+func (s Statistic) CellMethods() string {
+	return "time: " + cmp.Or(map[string]string{minimum: "minimum", maximum: "maximum", count: "sum (" + s.String() + ")"}[s.Name], s.Name)
+}
+
 // A Tally is the statistic so far, in each of some draws of a period.
 type Tally struct {
 	Statistic
