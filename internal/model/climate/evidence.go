@@ -50,11 +50,24 @@ func (e evidence) given(id string, prior belief) station {
 		move, left := sd[k]*floats.Dot(covariance.Row(k), pull), covariance.At(k, k)
 		learnt := max(1-left, leastLearnt)
 		s.Own = append(s.Own, prior.means[k]+move)
-		s.Doubts = append(s.Doubts, e.gaps*left*prior.variances[k])
+		s.Doubts = append(s.Doubts, e.doubt(k, left, prior.variances[k]))
 		s.Estimates = append(s.Estimates, prior.means[k]+move/learnt)
 		s.Noises = append(s.Noises, prior.variances[k]*left/learnt)
 	}
 	return s
+}
+
+// doubt is the variance of a term's error in the gaps. Left is the share of the prior's variance that the readings leave.
+// What a whole record would leave is no error of the station's, and all the rest falls in its gaps.
+func (e evidence) doubt(k int, left, prior float64) float64 {
+	if e.gaps == 0 {
+		return 0
+	}
+	if e.gaps < 1 {
+		whole := 1 / (1 + prior*e.precision.At(k, k)/(1-e.gaps))
+		left = min(1, max(0, left-whole)/e.gaps)
+	}
+	return left * prior
 }
 
 // weigh finds the evidence of each station in a record.
@@ -75,7 +88,8 @@ func (s *State) weigh(r Record) []evidence {
 		e := evidence{precision: framework.NewMatrix(terms, terms), pull: make([]float64, terms), vague: vague}
 		own := means.stations[j]
 		e.gaps = 1 - own.count/float64(r.Values.Rows)
-		e.enter(0, own.gram, own.coefficients, 1/own.noise)
+		// A spell away from the neighbours is part of a whole record, but passes for a season in a part of one.
+		e.enter(0, own.gram, own.coefficients, 1/own.noise/(1+e.gaps*(means.memory-1)))
 		// The mean's terms have used up some of the readings.
 		if spare := own.count - float64(inMean); spare >= leastSpare && typical[j] > 0 {
 			sizes := spreads.stations[j]

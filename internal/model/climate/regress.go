@@ -21,6 +21,8 @@ type regression struct {
 	// pooled is the fit of the dates' means, and variance is ample for a station's departure from it.
 	pooled   []float64
 	variance float64
+	// memory is the number of a station's departures from its neighbours that are worth one independent one.
+	memory float64
 }
 
 type stationFit struct {
@@ -136,12 +138,18 @@ func (r *regression) sweep(values, basis, shared framework.Matrix) {
 
 // measureNoise gives each station the mean of its own variance about its neighbours and the network's.
 func (r *regression) measureNoise(shared framework.Matrix) {
-	squares := make([]float64, shared.Cols)
+	squares, last := make([]float64, shared.Cols), make([]float64, shared.Cols)
+	var products float64
 	for i, v := range r.residuals.Data {
 		if d := v - shared.Data[i]; !math.IsNaN(d) {
-			squares[i%shared.Cols] += d * d
+			j := i % shared.Cols
+			squares[j] += d * d
+			products, last[j] = products+d*last[j], d
 		}
 	}
+	const mostKept = 0.9
+	kept := max(0, min(mostKept, products/max(floats.Sum(squares), math.SmallestNonzeroFloat64)))
+	r.memory = (1 + kept) / (1 - kept)
 	var spare float64
 	for _, f := range r.stations {
 		spare += max(0, f.count-float64(f.gram.Rows))
