@@ -29,13 +29,23 @@ type stationFit struct {
 	coefficients []float64
 	count        float64
 	// gram sums the basis's products over the station's dates.
-	gram, inverse framework.Matrix
+	gram framework.Matrix
 	// noise is the variance of what its neighbours do not share.
 	noise float64
 }
 
-// sweeps is how often the stations are fitted against one another.
-const sweeps = 4
+// sweepsFor is how often the stations are fitted against one another. The more is missing, the slower that settles.
+func sweepsFor(values framework.Matrix) int {
+	missing := floats.Count(math.IsNaN, values.Data)
+	if missing == 0 {
+		return 0
+	}
+	return 4 + 25*missing/len(values.Data)
+}
+
+// caution draws all terms but the level towards the pooled fit, until the last sweep. It is worth that share of the record.
+// Where stations open and close, their terms could otherwise take up any slow change in the weather that they share.
+const caution = 0.3
 
 // ridge draws a series that is too short for the basis towards the pooled fit. It is worth that many readings.
 const ridge = 1e-2
@@ -47,12 +57,12 @@ func regress(values, basis framework.Matrix, near [][]neighbour) *regression {
 		r.stations[j] = newStationFit(values, j, basis)
 	}
 	shared := framework.NewMatrix(values.Rows, values.Cols)
-	r.sweep(values, basis, shared)
-	lendResiduals(shared, r.residuals, near)
-	for i := 0; i < sweeps && floats.HasNaN(values.Data); i++ {
-		r.sweep(values, basis, shared)
+	for range sweepsFor(values) {
+		r.sweep(values, basis, shared, caution*float64(values.Rows))
 		lendResiduals(shared, r.residuals, near)
 	}
+	r.sweep(values, basis, shared, 0)
+	lendResiduals(shared, r.residuals, near)
 	r.measureNoise(shared)
 	return r
 }
@@ -102,16 +112,21 @@ func newStationFit(values framework.Matrix, j int, basis framework.Matrix) stati
 		own := linalg.Of(basis.Select(dates, nil))
 		f.gram, f.count = linalg.Mul(own.T(), own), float64(len(dates))
 	}
-	f.inverse = f.gram.Select(nil, nil)
-	for k := range basis.Cols {
-		f.inverse.Row(k)[k] += ridge
-	}
-	linalg.Invert(f.inverse) // the ridge makes it regular
 	return f
 }
 
+// inverse is that of the gram, with a ridge on all terms and more on those after the level.
+func (f stationFit) inverse(more float64) framework.Matrix {
+	inverse := f.gram.Select(nil, nil)
+	for k := range inverse.Cols {
+		inverse.Row(k)[k] += ridge + more*min(1, float64(k))
+	}
+	linalg.Invert(inverse) // the ridge makes it regular
+	return inverse
+}
+
 // sweep fits every station given the residuals that it shares with its neighbours, and then finds its own.
-func (r *regression) sweep(values, basis, shared framework.Matrix) {
+func (r *regression) sweep(values, basis, shared framework.Matrix, caution float64) {
 	local := r.residuals
 	for row := range values.Rows {
 		pooled := floats.Dot(r.pooled, basis.Row(row))
@@ -125,8 +140,9 @@ func (r *regression) sweep(values, basis, shared framework.Matrix) {
 	ofLocal := linalg.Mul(linalg.Of(local).T(), linalg.Of(basis))
 	ofShared := linalg.Mul(linalg.Of(shared).T(), linalg.Of(basis))
 	for j, f := range r.stations {
+		inverse := f.inverse(caution)
 		for k := range f.coefficients {
-			f.coefficients[k] = r.pooled[k] + floats.Dot(f.inverse.Row(k), ofLocal.Row(j)) + ofShared.At(j, k)/float64(values.Rows)
+			f.coefficients[k] = r.pooled[k] + floats.Dot(inverse.Row(k), ofLocal.Row(j)) + ofShared.At(j, k)/float64(values.Rows)
 		}
 	}
 	for row := range values.Rows {
