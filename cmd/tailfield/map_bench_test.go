@@ -38,10 +38,21 @@ func BenchmarkMapScaling(b *testing.B) {
 
 // BenchmarkMapMillionCells reports the sum of the peak memories of the host and its plugins.
 func BenchmarkMapMillionCells(b *testing.B) {
+	reportPeaks(b, append(coloradoFit(b), "--resolution", "0.0065", "--formats", "geotiff"), 1e6)
+}
+
+// BenchmarkMapCube does so for a NetCDF file of 365 dates and four layers.
+func BenchmarkMapCube(b *testing.B) {
+	out := b.TempDir()
+	succeed(b, "fit", smallNetwork(b, 30, 365, mapOneModel), "--out", out)
+	reportPeaks(b, []string{"map", out, "--date", "all", "--resolution", "0.0058", "--formats", "netcdf"}, 1e5)
+}
+
+// reportPeaks runs a map, which must have so many cells.
+func reportPeaks(b *testing.B, command []string, leastCells float64) {
 	if _, err := os.Stat("/proc/self/status"); err != nil {
 		b.Skip("needs Linux's /proc")
 	}
-	command := append(coloradoFit(b), "--resolution", "0.0065", "--formats", "geotiff")
 	for b.Loop() {
 		cmd := exec.CommandContext(b.Context(), os.Args[0], command...)
 		cmd.Env = append(os.Environ(), asProgram+"=1")
@@ -66,9 +77,10 @@ func BenchmarkMapMillionCells(b *testing.B) {
 	}
 	var cells float64
 	_, after, _ := strings.Cut(readFile(b, command[1], "maps", "index.json"), `"cells":`)
-	if _, err := fmt.Sscanf(after, " %g,", &cells); err != nil || cells < 1e6 {
+	if _, err := fmt.Sscanf(after, " %g,", &cells); err != nil || cells < leastCells {
 		b.Fatalf("the map has %v cells: %v", cells, err)
 	}
+	b.ReportMetric(cells, "cells")
 }
 
 // notePeaks records the peak resident memory, in MB, of a process and its descendants. Any may have ended.

@@ -22,11 +22,14 @@ func Check(ctx context.Context, cfg config.Config, o Options) (*result.Data, err
 		return nil, err
 	}
 	data, err := terrain.ReadData(cfg)
-	if err != nil {
+	if data == nil {
 		return nil, err
 	}
 	summary := &data.Summary
 	summary.Suspects = suspect.Find(data)
+	if err != nil {
+		return summary, err
+	}
 	set, err := fit.Of(cfg, data, o.parts())
 	if err != nil {
 		return summary, err

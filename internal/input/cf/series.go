@@ -70,7 +70,8 @@ func (s *Series) findPlaces() error {
 	if len(Grids(s.file)) > 0 {
 		return fault.Input("%s holds a grid, not stations; name it under data.fields as a covariate, or in map.grid", s.file.Name)
 	}
-	return fault.Input("%s: found no coordinates of stations; it needs variables along the stations with the units degrees_east and degrees_north, or called x and y", s.file.Name)
+	return fault.Input("%s: found no coordinates of stations; it needs variables along the stations "+
+		"with the units degrees_east and degrees_north, or called x and y", s.file.Name)
 }
 
 // findTime settles the form of the file, which the dimensions of its time show.

@@ -21,6 +21,7 @@ import (
 const elevation = "elevation"
 
 // ReadData is dataset.Read. If no station has a height, they get the terrain's.
+// An error of the terrain comes with the data.
 func ReadData(cfg config.Config) (*dataset.Dataset, error) {
 	data, err := dataset.Read(cfg)
 	if err != nil || cfg.Map.Grid == "" || slices.Contains(data.Summary.Covariates, elevation) {
