@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/crs"
@@ -117,8 +118,8 @@ func (m *Image) findBlocks(d directory) error {
 	if side := max(m.Cols, m.Rows, m.blockCols, m.blockRows); side > maxSide {
 		return m.unread(fmt.Sprintf("a side of %d cells", side), "-projwin WEST NORTH EAST SOUTH")
 	}
-	// Blocks may be left out, but even then a file has some bytes for each tile of a real size.
-	if float64(m.Cols)*float64(m.Rows) > float64(d.size)*(1<<17) {
+	// Blocks may be left out, but not all, and even then a file has some bytes for each tile of a real size.
+	if slices.Max(m.sizes) == 0 || float64(m.Cols)*float64(m.Rows) > float64(d.size)*(1<<17) {
 		return m.damaged(errShort)
 	}
 	// No stream unpacks to more than so many times its length.
