@@ -8,6 +8,8 @@ type Data struct {
 	Stations string `json:"stations,omitempty"`
 	// Observations are paths or globs.
 	Observations []string `json:"observations,omitempty"`
+	// Fields maps the name of a covariate to the grid that gives it: FILE, or FILE:variable.
+	Fields map[string]string `json:"fields,omitempty"`
 	// Holdout is a file of station ids, or a fraction such as 0.27.
 	Holdout string  `json:"holdout,omitempty"`
 	Columns Columns `json:"columns,omitzero"`

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -74,6 +75,8 @@ func (c Config) Validate() error {
 	return nil
 }
 
+var fieldName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
+
 func (r *review) data(d Data) {
 	r.require(!slices.Contains(d.Observations, ""), "data.observations", "has an empty path; name the file of readings")
 	if share, ok := d.HoldoutShare(); ok {
@@ -94,6 +97,11 @@ func (r *review) data(d Data) {
 	r.oneOf("data.average", d.Average, "day", "month")
 	for i, e := range d.Exclude {
 		r.require(e.Station+e.From+e.To != "" || len(e.Dates) > 0, fmt.Sprintf("data.exclude.%d", i), "is empty; name a station, dates, or both")
+	}
+	for _, name := range slices.Sorted(maps.Keys(d.Fields)) {
+		r.require(fieldName.MatchString(name) && !slices.Contains([]string{"x", "y", "none", "season"}, name), "data.fields",
+			"names a covariate %q; use letters, digits and _, and none of x, y, none and season", name)
+		r.require(d.Fields[name] != "", "data.fields."+name, "has an empty path; name a NetCDF or GeoTIFF file")
 	}
 	for _, id := range slices.Sorted(maps.Keys(d.Shift)) {
 		r.between("data.shift."+id, new(d.Shift[id]), -366, 366)

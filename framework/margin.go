@@ -32,7 +32,7 @@ type MarginSummary struct {
 	// LogLikelihood is in the data's units. A margin without a density has none.
 	LogLikelihood *float64           `json:"loglik,omitempty"`
 	Parameters    map[string]float64 `json:"parameters"`
-	// Covariates are those that a site must have.
+	// Covariates are those that a site must have, dated ones included.
 	Covariates []string `json:"covariates,omitempty"`
 	// Warnings say in words why the fit is doubtful, if it is.
 	Warnings []string `json:"warnings,omitempty"`

@@ -1,6 +1,7 @@
 package framework
 
 import (
+	"math"
 	"slices"
 
 	"github.com/paulmach/orb"
@@ -18,6 +19,22 @@ type Site struct {
 	// Position is the place in the space of distances; see geo.Frame.Position.
 	Position   [3]float64
 	Covariates map[string]float64
+	// Dated holds the covariates that change by date. Only a margin is given them.
+	Dated map[string]Timeline
+}
+
+// A Timeline is a covariate's values at some times of the calendar. A NaN is no value.
+type Timeline struct {
+	Times  []int // increasing
+	Values []float64
+}
+
+// At returns the value at a time, or NaN if there is none.
+func (t Timeline) At(time int) float64 {
+	if i, ok := slices.BinarySearch(t.Times, time); ok && i < len(t.Values) {
+		return t.Values[i]
+	}
+	return math.NaN()
 }
 
 // NewSite places a site in a frame.

@@ -89,6 +89,9 @@ func printData(w io.Writer, data result.Data) error {
 	if data.Planar && data.EPSG != 0 {
 		fmt.Fprintf(out, "System\tEPSG:%d, with distances in %s\n", data.EPSG, data.DistanceUnit)
 	}
+	if data.Dated != nil {
+		fmt.Fprintf(out, "By date\t%s\n", words.List(data.Dated, 12))
+	}
 	if data.Covariates != nil {
 		fmt.Fprintf(out, "Covariates\t%s\n", words.List(data.Covariates, 12))
 	}

@@ -29,8 +29,8 @@ func mapCommand() *cobra.Command {
 	override, cluster := mapFlags(cmd), clusterFlags(cmd)
 	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) error {
 		dir := cmp.Or(*out, filepath.Join(cmd.Flags().Arg(0), "maps"))
-		if *out == "" && cmd.Flags().Changed("readings") {
-			return fault.Input("maps of added readings do not belong in %s, which holds the fit's own; name another folder with --out", dir)
+		if *out == "" && addsReadings(cmd) {
+			return fault.Input("maps of added readings or fields do not belong in %s, which holds the fit's own; name another folder with --out", dir)
 		}
 		warnOfModel(cmd, a, model)
 		if cluster.asked() {

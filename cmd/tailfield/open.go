@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/tailfield/tailfield/framework/analysis"
+	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/store"
 )
@@ -39,9 +42,17 @@ func withReadings(cmd *cobra.Command, body func(cmd *cobra.Command, a *analysis.
 	var r analysis.Readings
 	cmd.Flags().StringSliceVar(&r.Files, "readings", nil, "files or patterns of readings to add to the fit's own, without fitting again")
 	cmd.Flags().StringVar(&r.Stations, "stations", "", "a table of the stations that are new in those readings")
+	fields := cmd.Flags().StringArray("fields", nil, "a later or wider grid of a covariate, as NAME=FILE; may be repeated")
 	return withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {
-		if cmd.Flags().Changed("readings") || cmd.Flags().Changed("stations") {
-			r.Model = cmd.Flag("model").Value.String()
+		if addsReadings(cmd) {
+			r.Model, r.Fields = cmd.Flag("model").Value.String(), map[string][]string{}
+			for _, field := range *fields {
+				name, source, _ := strings.Cut(field, "=")
+				if name == "" || source == "" {
+					return fault.Input("--fields %s: write the covariate and its grid like pm=model.nc", field)
+				}
+				r.Fields[name] = append(r.Fields[name], source)
+			}
 			warnings, err := a.AddReadings(cmd.Context(), r)
 			if err != nil {
 				return err
@@ -50,6 +61,10 @@ func withReadings(cmd *cobra.Command, body func(cmd *cobra.Command, a *analysis.
 		}
 		return body(cmd, a)
 	})
+}
+
+func addsReadings(cmd *cobra.Command) bool {
+	return slices.ContainsFunc([]string{"readings", "stations", "fields"}, cmd.Flags().Changed)
 }
 
 const dateForms = "dates, ranges FROM..TO, or lowest, highest, latest, all"

@@ -7,9 +7,11 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/input/suspect"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/assess"
+	"github.com/tailfield/tailfield/internal/product/fields"
 	"github.com/tailfield/tailfield/internal/product/maps"
 	"github.com/tailfield/tailfield/internal/product/risk"
 	"github.com/tailfield/tailfield/internal/product/terrain"
@@ -21,7 +23,7 @@ func Check(ctx context.Context, cfg config.Config, o Options) (*result.Data, err
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	data, err := terrain.ReadData(cfg)
+	data, err := readData(cfg)
 	if data == nil {
 		return nil, err
 	}
@@ -45,11 +47,24 @@ func readSet(cfg config.Config, own fit.Parts) (*fit.Set, error) {
 	if err := cfg.Validate(); err != nil {
 		return nil, err
 	}
-	data, err := terrain.ReadData(cfg)
+	data, err := readData(cfg)
 	if err != nil {
 		return nil, err
 	}
-	return fit.Of(cfg, data, own)
+	set, err := fit.Of(cfg, data, own)
+	if err == nil {
+		fields.Connect(set)
+	}
+	return set, err
+}
+
+// readData gives the stations their covariates from the config's grids too. An error of those comes with the data.
+func readData(cfg config.Config) (*dataset.Dataset, error) {
+	data, err := terrain.ReadData(cfg)
+	if err != nil {
+		return data, err
+	}
+	return data, fields.Attach(cfg, data)
 }
 
 // checkSettings refuses bad settings before any time is spent on fits, and returns the outline of the config's map.

@@ -5,7 +5,6 @@ import (
 	"io"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/product/layer"
 	"github.com/tailfield/tailfield/internal/product/predict"
 	"github.com/tailfield/tailfield/internal/product/terrain"
@@ -13,8 +12,9 @@ import (
 
 // ReadSites reads a table of places in the coordinates of the stations. Its other numbers are covariates.
 // If the stations got their heights from the terrain, so do the places that have none.
+// For covariates that change by date, the table may have a date column and a row per place and date.
 func (a *Analysis) ReadSites(path string) ([]framework.Site, error) {
-	sites, err := dataset.ReadSites(path, a.Panel().Frame, a.Result.Data.Covariates...)
+	sites, err := a.set.Data.ReadSites(path, a.set.Config)
 	if err != nil {
 		return nil, err
 	}

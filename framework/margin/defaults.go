@@ -11,6 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
@@ -230,7 +231,9 @@ func (r record) seasonal() ([]string, string) {
 	return r.chosen.Covariates, "a slope such as the lapse rate changes with the season"
 }
 
-func (r record) axes() []string { return distinct(append([]string{"x", "y"}, r.chosen.Covariates...)) }
+func (r record) axes() []string {
+	return distinct(append([]string{"x", "y"}, dated.Without(r.chosen.Covariates, r.Stations)...))
+}
 
 func (r record) scale() ([]string, string) {
 	const leastSteps = 48

@@ -22,14 +22,18 @@ const (
 	leastDatesForOwnSeason = 60
 )
 
-func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
+func (l local) Fit(training *framework.Panel) (_ framework.FittedMargin, err error) {
+	asked := l
+	if l.regression, err = l.apart(training); err != nil {
+		return nil, err
+	}
 	// This also refuses the readings and the terms that no regression could take.
 	s, _, err := l.prepare(training)
 	if err != nil {
 		return nil, err
 	}
 	values, sides := mapValues(training.Values, s.Forward), s.transform.bounds().Sides(training)
-	l.imputed = sides.Rows > 0
+	l.imputed, l.bend = sides.Rows > 0, bends[s.transform.Name]
 	var m *fittedLocal
 	fit := func(p *framework.Panel) (*fittedLocal, error) { return l.fitTransformed(p, s.Clock) }
 	if sides.Rows > 0 {
@@ -41,10 +45,14 @@ func (l local) Fit(training *framework.Panel) (framework.FittedMargin, error) {
 		return nil, err
 	}
 	m.transform, m.notes, m.training, m.climates = s.transform, s.Notes, training, newClimates(m.climates.Network, m.clock)
+	m.refit = l.refitting(func() (framework.FittedMargin, error) {
+		asked.contrasts = true
+		return asked.Fit(training)
+	})
 	if sides.Rows > 0 {
 		m.hiddenLags = hiddenLags(m, training, l.lags)
 	}
-	if l.lags == len(m.hiddenLags) {
+	if l.lags == len(m.hiddenLags) || l.contrasts {
 		return m, nil
 	}
 	shocks, err := l.ofScores().fit(m.scores(training))
@@ -66,7 +74,7 @@ func (l local) fitTransformed(p *framework.Panel, c clock) (*fittedLocal, error)
 
 // terms says which functions of time each station has its own coefficient for.
 func (l local) terms(c clock, dates int) climate.Design {
-	d := climate.Design{Mean: []int{0}, Spread: []int{0}, LevelSlopes: l.slopes, CycleSlopes: l.seasonal}
+	d := l.levels()
 	afford := func(functions ...int) {
 		if (len(d.Mean)+len(functions))*datesPerTerm <= dates {
 			d.Mean = append(d.Mean, functions...)
@@ -82,7 +90,16 @@ func (l local) terms(c clock, dates int) climate.Design {
 	if l.spreadIsClimate() && dates >= leastDatesForOwnSeason {
 		d.Spread = append(d.Spread, c.seasons()...)
 	}
-	if slices.Contains(l.slopes, "elevation") {
+	return d
+}
+
+// levels is the design in which each station has its own level and spread, and no more.
+func (r regression) levels() climate.Design {
+	d := climate.Design{
+		Mean: []int{0}, Spread: []int{0}, LevelSlopes: r.slopes, CycleSlopes: r.seasonal,
+		Dated: r.dated, Bend: r.bend, Contrasts: r.contrasts,
+	}
+	if slices.Contains(r.slopes, "elevation") {
 		d.Vertical = "elevation"
 	}
 	return d
@@ -123,11 +140,12 @@ type fittedLocal struct {
 	notes     []string
 	// hiddenLags act on simulated records alone.
 	hiddenLags []float64
+	refit
 }
 
 // record returns a panel as package climate takes it. A censored reading gives way to one from its law.
 func (m *fittedLocal) record(p *framework.Panel) climate.Record {
-	r := climate.Record{Stations: p.Stations, Values: mapValues(p.Values, m.Forward), Functions: m.clock.over(p.Calendar)}
+	r := climate.Record{Stations: p.Stations, Times: p.Calendar.Times, Values: mapValues(p.Values, m.Forward), Functions: m.clock.over(p.Calendar)}
 	if sides := m.bounds().Sides(p); sides.Rows > 0 {
 		r.Values = imputed(p, r.Values, sides, func(row, j int) framework.Law { return m.At(p.Stations[j], p.Calendar.Times[row]) }).Values
 	}
@@ -166,6 +184,7 @@ func (*fittedLocal) Lags() []float64 { return nil }
 func (m *fittedLocal) At(s framework.Site, time int) framework.Law {
 	site := m.climates.of(&s)
 	norm := site.In(m.climates.season(time))
+	norm.Mean += m.climates.Drift(&s, time)
 	law := m.anomalies.lawAt(&s, time)
 	law.location, law.scale = norm.Mean+norm.Spread*law.location, norm.Spread*law.scale
 	return &localLaw{law, norm, m.climates, site, time}

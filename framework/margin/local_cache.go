@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/climate"
 )
@@ -68,7 +69,7 @@ func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel,
 		for j, y := range p.Values.Row(row) {
 			if !math.IsNaN(y) {
 				norm := own[j].In(season)
-				values[j] = (values[j] - norm.Mean) / norm.Spread
+				values[j] = (values[j] - norm.Mean - c.Drift(&p.Stations[j], time)) / norm.Spread
 				if limits.At(anomalies.Sides, row, j) == 0 {
 					logSlopes[row] += t.logSlope(y) - math.Log(norm.Spread)
 				}
@@ -81,7 +82,7 @@ func (c *climates) anomalies(p *framework.Panel, t transform) (*framework.Panel,
 
 func (s *standardised) isOf(p *framework.Panel) bool {
 	sameSite := func(a, b framework.Site) bool {
-		return a.ID == b.ID && a.Point == b.Point && maps.Equal(a.Covariates, b.Covariates)
+		return a.ID == b.ID && a.Point == b.Point && maps.Equal(a.Covariates, b.Covariates) && maps.EqualFunc(a.Dated, b.Dated, dated.Same)
 	}
 	was := s.anomalies
 	return slices.EqualFunc(was.Stations, p.Stations, sameSite) && slices.Equal(was.Calendar.Times, p.Calendar.Times) &&

@@ -18,7 +18,7 @@ func (m *fittedLocal) summary(whole framework.Parametric) framework.MarginSummar
 	_, rows := whole.Evaluate(m.training)
 	s := framework.MarginSummary{
 		Family: m.anomalies.Family, LogLikelihood: new(floats.Sum(rows)), Parameters: m.anomalies.parameters(),
-		Covariates: m.climates.covariates, Warnings: slices.Concat(m.notes, m.anomalies.warnings()),
+		Covariates: slices.Concat(m.climates.covariates, m.climates.Dated()), Warnings: slices.Concat(m.notes, m.anomalies.warnings()),
 	}
 	mean, spread := m.climates.Regression()
 	for _, c := range mean {

@@ -12,6 +12,7 @@
 //	g(Y_t) = m_s(t) + σ_s(t)·A,
 //
 // where A is a regression on time alone, and the lags act on its normal scores.
+// There m has a slope along each covariate that changes by date, too.
 // Every fitted margin of this package marshals to JSON, and Restore reads it back.
 package margin
 

@@ -21,6 +21,7 @@ type fittedRain struct {
 	// wet and amount are the stations' departures in wetness and in log scale.
 	wet, amount *climates
 	training    *framework.Panel
+	refit
 }
 
 type rainState struct {
@@ -61,7 +62,9 @@ func (m *fittedRain) departures(s *framework.Site, time int) (wet, amount climat
 	if m.wet == nil {
 		return wet, amount
 	}
-	return m.wet.of(s).In(m.wet.season(time)), m.amount.of(s).In(m.amount.season(time))
+	wet, amount = m.wet.of(s).In(m.wet.season(time)), m.amount.of(s).In(m.amount.season(time))
+	wet.Mean, amount.Mean = wet.Mean+m.wet.Drift(s, time), amount.Mean+m.amount.Drift(s, time)
+	return wet, amount
 }
 
 func (m *fittedRain) lawAt(s *framework.Site, time int, functions []float64) rainLaw {
@@ -167,7 +170,7 @@ func (m *fittedRain) Series(sites []framework.Site) framework.Series {
 func (m *fittedRain) Summary() framework.MarginSummary {
 	_, rows := m.Evaluate(m.training)
 	s := framework.MarginSummary{
-		Family: familyRain, LogLikelihood: new(floats.Sum(rows)), Covariates: m.wet.covariates,
+		Family: familyRain, LogLikelihood: new(floats.Sum(rows)), Covariates: slices.Concat(m.wet.covariates, m.wet.Dated()),
 		Parameters: map[string]float64{"power": m.shape().power, "tail": m.shape().tail},
 	}
 	for k, part := range []*climates{m.wet, m.amount} {
@@ -211,5 +214,5 @@ func (s *rainState) restore(training *framework.Panel) (framework.FittedMargin, 
 	if err != nil {
 		return nil, err
 	}
-	return &fittedRain{*s, newClimates(wet, s.Clock), newClimates(amount, s.Clock), training}, nil
+	return &fittedRain{rainState: *s, wet: newClimates(wet, s.Clock), amount: newClimates(amount, s.Clock), training: training}, nil
 }

@@ -19,12 +19,22 @@ import (
 type rain struct{ regression }
 
 // Fit alternates between the network's law and the stations' departures from it.
-func (r rain) Fit(training *framework.Panel) (framework.FittedMargin, error) {
-	const rounds = 3
+func (r rain) Fit(training *framework.Panel) (_ framework.FittedMargin, err error) {
+	asked, rounds := r, 3
+	if r.regression, err = r.apart(training); err != nil {
+		return nil, err
+	}
+	if r.dated != nil {
+		r.bend, rounds = climate.Log, 10 // such a slope may have far to go
+	}
 	m, err := r.start(training)
 	if err != nil {
 		return nil, err
 	}
+	m.refit = r.refitting(func() (framework.FittedMargin, error) {
+		asked.contrasts = true
+		return asked.Fit(training)
+	})
 	terms := r.terms(m.Clock)
 	m.climb(m.filled(training))
 	for range rounds {
@@ -74,12 +84,9 @@ func (r rain) start(p *framework.Panel) (*fittedRain, error) {
 
 // terms gives a station a level of its own. Rain is so uneven that an annual cycle of its own takes two years to show.
 func (r rain) terms(c clock) climate.Design {
-	d := climate.Design{Mean: []int{0}, Spread: []int{0}, LevelSlopes: r.slopes, CycleSlopes: r.seasonal}
+	d := r.levels()
 	if c.Harmonics > 0 && float64(c.Last-c.First) >= 1.9*c.Step.PerYear() {
 		d.Mean = append(d.Mean, c.wave(0)...)
-	}
-	if slices.Contains(r.slopes, "elevation") {
-		d.Vertical = "elevation"
 	}
 	return d
 }
@@ -157,8 +164,8 @@ func (m *fittedRain) expand(p *framework.Panel) *expansion {
 func (m *fittedRain) evidence(p *framework.Panel) (wet, amount climate.Record) {
 	// These keep the few wet days of a dry season from counting for too much.
 	const leastSlope, leastChance = 0.15, 0.1
-	wet = climate.Record{Stations: p.Stations, Values: p.Values.Select(nil, nil), Functions: m.Clock.over(p.Calendar)}
-	amount = climate.Record{Stations: p.Stations, Values: p.Values.Select(nil, nil), Functions: wet.Functions}
+	wet = climate.Record{Stations: p.Stations, Times: p.Calendar.Times, Values: p.Values.Select(nil, nil), Functions: m.Clock.over(p.Calendar)}
+	amount = climate.Record{Stations: p.Stations, Times: p.Calendar.Times, Values: p.Values.Select(nil, nil), Functions: wet.Functions}
 	information := m.shape().information()
 	m.each(p, func(row, j int, y float64, law *rainLaw) {
 		own, ownAmount := m.departures(&p.Stations[j], p.Calendar.Times[row])

@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
@@ -29,10 +30,18 @@ type regression struct {
 	timeless bool
 	bounds   config.Bounds
 	imputed  bool
+
+	// These are a climate.Design's. The dated covariates are no longer among the slopes.
+	dated     []string
+	bend      string
+	contrasts bool
 }
 
 // Fit maximises the likelihood of independent errors, given the first lags.
 func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, error) {
+	if names := dated.Among(slices.Concat(r.slopes, r.scale), training.Stations); names != nil {
+		return nil, fault.Input("%s changes by date, which a margin with a shared climate cannot follow; set margin.climate to own", names[0])
+	}
 	sides := limits.Given(r.bounds).Sides(training)
 	if sides.Rows == 0 {
 		return orNil(r.fit(training))

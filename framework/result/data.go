@@ -30,7 +30,9 @@ type Data struct {
 	DistanceUnit string `json:"distance_unit,omitempty"`
 	// Covariates lists those that at least one station has.
 	Covariates []string `json:"covariates,omitempty"`
-	Holdout    []string `json:"holdout,omitempty"`
+	// Dated lists those that change by date, which are not among the others.
+	Dated   []string `json:"dated_covariates,omitempty"`
+	Holdout []string `json:"holdout,omitempty"`
 
 	Sources []Source   `json:"sources,omitempty"`
 	LeftOut []Omission `json:"left_out,omitempty"`

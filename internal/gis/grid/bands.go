@@ -172,7 +172,7 @@ func dropFills(values []float32, heights bool) []float32 {
 }
 
 func croppedWarning(l Lattice) string {
-	b := l.bound()
+	b := l.Bound()
 	return fmt.Sprintf("the terrain is far larger than the network, so the map covers only %.6g to %.6g east and %.6g to %.6g north; "+
 		"map.boundary or --boundary sets another extent", b.Left(), b.Right(), b.Bottom(), b.Top())
 }

@@ -58,7 +58,7 @@ func TestALargeRasterIsCroppedAndItsCopyMapsAlike(t *testing.T) {
 		runtime.ReadMemStats(&after)
 		g := must(New(spec))
 		isPlane(t, g, 1e-3)
-		if b := g.bound(); b.Left() > 176 || b.Right() < 183 || g.Size() > 6000 || !strings.Contains(fmt.Sprint(g.Warnings), "far larger") {
+		if b := g.Bound(); b.Left() > 176 || b.Right() < 183 || g.Size() > 6000 || !strings.Contains(fmt.Sprint(g.Warnings), "far larger") {
 			t.Errorf("the map covers %v, and says %v", b, g.Warnings)
 		}
 		kept := written(t, func(w io.Writer) error { return CopyTerrain(w, path, fiji.Frame, nil, spec.Reach()) })

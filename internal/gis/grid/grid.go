@@ -138,7 +138,7 @@ func (s Spec) box() orb.Bound {
 	case s.Boundary != nil:
 		return s.Boundary.Polygons.Bound()
 	case s.Terrain != nil:
-		return s.Terrain.bound()
+		return s.Terrain.Bound()
 	}
 	var points orb.MultiPoint
 	for _, station := range s.Stations.Stations {

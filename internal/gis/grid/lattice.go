@@ -52,7 +52,8 @@ func (l Lattice) Locate(p orb.Point) (int, bool) {
 	return int(row)*l.Cols + int(col), true
 }
 
-func (l Lattice) bound() orb.Bound {
+// Bound is the box of the cells.
+func (l Lattice) Bound() orb.Bound {
 	return orb.Bound{Min: orb.Point{l.West, l.Y(float64(l.Rows))}, Max: orb.Point{l.X(float64(l.Cols)), l.North}}
 }
 

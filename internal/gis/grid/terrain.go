@@ -62,7 +62,7 @@ func readRasterIn(path string, file io.Reader, frame geo.Frame) (*Grid, error) {
 	if err != nil {
 		return nil, fault.Input("%s: %w", path, err)
 	}
-	if err := crs.Check(path, crs.Raster, declared, g.bound(), frame); err != nil {
+	if err := crs.Check(path, crs.Raster, declared, g.Bound(), frame); err != nil {
 		return nil, err
 	}
 	return g, nil

@@ -11,6 +11,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
@@ -198,10 +199,11 @@ func (d *Dataset) lacking(name string) []string {
 }
 
 func (d *Dataset) refuseCovariates() error {
-	for _, name := range namedCovariates(d.config) {
+	for _, name := range dated.Without(namedCovariates(d.config), d.Panel.Stations) {
 		switch ids := d.lacking(name); {
 		case len(ids) == len(d.Panel.Stations):
-			return fault.Input("the config uses the covariate %q%s, which no station has; add that column to the stations, or remove it from the config", name, words.Hint(name, d.Summary.Covariates))
+			return fault.Input("the config uses the covariate %q%s, which no station has; add that column to the stations or the readings, give it in data.fields, or remove it from the config",
+				name, words.Hint(name, slices.Concat(d.Summary.Covariates, d.Summary.Dated)))
 		case ids != nil:
 			return fault.Input("the covariate %q is missing or not a number for %s (%s); fill it in, leave them out with data.exclude, or remove it from the config",
 				name, words.Count(len(ids), "station"), words.List(ids, 8))

@@ -4,28 +4,28 @@ import "strings"
 
 // These forms, like those of forms_test.go, all mean the clean file.
 
-// dated returns the clean file with its two dates written otherwise.
-func dated(name, header, first, second string, keys ...string) form {
+// withDates returns the clean file with its two dates written otherwise.
+func withDates(name, header, first, second string, keys ...string) form {
 	return with(name, swap(clean, "date", header, "2020-01-12", first, "2020-01-13", second), keys...)
 }
 
 var dateForms = []form{
-	dated("YR, MO, DA", "YR,MO,DA", "2020,1,12", "2020,1,13"),
-	dated("a short year", "YY,M,D", "20,1,12", "20,1,13"),
-	dated("parts in Spanish", "Día,Mes,Año", "12,1,2020", "13,1,2020"),
-	dated("parts as floats", "year,month,day", "2020.0,1.0,12.0", "2020.0,1.0,13.0"),
-	dated("named parts", "A,B,C", "2020,1,12", "2020,1,13", "data.columns.year=A", "data.columns.month=B", "data.columns.day=C"),
-	dated("parts in longer names", "obs_day,obs_month,obs_year", "12,1,2020", "13,1,2020"),
-	dated("parts by their numbers", "Y,M,D", "2020,1,12", "2020,1,13"),
-	dated("a year by its numbers", "JOUR,MOIS,AN", "12,1,2020", "13,1,2020"),
-	dated("ordinal dates", "date", "2020012", "2020-013"),
-	dated("a day of the year", "YEAR,DOY", "2020,12", "2020,13"),
-	dated("a month and a day", "YYYYMM,DD", "202001,12", "202001,13"),
-	dated("microseconds", "time", "1578787200000000", "1578873600000000"),
-	dated("nanoseconds", "time", "1578787200000000000", "1578873600000000000"),
-	dated("Unix times as floats", "time", "1.5787872e+09", "1578873600.0"),
-	dated("Unix times of local midnights", "time", "1578783600", "1578870000", "data.time_zone=Europe/Berlin"),
-	dated("UTC in another zone", "time", "2020-01-11T13:00:00Z", "2020-01-12T08:00:00-05:00", "data.time_zone=+11:00"),
+	withDates("YR, MO, DA", "YR,MO,DA", "2020,1,12", "2020,1,13"),
+	withDates("a short year", "YY,M,D", "20,1,12", "20,1,13"),
+	withDates("parts in Spanish", "Día,Mes,Año", "12,1,2020", "13,1,2020"),
+	withDates("parts as floats", "year,month,day", "2020.0,1.0,12.0", "2020.0,1.0,13.0"),
+	withDates("named parts", "A,B,C", "2020,1,12", "2020,1,13", "data.columns.year=A", "data.columns.month=B", "data.columns.day=C"),
+	withDates("parts in longer names", "obs_day,obs_month,obs_year", "12,1,2020", "13,1,2020"),
+	withDates("parts by their numbers", "Y,M,D", "2020,1,12", "2020,1,13"),
+	withDates("a year by its numbers", "JOUR,MOIS,AN", "12,1,2020", "13,1,2020"),
+	withDates("ordinal dates", "date", "2020012", "2020-013"),
+	withDates("a day of the year", "YEAR,DOY", "2020,12", "2020,13"),
+	withDates("a month and a day", "YYYYMM,DD", "202001,12", "202001,13"),
+	withDates("microseconds", "time", "1578787200000000", "1578873600000000"),
+	withDates("nanoseconds", "time", "1578787200000000000", "1578873600000000000"),
+	withDates("Unix times as floats", "time", "1.5787872e+09", "1578873600.0"),
+	withDates("Unix times of local midnights", "time", "1578783600", "1578870000", "data.time_zone=Europe/Berlin"),
+	withDates("UTC in another zone", "time", "2020-01-11T13:00:00Z", "2020-01-12T08:00:00-05:00", "data.time_zone=+11:00"),
 	with("a header in the config", "# no header\n"+clean[len("station,date,value\n"):], "data.header=[station, date, value]"),
 	with("a header in the config, for aligned text", "007 2020 1 12 1.5\n007 2020 1 13 -2.25\n012 2020 1 13 4\n", "data.header=[id, year, month, day, tmax]"),
 	with("readings in mm", swap(clean, "value", "mm")),

@@ -17,12 +17,20 @@ type More struct {
 	// Files are paths or globs. Stations, unless it is empty, lists the places of new stations.
 	Files    []string `json:"files"`
 	Stations string   `json:"stations,omitempty"`
+	// Fields lists more grids by covariate. They are only passed on.
+	Fields map[string][]string `json:"fields,omitempty"`
 }
 
 // With returns the record with more readings, which are read as the config read its own, but for its range of dates.
 // A few readings cannot show their own step, order of dates or codes, so the record settles those.
 // New stations come after the others. The summary's warnings are those of the added files alone.
 func (d *Dataset) With(cfg config.Config, more More) (*Dataset, error) {
+	if len(more.Files) == 0 {
+		same, panel := *d, *d.Panel
+		panel.Stations = slices.Clone(panel.Stations)
+		same.Panel, same.Added, same.Summary.Warnings = &panel, more, nil
+		return &same, nil
+	}
 	hadList := cfg.Data.Stations != ""
 	cfg.Dir, cfg.Data.Observations, cfg.Data.Stations = "", more.Files, more.Stations
 	cfg.Data.From, cfg.Data.To, cfg.Data.MinValues = "", "", 0
@@ -40,6 +48,9 @@ func (d *Dataset) With(cfg config.Config, more More) (*Dataset, error) {
 		return nil, err
 	}
 	if whole.Panel, err = joined(d.Panel, added); err != nil {
+		return nil, err
+	}
+	if err := r.attachBeside(whole.Panel); err != nil {
 		return nil, err
 	}
 	whole.Added.Files = r.files

@@ -21,6 +21,7 @@ type pass struct {
 	mark        table.Decimal
 	flags       []flag
 	labels      []labelColumn
+	covariates  []beside
 	wordColumns []int
 	traceWords  []string
 	traceCodes  []float64
@@ -37,6 +38,9 @@ func (r *reader) readTable(l *layout, places *placeReader, id func([]string) str
 		return err
 	}
 	p := &pass{reader: r, layout: l, places: places, id: id, mark: mark, labels: r.labelsOf(l), wordColumns: l.wordColumns()}
+	if l.shape == long {
+		p.covariates = r.besideColumns(t, l.columns, namedCovariates(r.config))
+	}
 	if r.data.Flagged != "keep" {
 		p.flags = l.findFlags(t.Head(headRows))
 	}
@@ -60,6 +64,9 @@ func (p *pass) readRow(line int, cells []string) error {
 	id, date, added := p.id(cells), "", false
 	if l.shape != byDate {
 		date = l.date(cells)
+	}
+	if err := p.readBeside(p.covariates, t, line, id, date, cells); err != nil {
+		return err
 	}
 	for _, c := range l.values {
 		switch l.shape {

@@ -2,7 +2,9 @@ package dataset
 
 import (
 	"cmp"
+	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -38,6 +40,7 @@ type placeReader struct {
 	qualifiers    []int
 	mark          table.Decimal
 	covariates    []covariate
+	watched       int               // the first so many covariates are those that a model is likely to use
 	names         map[string]string // the columns in use, by role
 
 	into *gazetteer
@@ -200,6 +203,7 @@ func (p *placeReader) read(line int, id string, cells []string) error {
 	known := p.into.places[id]
 	for i, other := range known {
 		if other.point == point && (other.fault == nil) == (err == nil) {
+			p.noteWavering(line, id, other.covariates, cells)
 			if len(other.covariates) < len(p.covariates) {
 				known[i].covariates = merged(other.covariates, p.covariatesOf(cells))
 			}
@@ -214,6 +218,18 @@ func (p *placeReader) read(line int, id string, cells []string) error {
 		p.into.places[strings.Clone(id)] = append(known, place{point, p.covariatesOf(cells), p.table.Place(line), err, p.qualifiersOf(cells)})
 	}
 	return nil
+}
+
+func (p *placeReader) noteWavering(line int, id string, first map[string]float64, cells []string) {
+	for _, c := range p.covariates[:p.watched] {
+		was, known := first[c.name]
+		if !known || p.into.wavering[c.name] != "" {
+			continue
+		}
+		if v, ok := c.mark.Parse(cells[c.column]); ok && v != was {
+			p.into.wavering[c.name] = fmt.Sprintf("station %s has the %s %g on line %d of %s, and %g before", id, c.name, v, line, filepath.Base(p.table.Name), was)
+		}
+	}
 }
 
 func (p *placeReader) qualifiersOf(cells []string) (values []string) {

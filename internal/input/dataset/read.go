@@ -32,8 +32,9 @@ type reader struct {
 	files    []string
 	stations *gazetteer
 	readings *readings
-	excluded map[string]bool   // stations that are left out whole, whatever their rows hold
-	doubles  map[string]string // the second ids of instruments, with their first
+	beside   map[string]*readings // the covariates in the readings' tables
+	excluded map[string]bool      // stations that are left out whole, whatever their rows hold
+	doubles  map[string]string    // the second ids of instruments, with their first
 	shifts   map[string]int
 	form     Form
 
@@ -110,8 +111,8 @@ func readKeyed(cfg config.Config, files []string, open opener, keys *rekeying) (
 func newReader(cfg config.Config, into *Dataset) *reader {
 	r := &reader{
 		config: cfg, data: cfg.Data, log: log{&into.Summary}, shifts: into.shifts,
-		stations: &gazetteer{places: map[string][]place{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(),
-		excluded: map[string]bool{}, doubles: map[string]string{}, labels: map[string]*label{},
+		stations: &gazetteer{places: map[string][]place{}, wavering: map[string]string{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(),
+		excluded: map[string]bool{}, doubles: map[string]string{}, labels: map[string]*label{}, beside: map[string]*readings{},
 	}
 	for _, e := range cfg.Data.Exclude {
 		r.excluded[e.Station] = r.excluded[e.Station] || e.From+e.To == "" && len(e.Dates) == 0
@@ -149,7 +150,7 @@ func expand(cfg config.Config) ([]string, error) {
 			matches = slices.DeleteFunc(matches, func(path string) bool {
 				name := filepath.Base(path)
 				hidden := strings.HasPrefix(name, ".") || strings.HasPrefix(name, "~$")
-				return hidden || slices.Contains([]string{cfg.Path(cfg.Data.Stations), cfg.Path(cfg.Data.Holdout), cfg.Path(cfg.Map.Grid)}, path)
+				return hidden || slices.Contains([]string{cfg.Path(cfg.Data.Stations), cfg.Path(cfg.Data.Holdout), cfg.Path(cfg.Map.Grid)}, path) || isField(cfg, path)
 			})
 			if len(matches) == 0 {
 				return nil, fault.Input("data.observations: no file matches %s; a pattern starts from the config's folder", cfg.Path(pattern))
@@ -162,6 +163,15 @@ func expand(cfg config.Config) ([]string, error) {
 		}
 	}
 	return files, nil
+}
+
+func isField(cfg config.Config, path string) bool {
+	for _, source := range cfg.Data.Fields {
+		if strings.HasPrefix(cfg.Path(source)+":", path+":") {
+			return true
+		}
+	}
+	return false
 }
 
 // assemble makes the panel.
@@ -190,7 +200,10 @@ func (r *reader) assemble(d *Dataset) error {
 	d.Panel = &framework.Panel{Frame: frame, Stations: sites}
 	d.Repeats = g.extract(d.Panel, kept)
 	r.warnOfMidnights(moments, d.Panel)
-	return err
+	if err != nil {
+		return err
+	}
+	return r.attachBeside(d.Panel)
 }
 
 func (r *reader) nothingLeft() error {

@@ -75,6 +75,21 @@ func (r *readings) add(t *table.Table, line int, id, date string, value, side fl
 	return nil
 }
 
+// drop removes the exact readings that pass a test, and counts them by value.
+func (r *readings) drop(test func(value float64) bool) (counts map[float64]int) {
+	counts, kept := map[float64]int{}, 0
+	for i, v := range r.value {
+		if r.side[i] == 0 && test(v) {
+			counts[v]++
+			continue
+		}
+		r.station[kept], r.date[kept], r.value[kept], r.side[kept] = r.station[i], r.date[i], v, r.side[i]
+		kept++
+	}
+	r.station, r.date, r.value, r.side = r.station[:kept], r.date[:kept], r.value[:kept], r.side[:kept]
+	return counts
+}
+
 func uncalculated(t *table.Table, line int, what string) error {
 	return t.Fault(line, "the %s is %s; open the file in a spreadsheet and save it again, so that it is calculated", what, table.NoResult)
 }
@@ -98,16 +113,7 @@ func (r *reader) dropCodes() {
 			isCode[v], listed[v] = true, true
 		}
 	}
-	counts, kept := map[float64]int{}, 0
-	for i, v := range all.value {
-		if isCode[v] && all.side[i] == 0 {
-			counts[v]++
-			continue
-		}
-		all.station[kept], all.date[kept], all.value[kept], all.side[kept] = all.station[i], all.date[i], v, all.side[i]
-		kept++
-	}
-	all.station, all.date, all.value, all.side = all.station[:kept], all.date[:kept], all.value[:kept], all.side[:kept]
+	counts := all.drop(func(v float64) bool { return isCode[v] })
 	for _, code := range sortedKeys(counts) {
 		r.log.omit(counts[code], "value", fmt.Sprintf("%g is a code for a missing value", code))
 		if !listed[code] {

@@ -30,7 +30,7 @@ func ReadSites(path string, frame geo.Frame, named ...string) ([]framework.Site,
 
 // ReadCells is ReadSites that also returns the codes for a missing value which it removed, by covariate.
 func ReadCells(path string, frame geo.Frame, named []string) ([]framework.Site, map[string][]float64, error) {
-	t, err := table.Open(path, table.Options{Known: knownAs(config.Columns{}, placeRoles...)})
+	t, err := openSites(path)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -63,6 +63,10 @@ func ReadCells(path string, frame geo.Frame, named []string) ([]framework.Site, 
 		err = crs.Check(path, crs.Vector, t.System, extent(sites), frame)
 	}
 	return sites, dropCovariateCodes(covariates), err
+}
+
+func openSites(path string) (*table.Table, error) {
+	return table.Open(path, table.Options{Known: knownAs(config.Columns{}, placeRoles...)})
 }
 
 // sitesLayout finds the columns of a table of sites, and refuses coordinates of another kind than the stations'.

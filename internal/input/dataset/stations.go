@@ -22,6 +22,8 @@ type gazetteer struct {
 	// idColumn and qualifiers name that table's ids, and the columns that may set equal ones apart.
 	idColumn   string
 	qualifiers []string
+	// wavering says, by covariate, where a station has several values of it.
+	wavering map[string]string
 	// unpadded maps ids without their leading zeros to the ids. It is made when first needed.
 	unpadded map[string][]string
 }
@@ -99,6 +101,7 @@ func (r *reader) placeReader(t *table.Table, found columns) (*placeReader, error
 	r.stations.source, r.stations.planar, r.stations.unpadded = cmp.Or(r.stations.source, t.Name), p.planar, nil
 	p.into = r.stations
 	p.addNamed(namedCovariates(r.config))
+	p.watched = len(p.covariates)
 	for _, m := range r.config.Models { // An option may name a covariate too.
 		p.addNamed(slices.DeleteFunc(slices.Sorted(maps.Values(m.Options)), func(name string) bool { return name == "x" || name == "y" }))
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/dated"
 )
 
 // summarise fills in the counts of the summary.
@@ -31,21 +32,28 @@ func (d *Dataset) summarise() {
 	s.Gaps.Times = p.Calendar.Times[s.Times-1] - p.Calendar.Times[0] + 1 - s.Times
 
 	var points orb.MultiPoint
-	covariates := map[string]bool{}
 	for j, station := range p.Stations {
 		if counts[j] < s.Times {
 			s.Gaps.Stations, s.Gaps.Fewest = s.Gaps.Stations+1, min(s.Gaps.Fewest, counts[j])
-		}
-		for name := range station.Covariates {
-			covariates[name] = true
 		}
 		points = append(points, station.Point)
 	}
 	bound := points.Bound()
 	s.Planar, s.Bounds = p.Frame.Planar, [4]float64{bound.Left(), bound.Bottom(), bound.Right(), bound.Top()}
 	s.EPSG, s.DistanceUnit = p.Frame.EPSG, crs.DistanceUnit(p.Frame)
-	s.Covariates = sortedKeys(covariates)
+	d.ListCovariates()
 	for _, j := range d.Holdout {
 		s.Holdout = append(s.Holdout, p.Stations[j].ID)
 	}
+}
+
+// ListCovariates enters the stations' in the summary.
+func (d *Dataset) ListCovariates() {
+	covariates := map[string]bool{}
+	for _, station := range d.Panel.Stations {
+		for name := range station.Covariates {
+			covariates[name] = true
+		}
+	}
+	d.Summary.Covariates, d.Summary.Dated = sortedKeys(covariates), dated.Names(d.Panel.Stations)
 }

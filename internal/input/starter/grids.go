@@ -20,6 +20,11 @@ type Field struct {
 	Offered bool
 }
 
+// HasField reports whether the config uses one without a choice.
+func (d *Draft) HasField() bool {
+	return slices.ContainsFunc(d.Fields, func(f Field) bool { return !f.Offered })
+}
+
 var tiffStart = regexp.MustCompile(`^(II[*+]\x00|MM\x00[*+])`)
 
 // addGrid reports whether a file is a GeoTIFF or a NetCDF file of grids, which are too large to be tried as tables.

@@ -17,13 +17,11 @@ import (
 // and, if all stations and sites have elevations, its own slope in elevation. One
 // powered exponential covariance with a nugget is fitted to all rows by REML.
 // A row with under 5 readings has no slope, and one with none has no prediction.
-func Kriging(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
-	x, atSites := regressors(training.Stations, sites)
-	v, err := fitVariogram(ctx, training, x, false)
-	if err != nil {
-		return nil, err
-	}
-	return krige(training, sites, v, x, atSites)
+// The drifts are covariates that change by date, each with one slope for all rows.
+func Kriging(ctx context.Context, training *framework.Panel, sites []framework.Site, drifts ...string) ([][]framework.Prediction, error) {
+	t := task{training: training, sites: sites, drifts: drifts, bend: func(c float64) float64 { return c }}
+	t.x, t.atSites = regressors(training.Stations, sites)
+	return t.run(ctx)
 }
 
 // regressors are ones and, where it can be used, the standardised elevation.

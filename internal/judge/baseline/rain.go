@@ -10,18 +10,19 @@ import (
 
 // RainKriging kriges the square roots of the amounts, and for the chance of rain whether
 // each station was wet. Each row has its own mean and its own sill, and each of the two its own correlation.
-func RainKriging(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
+// Both take the drifts by their signed square roots.
+func RainKriging(ctx context.Context, training *framework.Panel, sites []framework.Site, drifts ...string) ([][]framework.Prediction, error) {
 	least := math.Inf(1)
 	for _, y := range training.Values.Data {
 		if y > 0 {
 			least = min(least, y/2)
 		}
 	}
-	out, err := krigeFunction(ctx, training, sites, math.Sqrt)
+	out, err := krigeFunction(ctx, training, sites, drifts, math.Sqrt)
 	if err != nil {
 		return nil, err
 	}
-	wet, err := krigeFunction(ctx, training, sites, func(y float64) float64 { return min(1, math.Ceil(y)) })
+	wet, err := krigeFunction(ctx, training, sites, drifts, func(y float64) float64 { return min(1, math.Ceil(y)) })
 	if err != nil {
 		// On every date it is wet at all stations or at none, which any correlation predicts.
 		wet = out
@@ -40,18 +41,14 @@ func RainKriging(ctx context.Context, training *framework.Panel, sites []framewo
 	return out, ctx.Err()
 }
 
-func krigeFunction(ctx context.Context, training *framework.Panel, sites []framework.Site, f func(float64) float64) ([][]framework.Prediction, error) {
+func krigeFunction(ctx context.Context, training *framework.Panel, sites []framework.Site, drifts []string, f func(float64) float64) ([][]framework.Prediction, error) {
 	p := *training
 	p.Values = p.Values.Select(nil, nil)
 	for i, y := range p.Values.Data {
 		p.Values.Data[i] = f(max(0, y))
 	}
-	x, atSites := ones(len(p.Stations)), ones(len(sites))
-	v, err := fitVariogram(ctx, &p, x, true)
-	if err != nil {
-		return nil, err
-	}
-	return krige(&p, sites, v, x, atSites)
+	root := func(c float64) float64 { return math.Copysign(math.Sqrt(math.Abs(c)), c) }
+	return task{training: &p, sites: sites, x: ones(len(p.Stations)), atSites: ones(len(sites)), ownSills: true, drifts: drifts, bend: root}.run(ctx)
 }
 
 // A rootLaw is the square of a normal law, which is dry below the least amount.

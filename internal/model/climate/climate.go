@@ -24,11 +24,17 @@ type Design struct {
 	LevelSlopes, CycleSlopes, SpreadSlopes []string
 	// Vertical is a covariate that counts as distance, or empty.
 	Vertical string
+	// Dated are the covariates that change by date. Those that are never negative get the Bend: Root, Log or none.
+	Dated []string
+	Bend  string
+	// Contrasts fits their slopes to the differences between neighbours.
+	Contrasts bool
 }
 
 // A Record is readings, with the values of the functions of time on each of their rows.
 type Record struct {
 	Stations          []framework.Site
+	Times             []int
 	Values, Functions framework.Matrix
 }
 
@@ -42,6 +48,7 @@ type State struct {
 	Vertical string    `json:"vertical,omitempty"`
 	Kernel   []float64 `json:"kernel"`
 	Stations []station `json:"stations"`
+	Drifts   []drift   `json:"drifts,omitempty"`
 }
 
 // A station is what its readings say of each term.
@@ -70,6 +77,7 @@ type Network struct {
 func Fit(d Design, r Record) (*Network, error) {
 	s := State{Mean: newBasis(r.Functions, d.Mean), Spread: newBasis(r.Functions, d.Spread), Vertical: d.Vertical}
 	s.Axes = newAxes(r.Stations, slices.Concat(d.LevelSlopes, d.CycleSlopes, d.SpreadSlopes))
+	s.fitDrifts(d, r)
 	evidence := s.weigh(r)
 	for j, e := range evidence {
 		s.Stations = append(s.Stations, e.given(r.Stations[j].ID, e.vague))
@@ -130,7 +138,7 @@ func (n *Network) find(s framework.Site) int {
 	return -1
 }
 
-// Covariates lists those that a site must have.
+// Covariates lists those that a site must have, but for the dated ones.
 func (s *State) Covariates() (names []string) {
 	for _, a := range s.Axes {
 		if !a.isPlace() {

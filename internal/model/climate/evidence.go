@@ -73,7 +73,7 @@ func (e evidence) doubt(k int, left, prior float64) float64 {
 // weigh finds the evidence of each station in a record.
 func (s *State) weigh(r Record) []evidence {
 	near := nearestOf(r.Stations)
-	means := regress(r.Values, s.Mean.over(r.Functions), near)
+	means := regress(s.lessDrifts(r), s.Mean.over(r.Functions), near)
 	sizes, typical := relativeSizes(means.residuals)
 	spreads := regress(sizes, s.Spread.over(r.Functions), near)
 

@@ -3,6 +3,7 @@ package climate
 import (
 	"errors"
 	"math"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -166,7 +167,12 @@ type Coefficient struct {
 
 // Regression returns the coefficients of the mean and of the log spread, in the units of the axes.
 func (n *Network) Regression() (mean, spread []Coefficient) {
-	return n.coefficients(n.Mean, 0), n.coefficients(n.Spread, len(n.Mean.Mix))
+	mean = n.coefficients(n.Mean, 0)
+	for _, d := range n.Drifts {
+		axis := strings.TrimPrefix(d.Bend+"_"+d.Name, "_")
+		mean = append(mean, Coefficient{Axis: axis, Value: d.Slope, StdError: d.StdError}, Coefficient{Value: -d.Slope * d.Centre})
+	}
+	return mean, n.coefficients(n.Spread, len(n.Mean.Mix))
 }
 
 // coefficients undoes a basis whose terms begin at first. Only the slopes of the mean's level get standard errors.

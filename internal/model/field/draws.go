@@ -20,7 +20,7 @@ const pathBlock = 1 << 21
 
 // Draws emits joint draws of the sites' readings given the stations on a row, in
 // the data's units. A block has a row per draw, and is valid until emit returns.
-// It may be called from several goroutines at once.
+// The sites come from Supply.Whole, as for DrawSeries. It may be called from several goroutines at once.
 func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(values framework.Matrix) error) error {
 	if len(fit.Lags(p.field.Margin)) > 0 {
 		return p.drawPaths(ctx, row, sites, d, emit)
@@ -100,11 +100,7 @@ func (p *Predictor) Chain(rows []int) (persist.Chain, error) {
 	if err != nil {
 		return nil, err
 	}
-	times := make([]int, len(rows))
-	for k, row := range p.own(rows) {
-		times[k] = p.field.Panel.Calendar.Times[row]
-	}
-	return summary.Memory.Chain(times, nil), nil
+	return summary.Memory.Chain(TimesOf(p.field.Panel.Calendar, p.own(rows)), nil), nil
 }
 
 // An erring gives the error in a law's value, for an entry of a block of draws.

@@ -4,6 +4,7 @@ package field
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 
@@ -27,6 +28,7 @@ type Predictor struct {
 	stations *stations
 	// rows are those of the record that the field has, in order. Nil stands for all.
 	rows   []int
+	supply *Supply
 	errors func() (*calibrate.Summary, error)
 }
 
@@ -45,7 +47,7 @@ func Open(ctx context.Context, s *fit.Set, m *fit.Model, rows []int) (*Predictor
 	if err != nil {
 		return nil, err
 	}
-	p.rows = rows
+	p.rows, p.supply = rows, NewSupply(s, m)
 	return p.calibrated(s, m.Prediction, p.errors)
 }
 
@@ -72,7 +74,7 @@ func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMa
 		return nil, err
 	}
 	p := &Predictor{
-		Close: c.Close, given: c, interpolator: interpolatorOf(s),
+		Close: c.Close, given: c, interpolator: interpolatorOf(s), supply: NewSupply(s),
 		field:  framework.Field{Panel: given, Margin: m, Scores: scores.Matrix, Conditional: c.Laws},
 		errors: sync.OnceValues(func() (*calibrate.Summary, error) { return s.Errors(f) }),
 	}
@@ -104,10 +106,7 @@ func onRows(p *framework.Panel, rows []int) *framework.Panel {
 		return p
 	}
 	part := *p
-	part.Values, part.Calendar.Times = p.Values.Select(rows, nil), make([]int, len(rows))
-	for k, row := range rows {
-		part.Calendar.Times[k] = p.Calendar.Times[row]
-	}
+	part.Values, part.Calendar.Times = p.Values.Select(rows, nil), TimesOf(p.Calendar, rows)
 	if p.Sides.Rows > 0 {
 		part.Sides = p.Sides.Select(rows, nil)
 	}
@@ -143,13 +142,13 @@ func PointsOnly(s *fit.Set) bool {
 
 // Predict calls emit for each site in turn. It may be called from several goroutines at once.
 func (p *Predictor) Predict(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction) error) error {
-	return p.interpolate(ctx, p.interpolator, p.field, p.stations.identify(sites), p.own(rows), nil, emit)
+	return p.interpolate(ctx, p.interpolator, p.field, sites, p.own(rows), nil, emit)
 }
 
 // Series is Predict that also says which part of each law is the site's lasting error.
 func (p *Predictor) Series(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, p []framework.Prediction, l Lasting) error) error {
 	lasting := make(Lasting, len(rows))
-	return p.interpolate(ctx, p.interpolator, p.field, p.stations.identify(sites), p.own(rows), lasting, func(site int, predictions []framework.Prediction) error {
+	return p.interpolate(ctx, p.interpolator, p.field, sites, p.own(rows), lasting, func(site int, predictions []framework.Prediction) error {
 		return emit(site, predictions, lasting)
 	})
 }
@@ -161,12 +160,29 @@ func (p *Predictor) interpolate(ctx context.Context, by framework.Interpolator, 
 	if p.stations != nil {
 		f.Conditional = p.widen(f.Conditional, lasting)
 	}
-	return by.Interpolate(ctx, f, sites, rows, func(site int, predictions []framework.Prediction) error {
+	sites, lacks, err := p.supply.Padded(sites, p.timesFor(rows))
+	if err != nil {
+		return err
+	}
+	return by.Interpolate(ctx, f, p.stations.identify(sites), rows, func(site int, predictions []framework.Prediction) error {
 		if err := coarse.Failure(f.Margin); err != nil {
 			return err
 		}
+		for k := 0; k < len(rows) && lacks != nil; k++ {
+			if lacks(site, f.Panel.Calendar.Times[rows[k]]) {
+				predictions[k] = framework.Prediction{Estimate: math.NaN(), SD: math.NaN()}
+			}
+		}
 		return emit(site, predictions)
 	})
+}
+
+// timesFor returns the times at which a site needs its covariates, for some rows of the field.
+func (p *Predictor) timesFor(rows []int) []int {
+	if len(fit.Lags(p.field.Margin)) > 0 {
+		return p.field.Panel.Calendar.Times
+	}
+	return TimesOf(p.field.Panel.Calendar, rows)
 }
 
 // BlockSize is the number of sites to predict in one call: enough to outweigh

@@ -36,6 +36,7 @@ func (s *stations) identify(sites []framework.Site) []framework.Site {
 		nearest := s.index.Nearest(site.Position, 1, nil)[0]
 		if station := s.Stations[nearest.Station]; nearest.Distance < samePlace && s.model.Omega([]framework.Site{site, station}).At(0, 1) > sameScore {
 			sites[i] = station
+			sites[i].Dated = site.Dated
 		}
 	}
 	return sites

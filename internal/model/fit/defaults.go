@@ -18,7 +18,10 @@ func (f *Fitting) chooseMargin(ctx context.Context) (err error) {
 		return err
 	}
 	if f.Own.Margin == nil && !f.OutsideMargin.Named() {
-		f.Config.Margin, f.Result.Defaults = margin.Defaults(f.Config.Margin, f.usable())
+		var reasons []string
+		f.chooseFields()
+		f.Config.Margin, reasons = margin.Defaults(f.Config.Margin, f.usable())
+		f.Result.Defaults = append(reasons, f.Result.Defaults...)
 	}
 	f.family, err = f.marginFamily(ctx)
 	return err

@@ -55,6 +55,7 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 	err := f.EachModel(ctx, "fitting", func(m *Model) error { return f.fitTwice(ctx, m) })
 	f.exemptFixed()
 	f.warnOfFits()
+	f.warnOfIdleFields()
 	return f, cmp.Or(err, f.keepErrors(ctx))
 }
 
@@ -70,7 +71,7 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if err := f.chooseMargin(ctx); err != nil {
 		return err
 	}
-	if err := f.refuseLimits(); err != nil {
+	if err := cmp.Or(f.refuseLimits(), f.refuseDated()); err != nil {
 		return err
 	}
 	if f.Comparison, err = f.fitMargin(f.Training); err != nil {
@@ -136,7 +137,7 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 			return fmt.Errorf("fitting it again to predict: %w", err)
 		}
 	}
-	m.findCovariates(f.Training.Stations)
+	f.findCovariates(m)
 	return m.CheckSites(f.Data.Panel.Stations)
 }
 

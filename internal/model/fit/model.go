@@ -29,8 +29,9 @@ type Model struct {
 	OutsideCovariance *Outside[framework.Covariance]
 	// Prediction is Comparison itself, unless the model was fitted again to predict.
 	Comparison, Prediction *Fit
-	// Covariates are those that a site must have for the model to predict there.
-	Covariates []string
+	// Covariates are those that a site must have for the model to predict there. It also needs
+	// the Supplied ones, which change by date or come from grids.
+	Covariates, Supplied []string
 
 	covariance framework.Covariance
 	process    *host.Process
@@ -156,10 +157,17 @@ func (m *Model) PredictionRow() *result.Fit {
 	return &m.Row.Fit
 }
 
-func (m *Model) findCovariates(stations []framework.Site) {
-	names := slices.Concat(m.Prediction.Margin.Summary().Covariates, m.Prediction.Covariates(stations))
+func (s *Set) findCovariates(m *Model) {
+	names := slices.Concat(m.Prediction.Margin.Summary().Covariates, m.Prediction.Covariates(s.Training.Stations))
 	slices.Sort(names)
-	m.Covariates = slices.Compact(names)
+	m.Covariates, m.Supplied = nil, nil
+	for _, name := range slices.Compact(names) {
+		if s.Config.Data.Fields[name] != "" || slices.Contains(s.Result.Data.Dated, name) {
+			m.Supplied = append(m.Supplied, name)
+		} else {
+			m.Covariates = append(m.Covariates, name)
+		}
+	}
 }
 
 // CheckSites refuses sites that lack a covariate of the model.

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
@@ -48,6 +49,10 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	hasSlopes = hasSlopes && limits.Of(fitted).Sides(f.Training).Rows == 0
 	large := len(f.Training.Stations) >= leastStationsToSharpen && len(f.Training.Calendar.Times) >= leastDatesToSharpen
 	suits := large && c.Preset == "" && c.Interpolator == "distribution"
+	if _, local := fitted.(framework.Local); c.Prediction.GLS == nil && local && dated.Among(c.Margin.Covariates, f.Training.Stations) != nil {
+		c.Prediction.GLS = new(true)
+		f.chose("prediction.gls: true, as a covariate that changes by date helps a map only as far as it tells neighbours apart")
+	}
 	if c.Prediction.GLS == nil {
 		c.Prediction.GLS = new(suits && hasSlopes && !lagsGiven && c.Estimator == "ifm")
 		if *c.Prediction.GLS {
@@ -101,6 +106,13 @@ func (f *Fitting) PredictionMargin(ctx context.Context, p *framework.Panel) (*Ma
 
 // forPrediction returns the margin to predict with, which may be m itself.
 func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error) {
+	if *f.Config.Prediction.GLS {
+		if sharper, err := contrasted(m.FittedMargin); err != nil {
+			return nil, err
+		} else if sharper != nil {
+			return f.marginOn(sharper, m.Panel), nil
+		}
+	}
 	// A fold may have lags where the whole network has none, or the reverse, as censored readings allow none.
 	_, persists := m.FittedMargin.(framework.Persistent)
 	if lagged, able := m.FittedMargin.(framework.Unlaggable); persists || able && f.dropsLags {

@@ -44,11 +44,24 @@ type Set struct {
 	OutsideMargin *Outside[framework.Margin]
 	// Inputs says where the files that the config names can be opened.
 	Inputs Inputs
+	Fields Fields
 	Guard  Guard
 }
 
 // Inputs are the files beside the readings. One that the config does not name is empty.
-type Inputs struct{ Boundary, Grid, Regions string }
+type Inputs struct {
+	Boundary, Grid, Regions string
+	Fields                  map[string]string
+}
+
+// InputsOf returns a config's own.
+func InputsOf(c config.Config) Inputs {
+	in := Inputs{c.Path(c.Map.Boundary), c.Path(c.Map.Grid), c.Path(c.Risk.Regions), map[string]string{}}
+	for name, source := range c.Data.Fields {
+		in.Fields[name] = c.Path(source)
+	}
+	return in
+}
 
 // Read returns a set with the data that a config names, and no models yet.
 func Read(cfg config.Config, own Parts) (*Set, error) {
@@ -68,7 +81,7 @@ func Of(cfg config.Config, data *dataset.Dataset, own Parts) (*Set, error) {
 		return nil, err
 	}
 	s := NewSet(&result.Result{Format: result.Format, Data: data.Summary}, cfg, data, own)
-	s.Inputs = Inputs{cfg.Path(cfg.Map.Boundary), cfg.Path(cfg.Map.Grid), cfg.Path(cfg.Risk.Regions)}
+	s.Inputs = InputsOf(cfg)
 	return s, nil
 }
 
@@ -80,7 +93,7 @@ func NewSet(r *result.Result, cfg config.Config, data *dataset.Dataset, own Part
 			training = append(training, j)
 		}
 	}
-	s := &Set{Guard: unguarded{}, Result: r, Config: cfg, Own: own, Data: data, Record: data.Panel, fitted: data}
+	s := &Set{Guard: unguarded{}, Fields: noFields{}, Result: r, Config: cfg, Own: own, Data: data, Record: data.Panel, fitted: data}
 	s.Training, s.Held = data.Panel.Select(training), data.Panel.Select(data.Holdout)
 	if own.Margin == nil {
 		s.OutsideMargin = OutsideMargin(cfg)
@@ -94,6 +107,7 @@ func (s *Set) Close() {
 		m.stop()
 	}
 	s.OutsideMargin.Stop()
+	s.Fields.Close()
 }
 
 // Seed derives a task's seed from the config's.

@@ -95,7 +95,7 @@ func (s *Set) rebuild(ctx context.Context, m *Model, k Keeper) (err error) {
 			return err
 		}
 	}
-	m.findCovariates(s.Training.Stations)
+	s.findCovariates(m)
 	return nil
 }
 

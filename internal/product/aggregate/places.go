@@ -22,6 +22,11 @@ func (j *job) ofSites(ctx context.Context) (plan, error) {
 	if err := j.model.CheckSites(j.Sites); err != nil {
 		return plan{}, err
 	}
+	doubts, err := field.NewSupply(j.set, j.model).SurveySites(j.Sites, period.Rows(j.periods))
+	if err != nil {
+		return plan{}, err
+	}
+	j.warn(doubts)
 	p, err := period.Open(ctx, j.set, j.model, j.statistic, j.periods)
 	if err != nil {
 		return plan{}, err
@@ -96,6 +101,9 @@ func (j *job) ofRegions(ctx context.Context) (plan, error) {
 	}
 	regions, err := source.Read(s.Data.Panel, j.model.Covariates)
 	if err := s.Guard.AfterReading(err); err != nil {
+		return plan{}, err
+	}
+	if err := region.Supply(regions, field.NewSupply(s, j.model), field.TimesOf(s.Data.Panel.Calendar, period.Rows(j.periods))); err != nil {
 		return plan{}, err
 	}
 	p, err := field.Open(ctx, s, j.model, period.Rows(j.periods))

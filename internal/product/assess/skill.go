@@ -90,13 +90,17 @@ func (a *Findings) substituted(p *framework.Panel) *framework.Panel {
 }
 
 func (a *Findings) scoreBaselines(ctx context.Context) error {
+	kriging := baseline.Kriging
+	if a.rules.Heavy > 0 {
+		kriging = baseline.RainKriging
+	}
+	withDrifts := func(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
+		return kriging(ctx, training, sites, a.Dated()...)
+	}
 	baselines := []struct {
 		name    string
 		predict func(context.Context, *framework.Panel, []framework.Site) ([][]framework.Prediction, error)
-	}{{"kriging", baseline.Kriging}, {"idw", baseline.InverseDistance}}
-	if a.rules.Heavy > 0 {
-		baselines[0].predict = baseline.RainKriging
-	}
+	}{{"kriging", withDrifts}, {"idw", baseline.InverseDistance}}
 	if len(a.Held.Stations) == 0 && len(a.folds) == 0 {
 		return nil
 	}

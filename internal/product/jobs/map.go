@@ -12,8 +12,10 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/batch/shard"
+	"github.com/tailfield/tailfield/internal/gis/raster"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/fields"
 	"github.com/tailfield/tailfield/internal/product/maps"
 	"github.com/tailfield/tailfield/internal/product/store"
 )
@@ -33,6 +35,16 @@ func (s MapSpec) withPaths(change func(path string) string) MapSpec {
 	paths := []*string{&s.Settings.Boundary, &s.Settings.Grid, &s.Added.Stations}
 	for i := range s.Added.Files {
 		paths = append(paths, &s.Added.Files[i])
+	}
+	added := s.Added.Fields
+	if added != nil {
+		s.Added.Fields = map[string][]string{}
+	}
+	for name, sources := range added {
+		for _, source := range sources {
+			path, _ := raster.SplitSource(source)
+			s.Added.Fields[name] = append(s.Added.Fields[name], change(path)+source[len(path):])
+		}
 	}
 	for _, path := range paths {
 		if *path != "" {
@@ -152,8 +164,8 @@ func mergeMap(ctx context.Context, job *shard.Job, own fit.Parts) (index *result
 	if err := spec.check(job); err != nil { // again, as a run may have ended meanwhile
 		return nil, err
 	}
-	if spec.Added.Files != nil {
-		if err := s.Add(spec.Added); err != nil {
+	if len(spec.Added.Files)+len(spec.Added.Fields) > 0 {
+		if err := fields.Add(s, spec.Added); err != nil {
 			return nil, err
 		}
 	}

@@ -34,11 +34,15 @@ func Plan(ctx context.Context, s *fit.Set, name string, settings config.Map) (*f
 	if err != nil {
 		return nil, nil, err
 	}
+	supply := field.NewSupply(s, model)
+	if err := supply.NeedGrids("map"); err != nil {
+		return nil, nil, err
+	}
 	m, err := plan(s, settings, model.Covariates)
 	if err := s.Guard.AfterReading(err); err != nil {
 		return nil, nil, err
 	}
-	m.Model = model.Name
+	m.Model, m.supply = model.Name, supply
 	return model, m, nil
 }
 
@@ -133,6 +137,10 @@ func DrawSelected(ctx context.Context, s *fit.Set, scratch string) (*Drawing, er
 		return nil, nil
 	}
 	d, err := Draw(ctx, s, "", Settings(s), scratch)
+	if errors.Is(err, field.ErrNoGrid) {
+		s.Warn("there are no maps: %v", err)
+		return nil, nil
+	}
 	if fit.IsFailure(err) {
 		s.Warn("there are no maps: %v; map another model with 'tailfield map --model NAME'", err)
 		return nil, nil

@@ -16,6 +16,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/product/layer"
 	"github.com/tailfield/tailfield/internal/product/period"
 )
@@ -39,6 +40,8 @@ type Map struct {
 	// periods is nil for a map of dates.
 	periods   []period.Period
 	statistic period.Statistic
+	// supply gives the cells the model's other covariates, unless it is nil.
+	supply *field.Supply
 	// notes say which of the settings cannot be honoured.
 	notes []string
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
 	"github.com/tailfield/tailfield/internal/model/field"
@@ -17,11 +18,18 @@ type survey struct {
 	reach    *field.Reach
 	distance []float32 // to the nearest station
 	outside  []bool    // a covariate lies outside the stations' range
+	// supplied are the doubts about covariates from fields.
+	supplied []string
 }
 
-func (m *Map) survey(ctx context.Context) (survey, error) {
+func (m *Map) survey(ctx context.Context) (s survey, err error) {
 	known := slices.DeleteFunc(slices.Clone(m.Covariates), func(name string) bool { return !m.Grid.Has(name) })
-	s := survey{field.NewReach(m.Stations, known), make([]float32, len(m.Grid.Cells)), make([]bool, len(m.Grid.Cells))}
+	s = survey{reach: field.NewReach(m.Stations, known), distance: make([]float32, len(m.Grid.Cells)), outside: make([]bool, len(m.Grid.Cells))}
+	if m.supply != nil {
+		if s.supplied, err = m.supply.Survey(m.cells, field.TimesOf(m.Stations.Calendar, m.calendarRows()), field.Cell); err != nil {
+			return s, err
+		}
+	}
 	return s, work.Each(ctx, m.blocks(), func(b int) error {
 		from, to := m.block(b)
 		for i, site := range m.Grid.Sites(from, to) {
@@ -32,9 +40,18 @@ func (m *Map) survey(ctx context.Context) (survey, error) {
 	})
 }
 
+// cells yields them block by block.
+func (m *Map) cells(yield func([]framework.Site) bool) {
+	for b := range m.blocks() {
+		if !yield(m.Grid.Sites(m.block(b))) {
+			return
+		}
+	}
+}
+
 // doubts says in words what a reader of the map has to know.
 func (m *Map) doubts(s survey) []string {
-	notes := slices.Clone(m.Grid.Warnings)
+	notes := slices.Concat(m.Grid.Warnings, s.supplied)
 	if lacking := slices.DeleteFunc(slices.Clone(m.Covariates), m.Grid.Has); len(lacking) > 0 {
 		notes = append(notes, fmt.Sprintf("the model uses %s, which the map's grid lacks, so it was interpolated from the stations: "+
 			"the map misses what lies between them, such as peaks and valleys, and its intervals do not allow for that. "+

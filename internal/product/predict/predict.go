@@ -30,25 +30,42 @@ func (q Query) model(ctx context.Context, s *fit.Set) (*fit.Model, error) {
 		return nil, err
 	}
 	if q.Warn != nil {
-		for _, doubt := range slices.Concat(field.NewReach(s.Data.Panel, m.Covariates).Doubts(q.Sites), fit.Doubts(m.Row)) {
-			q.Warn(doubt)
-		}
+		q.warn(slices.Concat(field.NewReach(s.Data.Panel, m.Covariates).Doubts(q.Sites), fit.Doubts(m.Row)))
 	}
 	return m, nil
 }
 
-// open returns the predictor given every station, and the rows of the query's dates.
-func (q Query) open(ctx context.Context, s *fit.Set) (p *field.Predictor, rows []int, err error) {
+func (q Query) warn(doubts []string) {
+	for _, doubt := range doubts {
+		if q.Warn != nil {
+			q.Warn(doubt)
+		}
+	}
+}
+
+// dated is model with the rows of the query's dates.
+func (q Query) dated(ctx context.Context, s *fit.Set) (m *fit.Model, rows []int, err error) {
 	if len(q.Dates) == 0 {
 		q.Dates = []string{"all"}
 	}
 	if rows, err = dataset.Rows(s.Data.Panel, q.Dates); err != nil {
 		return nil, nil, err
 	}
-	m, err := q.model(ctx, s)
+	m, err = q.model(ctx, s)
+	return m, rows, err
+}
+
+// open returns the predictor given every station, and the rows of the query's dates.
+func (q Query) open(ctx context.Context, s *fit.Set) (p *field.Predictor, rows []int, err error) {
+	m, rows, err := q.dated(ctx, s)
 	if err != nil {
 		return nil, nil, err
 	}
+	doubts, err := field.NewSupply(s, m).SurveySites(q.Sites, rows)
+	if err != nil {
+		return nil, nil, err
+	}
+	q.warn(doubts)
 	p, err = field.Open(ctx, s, m, rows)
 	return p, rows, err
 }

@@ -22,6 +22,9 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 		return err
 	}
 	calendar := set.Data.Panel.Calendar
+	if err := s.supply(set, m, calendar.Times); err != nil {
+		return err
+	}
 	f, err := set.Records(m)
 	if err != nil {
 		return err
@@ -38,7 +41,7 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 	add := beginRecord(&out, set, m, s.Sites)
 	err = recorder.Simulate(ctx, 1, work.Seed(*s.Seed, "record"), func(row int, values []float64) error {
 		leaveGaps(row, values)
-		add(calendar.Label(row), values)
+		add(row, values)
 		return out.FlushIfFull(w)
 	})
 	if err != nil {
@@ -69,7 +72,8 @@ func gapsOf(p *framework.Panel, s Simulation) (func(row int, values []float64), 
 }
 
 // beginRecord writes a header in the form of the input, and returns the function that adds a date's readings.
-func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework.Site) (add func(date string, values []float64)) {
+func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework.Site) (add func(row int, values []float64)) {
+	calendar := set.Data.Panel.Calendar
 	form, addReading := set.Data.Form, readingAdder(m.Comparison.Margin)
 	if form.Wide {
 		out.Text(form.Date)
@@ -77,8 +81,8 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 			out.Text(s.ID)
 		}
 		out.End()
-		return func(date string, values []float64) {
-			out.Text(date)
+		return func(row int, values []float64) {
+			out.Text(calendar.Label(row))
 			for _, v := range values {
 				addReading(out, v)
 			}
@@ -90,8 +94,10 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 	if carriesPlaces {
 		out.Text(placeColumns(set, m.Covariates)...)
 	}
-	out.End()
-	return func(date string, values []float64) {
+	beside := slices.DeleteFunc(set.Dated(), func(name string) bool { return set.Config.Data.Fields[name] != "" })
+	out.Text(beside...).End()
+	return func(row int, values []float64) {
+		date := calendar.Label(row)
 		for j, s := range sites {
 			if math.IsNaN(values[j]) {
 				continue
@@ -102,6 +108,9 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 				for _, name := range m.Covariates {
 					out.Exact(s.Covariates[name])
 				}
+			}
+			for _, name := range beside {
+				out.Exact(s.Dated[name].At(calendar.Times[row]))
 			}
 			out.End()
 		}

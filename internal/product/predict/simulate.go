@@ -8,6 +8,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/sheet"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -25,6 +26,19 @@ type Simulation struct {
 
 func (s Simulation) query() Query {
 	return Query{Model: s.Model, Sites: s.Sites, Dates: []string{s.Date}, Warn: s.Warn}
+}
+
+// supply gives the sites their covariates at some times. They need none in gaps that are kept.
+func (s *Simulation) supply(set *fit.Set, m *fit.Model, times []int) (err error) {
+	supply := field.NewSupply(set, m)
+	if s.KeepGaps {
+		s.Sites, _, err = supply.Padded(s.Sites, times)
+		return err
+	}
+	var doubts []string
+	s.Sites, doubts, err = supply.Whole(s.Sites, times, "site")
+	s.query().warn(doubts)
+	return err
 }
 
 // mostSimulatedSites keeps the sites' correlation matrix under a gigabyte.
@@ -55,7 +69,14 @@ func writeDraws(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) er
 	if s.Draws < 1 {
 		return fault.Input("%d draws are none; ask for at least 1", s.Draws)
 	}
-	p, rows, err := s.query().open(ctx, set)
+	m, rows, err := s.query().dated(ctx, set)
+	if err != nil {
+		return err
+	}
+	if err := s.supply(set, m, field.TimesOf(set.Data.Panel.Calendar, rows)); err != nil {
+		return err
+	}
+	p, err := field.Open(ctx, set, m, rows)
 	if err != nil {
 		return err
 	}

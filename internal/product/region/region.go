@@ -25,11 +25,14 @@ type Region struct {
 	Nearest  bool
 	// Warnings say why figures for the region are doubtful.
 	Warnings []string
+
+	// listed is true of the user's own sites.
+	listed bool
 }
 
 // OfSites makes a region of equally weighted sites.
 func OfSites(name string, sites []framework.Site, stations *framework.Panel, covariates []string) Region {
-	r := Region{Name: name, Sites: sites, Weights: slices.Repeat([]float64{1 / float64(len(sites))}, len(sites))}
+	r := Region{Name: name, Sites: sites, listed: true, Weights: slices.Repeat([]float64{1 / float64(len(sites))}, len(sites))}
 	r.survey(stations, covariates)
 	return r
 }

@@ -34,6 +34,13 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := j.Guard.AfterReading(j.layOut(j.covariates())); err != nil {
 		return nil, err
 	}
+	times := s.Data.Panel.Calendar.Times
+	if len(j.rows) > 0 {
+		times = field.TimesOf(s.Data.Panel.Calendar, j.rows)
+	}
+	if err := region.Supply(j.regions, field.NewSupply(s, j.asked...), times); err != nil {
+		return nil, err
+	}
 	for _, r := range j.regions {
 		j.out.Warnings = append(j.out.Warnings, r.Warnings...)
 		for _, e := range j.events {

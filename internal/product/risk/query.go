@@ -107,7 +107,7 @@ func AnswerConfig(ctx context.Context, s *fit.Set) (err error) {
 		return nil
 	}
 	s.Result.Risk, err = Answer(ctx, s, Query{})
-	if errors.Is(err, field.ErrNoLongRun) || fit.IsFailure(fit.Blame(ctx, err)) {
+	if errors.Is(err, field.ErrNoLongRun) || errors.Is(err, field.ErrNoGrid) || fit.IsFailure(fit.Blame(ctx, err)) {
 		s.Warn("there is no regional risk: %v", err)
 		return nil
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"strings"
 
+	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/input/limits"
@@ -24,14 +25,20 @@ type watch struct {
 // answerRecord simulates the record from each model, and counts the events in it.
 func (j *job) answerRecord(ctx context.Context) error {
 	watches := make([]watch, len(j.regions))
+	// The stations' gaps are kept, and need no covariates.
+	panel := *j.Data.Panel
+	var err error
+	if panel.Stations, _, err = field.NewSupply(j.Set).Padded(panel.Stations, panel.Calendar.Times); err != nil {
+		return err
+	}
 	for region := range watches {
-		watches[region] = j.observe(region)
+		watches[region] = j.observe(region, &panel)
 	}
 	j.doubtRecord(watches[0].sites)
 	lacking := make([]error, len(j.regions)*len(j.asked))
 	step, done := work.Track(ctx, "simulating", len(lacking))
 	defer done()
-	err := work.Each(ctx, len(lacking), func(i int) error {
+	err = work.Each(ctx, len(lacking), func(i int) error {
 		defer step()
 		region, place := i/len(j.asked), i%len(j.asked)
 		err := j.expect(ctx, watches[region], region, place)
@@ -69,8 +76,8 @@ func (j *job) doubtCount(c result.RiskCase, open int) {
 	}
 }
 
-func (j *job) observe(region int) watch {
-	r, panel := j.regions[region], j.Data.Panel
+func (j *job) observe(region int, panel *framework.Panel) watch {
+	r := j.regions[region]
 	w := watch{sites: NewRecord(panel.Calendar, r.Sites, r.Weights), stations: StationRecord(panel.Select(r.Stations))}
 	for k, e := range j.events {
 		c := &j.cases(region)[k]

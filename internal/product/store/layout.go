@@ -2,7 +2,9 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"io/fs"
+	stdmaps "maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -43,7 +45,12 @@ func copyNames(c config.Config) (names fit.Inputs) {
 		}
 		return path.Join(fitFolder, kind, filepath.Base(original))
 	}
-	return fit.Inputs{Boundary: copyOf("boundary", c.Map.Boundary), Grid: copyOf("grid", c.Map.Grid), Regions: copyOf("regions", c.Risk.Regions)}
+	names = fit.Inputs{Boundary: copyOf("boundary", c.Map.Boundary), Grid: copyOf("grid", c.Map.Grid), Regions: copyOf("regions", c.Risk.Regions)}
+	names.Fields = map[string]string{}
+	for k, name := range slices.Sorted(stdmaps.Keys(c.Data.Fields)) {
+		names.Fields[name] = copyOf("fields", fmt.Sprintf("%d-%s.nc", k+1, name)) // names may differ by case alone
+	}
+	return names
 }
 
 // copiesIn returns the paths of those copies.
@@ -54,11 +61,15 @@ func copiesIn(dir string, c config.Config) fit.Inputs {
 			*name = files.Locate(dir, *name)
 		}
 	}
+	for name, file := range copies.Fields {
+		copies.Fields[name] = files.Locate(dir, file)
+	}
 	return copies
 }
 
 func listOf(in fit.Inputs) []string {
-	return slices.DeleteFunc([]string{in.Boundary, in.Grid, in.Regions}, func(name string) bool { return name == "" })
+	all := append([]string{in.Boundary, in.Grid, in.Regions}, slices.Sorted(stdmaps.Values(in.Fields))...)
+	return slices.DeleteFunc(all, func(name string) bool { return name == "" })
 }
 
 // CheckFit says before the work whether a config's fits could be saved to a folder.

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/host"
+	"github.com/tailfield/tailfield/internal/product/fields"
 )
 
 // Open reads a result folder. It must be given the parts of its own that the program fitted it with.
@@ -39,6 +40,7 @@ func Open(dir string, own fit.Parts) (*fit.Set, error) {
 	data.Summary, data.Form = r.Data, s.Form
 	set := fit.NewSet(r, r.Config, data, own)
 	set.Inputs, set.Guard = whole.inputs, whole
+	fields.Connect(set)
 	if m := set.OutsideMargin; m.Named() {
 		m.Source = s.Margin.source(m.Source, dir, r.Margin.SHA256)
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"os"
 	"path"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/files"
 	"github.com/tailfield/tailfield/internal/model/fit"
+	"github.com/tailfield/tailfield/internal/product/fields"
 	"github.com/tailfield/tailfield/internal/product/terrain"
 )
 
@@ -64,6 +66,11 @@ func writeJSON(dir, name string, value any) error {
 
 func copyInputs(set *fit.Set, dir string) error {
 	from, to := set.Inputs, copiesIn(dir, set.Config)
+	for _, name := range slices.Sorted(maps.Keys(to.Fields)) {
+		if err := files.Write(to.Fields[name], func(w io.Writer) error { return fields.Copy(w, set, name) }); err != nil {
+			return err
+		}
+	}
 	return cmp.Or(copyFile(from.Boundary, to.Boundary), copyTerrain(set, to.Grid), copyFile(from.Regions, to.Regions))
 }
 
@@ -157,6 +164,12 @@ func Portable(c config.Config) config.Config {
 	}
 	for i := range c.Models {
 		paths = append(paths, &c.Models[i].Plugin, &c.Models[i].Covariance.Plugin)
+	}
+	c.Data.Fields = maps.Clone(c.Data.Fields)
+	for name, source := range c.Data.Fields {
+		if filepath.IsAbs(source) {
+			c.Data.Fields[name] = filepath.Base(source)
+		}
 	}
 	for _, p := range paths {
 		if filepath.IsAbs(*p) {

@@ -4,6 +4,7 @@ package store
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"math"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
@@ -39,6 +41,8 @@ type storedPanel struct {
 	CRC32  uint32 `json:"crc32"`
 	// Sides has a signed byte for each value, if some are limits.
 	Sides []byte `json:"sides,omitempty"`
+	// Dated holds the covariates that change by date, each laid out as Values is.
+	Dated map[string][]byte `json:"dated,omitempty"`
 	// TerrainHeights is the dataset's.
 	TerrainHeights bool `json:"terrain_heights,omitempty"`
 }
@@ -72,8 +76,9 @@ func storePanel(d *dataset.Dataset) storedPanel {
 		_, held := slices.BinarySearch(d.Holdout, j)
 		s.Stations = append(s.Stations, storedStation{site.ID, site.Point, site.Covariates, held})
 	}
-	for _, v := range p.Values.Data {
-		s.Values = binary.LittleEndian.AppendUint64(s.Values, math.Float64bits(v))
+	s.Values, s.Dated = encode(p.Values), map[string][]byte{}
+	for _, name := range d.Summary.Dated {
+		s.Dated[name] = encode(dated.Matrix(name, p.Stations, s.Times))
 	}
 	for _, side := range p.Sides.Data {
 		s.Sides = append(s.Sides, byte(int8(side)))
@@ -87,7 +92,7 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 		s.Sides != nil && 8*len(s.Sides) != len(s.Values) {
 		return nil, errors.New("the readings are not those that were stored")
 	}
-	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: framework.NewMatrix(len(s.Times), len(s.Stations))}
+	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: s.decode(s.Values)}
 	d := &dataset.Dataset{Panel: p, TerrainHeights: s.TerrainHeights}
 	for j, station := range s.Stations {
 		p.Stations = append(p.Stations, framework.NewSite(s.Frame, station.ID, station.Point, station.Covariates))
@@ -95,8 +100,14 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 			d.Holdout = append(d.Holdout, j)
 		}
 	}
-	for i := range p.Values.Data {
-		p.Values.Data[i] = math.Float64frombits(binary.LittleEndian.Uint64(s.Values[8*i:]))
+	for name, bytes := range s.Dated {
+		if len(bytes) != len(s.Values) {
+			return nil, fmt.Errorf("the values of %s are not those that were stored", name)
+		}
+		values := s.decode(bytes)
+		for j := range p.Stations {
+			dated.Set(&p.Stations[j], name, dated.Column(s.Times, values, j))
+		}
 	}
 	if s.Sides != nil {
 		p.Sides = framework.NewMatrix(p.Values.Rows, p.Values.Cols)
@@ -105,6 +116,22 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 		p.Sides.Data[i] = float64(int8(side))
 	}
 	return d, nil
+}
+
+func encode(m framework.Matrix) []byte {
+	bytes := make([]byte, 0, 8*len(m.Data))
+	for _, v := range m.Data {
+		bytes = binary.LittleEndian.AppendUint64(bytes, math.Float64bits(v))
+	}
+	return bytes
+}
+
+func (s storedPanel) decode(bytes []byte) framework.Matrix {
+	m := framework.NewMatrix(len(s.Times), len(s.Stations))
+	for i := range m.Data {
+		m.Data[i] = math.Float64frombits(binary.LittleEndian.Uint64(bytes[8*i:]))
+	}
+	return m
 }
 
 // namesOf names a program's own parts.

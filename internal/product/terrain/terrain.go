@@ -24,13 +24,13 @@ const elevation = "elevation"
 // An error of the terrain comes with the data.
 func ReadData(cfg config.Config) (*dataset.Dataset, error) {
 	data, err := dataset.Read(cfg)
-	if err != nil || cfg.Map.Grid == "" || slices.Contains(data.Summary.Covariates, elevation) {
+	if err != nil || cfg.Map.Grid == "" || cfg.Data.Fields[elevation] != "" || slices.Contains(data.Summary.Covariates, elevation) {
 		return data, err
 	}
 	if cfg.Preset == "paper" && !data.AsksFor(elevation) {
 		return data, nil // the baseline would use them, and the preset keeps its numbers
 	}
-	in := fit.Inputs{Boundary: cfg.Path(cfg.Map.Boundary), Grid: cfg.Path(cfg.Map.Grid)}
+	in := fit.InputsOf(cfg)
 	terrain, err := read(in, cfg.Map, data.Panel)
 	if err != nil || !terrain.Has(elevation) {
 		return data, err
@@ -44,7 +44,7 @@ func ReadData(cfg config.Config) (*dataset.Dataset, error) {
 	}
 	summary.Warnings = append(summary.Warnings, text)
 	if data.TerrainHeights = len(off) < len(data.Panel.Stations); data.TerrainHeights {
-		summary.Covariates = slices.Sorted(slices.Values(append(summary.Covariates, elevation)))
+		data.ListCovariates()
 	}
 	return data, nil
 }
