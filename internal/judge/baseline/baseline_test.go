@@ -118,3 +118,32 @@ func TestInverseDistance(t *testing.T) {
 		}
 	}
 }
+
+func TestADriftIsTakenOutAndPutBack(t *testing.T) {
+	all, rng := simulated(31, 150, func(row int) float64 { return 0.7 * float64(row%5) / 4 }), rand.New(rand.NewPCG(1, 2))
+	for row := range all.Values.Rows {
+		all.Calendar.Times = append(all.Calendar.Times, row)
+	}
+	plain, err := Kriging(t.Context(), all.Select(evenly(30, 30)), all.Stations[30:])
+	if err != nil {
+		t.Fatal(err)
+	}
+	// The second covariate is the same at all stations, so each row's mean takes it up.
+	for j := range all.Stations {
+		model, index := make([]float64, all.Values.Rows), make([]float64, all.Values.Rows)
+		for row := range model {
+			model[row], index[row] = 10*rng.NormFloat64(), float64(row%7)
+			all.Values.Row(row)[j] += 1.5 * model[row]
+		}
+		all.Stations[j].Dated = map[string]framework.Timeline{"model": {Times: all.Calendar.Times, Values: model}, "index": {Times: all.Calendar.Times, Values: index}}
+	}
+	got, err := Kriging(t.Context(), all.Select(evenly(30, 30)), all.Stations[30:], "model", "index")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for row, p := range got[0] {
+		if want := plain[0][row].Estimate + 1.5*all.Stations[30].Dated["model"].At(row); !(math.Abs(p.Estimate-want) < 0.2 && math.Abs(p.SD/plain[0][row].SD-1) < 0.02) {
+			t.Errorf("row %d: %g ± %g, want %g ± %g", row, p.Estimate, p.SD, want, plain[0][row].SD)
+		}
+	}
+}

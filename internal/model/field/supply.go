@@ -13,8 +13,10 @@ import (
 
 // A Supply gives sites the covariates that change by date or come from grids. Several goroutines may use it at once.
 type Supply struct {
-	names    []string
-	fields   fit.Fields
+	names  []string
+	fields fit.Fields
+	// fitted are the stations as the fit knew them, before any readings were added.
+	fitted   []framework.Site
 	stations *framework.Panel
 	columns  map[string]int
 }
@@ -25,7 +27,7 @@ func NewSupply(s *fit.Set, models ...*fit.Model) *Supply {
 	for _, m := range models {
 		names = append(names, m.Supplied...)
 	}
-	supply := &Supply{names: slices.Compact(slices.Sorted(slices.Values(names))), fields: s.Fields, stations: s.Data.Panel, columns: map[string]int{}}
+	supply := &Supply{names: slices.Compact(slices.Sorted(slices.Values(names))), fields: s.Fields, fitted: s.Record.Stations, stations: s.Data.Panel, columns: map[string]int{}}
 	for j, station := range s.Data.Panel.Stations {
 		supply.columns[station.ID] = j
 	}

@@ -27,7 +27,7 @@ func (s *Supply) newAudits() []audit {
 	audits := make([]audit, len(s.names))
 	for k, name := range s.names {
 		a := audit{Lack: dated.Lack{Name: name}, low: math.Inf(1), high: math.Inf(-1)}
-		for _, station := range s.stations.Stations {
+		for _, station := range s.fitted {
 			for _, v := range valuesOf(station, name) {
 				if !math.IsNaN(v) {
 					a.low, a.high = min(a.low, v), max(a.high, v)
