@@ -35,11 +35,17 @@ func codeBlocks(t *testing.T, page, language string) (blocks []string) {
 	return blocks
 }
 
-// The binary is built, and runs the tutorial's commands far from the checkout.
-func TestTheTutorial(t *testing.T) {
-	bin, dir := t.TempDir(), t.TempDir()
+// onPath builds the binary, and lets a shell find it.
+func onPath(t *testing.T) {
+	bin := t.TempDir()
 	runIn(t, ".", needs.Program(t, "go"), "build", "-o", bin, ".")
 	t.Setenv("PATH", bin+string(os.PathListSeparator)+os.Getenv("PATH"))
+}
+
+// The tutorial's commands run far from the checkout.
+func TestTheTutorial(t *testing.T) {
+	onPath(t)
+	dir := t.TempDir()
 	out := runIn(t, dir, needs.Program(t, "bash"), "-euc", strings.Join(codeBlocks(t, "tutorial.md", "sh"), "\n"))
 	wantPhrases(t, out, "kriging", "station,date,estimate")
 	if tiffs, _ := filepath.Glob(filepath.Join(dir, "colorado", "frost", "*.tif")); len(tiffs) == 0 {

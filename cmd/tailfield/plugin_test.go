@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -34,9 +33,7 @@ func writeProgram(t testing.TB, dir, name, text string) string {
 // pythonExample returns the folder of the Python example.
 func pythonExample(t *testing.T) string {
 	t.Helper()
-	if exec.Command("/usr/bin/python3", "-c", "import grpc, google.protobuf, numpy, scipy").Run() != nil {
-		needs.Missing(t, "/usr/bin/python3 with grpcio, protobuf, numpy and scipy")
-	}
+	needs.Python(t, "grpc", "google.protobuf", "numpy", "scipy")
 	dir, err := filepath.Abs("../../examples/plugins/python")
 	if err != nil {
 		t.Fatal(err)

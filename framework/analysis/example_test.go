@@ -69,3 +69,36 @@ func ExampleOpen() {
 	fmt.Println(tails[0].Model, "has the upper tail coefficient", *tails[0].Upper.Lambda)
 	// Output: gaussian has the upper tail coefficient 0
 }
+
+// A fit of the years up to 1995 is applied to the later readings, and gives each station's yearly means with its gaps filled.
+func ExampleAnalysis_Aggregate() {
+	ctx := context.Background()
+	cfg, err := config.Load("../../examples/colorado/config.yaml", []string{"models=[gaussian]", "data.to=1995"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	a, err := analysis.Fit(ctx, cfg, analysis.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer a.Close()
+	warnings, err := a.AddReadings(ctx, analysis.Readings{Files: []string{"../../examples/colorado/observations.csv"}})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, warning := range warnings {
+		log.Print(warning)
+	}
+	var years, uncertain int
+	err = a.Aggregate(ctx, analysis.AggregateQuery{By: "year"}, func(mean analysis.Aggregate) error {
+		if years++; mean.SD > 0 {
+			uncertain++
+		}
+		return nil
+	})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%d yearly means, of which %d rest on a filled gap\n", years, uncertain)
+	// Output: 975 yearly means, of which 21 rest on a filled gap
+}

@@ -37,18 +37,10 @@ func NetCDF(t testing.TB, kind, cdl string) string {
 // Xarray opens NetCDF files as the list ds, and decodes the JSON of a Python expression.
 func Xarray(t testing.TB, into any, expression string, paths ...string) {
 	t.Helper()
-	const python, absent = "/usr/bin/python3", "absent\n" // Debian's packages are for this one
-	script := `import importlib.util, json, sys
-if not all(importlib.util.find_spec(name) for name in ("xarray", "netCDF4")):
-    print("absent")
-    sys.exit()
-import xarray
+	script := `import json, sys, xarray
 ds = [xarray.open_dataset(path) for path in sys.argv[1:]]
 print(json.dumps(` + expression + `))`
-	out := Run(t, script, python, append([]string{"-"}, paths...)...)
-	if out == absent {
-		needs.Missing(t, "python3-xarray and python3-netcdf4")
-	}
+	out := Run(t, script, needs.Python(t, "xarray", "netCDF4"), append([]string{"-"}, paths...)...)
 	if err := json.Unmarshal([]byte(out), into); err != nil {
 		t.Fatalf("%v in %s", err, out)
 	}

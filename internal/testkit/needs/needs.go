@@ -4,6 +4,7 @@ package needs
 import (
 	"os"
 	"os/exec"
+	"strings"
 	"testing"
 )
 
@@ -24,4 +25,14 @@ func Missing(t testing.TB, what string) {
 		t.Fatalf("%s is missing, and CI must install it", what)
 	}
 	t.Skipf("needs %s", what)
+}
+
+// Python returns the path of Debian's, if it has some modules, or ends the test as Missing does.
+func Python(t testing.TB, modules ...string) string {
+	t.Helper()
+	const python, find = "/usr/bin/python3", "import importlib.util, sys; sys.exit(not all(map(importlib.util.find_spec, sys.argv[1:])))"
+	if exec.Command(python, append([]string{"-c", find}, modules...)...).Run() != nil {
+		Missing(t, python+" with "+strings.Join(modules, ", "))
+	}
+	return python
 }
