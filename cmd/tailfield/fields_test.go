@@ -83,6 +83,10 @@ func TestAFieldServesEveryCommandOnceItsFileIsGone(t *testing.T) {
 	var mapped float64
 	gridfiles.Xarray(t, &mapped, fmt.Sprintf("float(ds[0].estimate.sel(lon=%v, lat=%v, method='nearest')[0])", p[0], p[1]), filepath.Join(cube, "maps.nc"))
 	within(t, "the map of the mean, less aggregate's", mapped-mean, -1e-3, 1e-3)
+	succeed(t, "map", out, "--grid", cells, "--by", "month", "--date", m.Date(19)+".."+m.Date(58), "--formats", "netcdf", "--out", cube)
+	var bounds string
+	gridfiles.Xarray(t, &bounds, "' '.join(str(day)[:10] for day in ds[0].time_bnds.values.flat)", filepath.Join(cube, "maps.nc"))
+	wantPhrases(t, bounds, "2001-01-20 2001-02-01 2001-02-01 2001-03-01")
 }
 
 func TestAColumnIsTheFieldInAnyOrderButCannotMap(t *testing.T) {
@@ -103,7 +107,10 @@ func TestAColumnIsTheFieldInAnyOrderButCannotMap(t *testing.T) {
 	refuse(t, []string{"map", out}, "pm", "--fields pm=FILE")
 	refuse(t, []string{"fill", out}, "pm has no value at 25 stations", m.Date(0))
 	refuse(t, []string{"predict", out, "--at", at}, "pm has no value at 10 sites (s25,", "date column")
-	refuse(t, []string{"simulate", out, "--unconditional"}, "pm has no value")
+	refuse(t, []string{"simulate", out, "--unconditional"}, "pm has no value", "--keep-gaps")
+	within(t, "the RMSE at hidden readings over the noise", parseCSV(t, succeed(t, "fill", out, "--hide", "0.1"))[0].number(t, "rmse")/networks.MergedNoise, 0.8, 1.4)
+	twice := strings.Replace(readFile(t, dated), m.Date(1), m.Date(0), 1)
+	refuse(t, []string{"predict", out, "--at", writeFile(t, dir, "twice.csv", twice)}, "twice.csv, line 2", "one value for each date")
 	wantSameTable(t, succeed(t, "predict", out, "--at", at, "--fields", "pm="+filepath.Join(filepath.Dir(gridded), "model.nc")), want, 1e-6)
 
 	// A constant stands for one date alone.
@@ -140,9 +147,26 @@ func TestLaterDatesNeedALaterField(t *testing.T) {
 	succeed(t, "merge", sharded)
 	wantSameFolder(t, sharded, whole)
 
-	tenfold := m.WriteGrid(t, filepath.Join(t.TempDir(), "tenfold.nc"), mergedDays, mergedDays+mergedLater, func(_ orb.Point, _ int, v float64) float64 { return 10 * v })
-	_, said, _ := call(t, append(ask, "--fields", "pm="+tenfold)...)
-	wantPhrases(t, said, "values of pm lie far outside", "below what the fit expects")
+	changed := func(from, to int, factor, offset float64) string {
+		return "pm=" + m.WriteGrid(t, filepath.Join(t.TempDir(), "changed.nc"), from, to, func(_ orb.Point, _ int, v float64) float64 { return factor*v + offset })
+	}
+	for field, phrases := range map[string][]string{
+		changed(mergedDays, mergedDays+mergedLater, 10, 0): {"values of pm lie far outside", "check the unit of what was added"},
+		changed(0, 5, 1, 2):                      {"replaces 125 fitted values of pm", "by 2 "},
+		changed(mergedDays, mergedDays+1, 0, 20): {"pm is the same at all stations on " + m.Date(mergedDays)},
+	} {
+		_, said, _ := call(t, slices.Concat(ask, fields, []string{"--fields", field})...)
+		wantPhrases(t, said, phrases...)
+	}
+
+	// A pattern in the config gives the same fit as one file.
+	home := filepath.Dir(config)
+	m.WriteGrid(t, filepath.Join(home, "part1.nc"), 0, 30, nil)
+	m.WriteGrid(t, filepath.Join(home, "part2.nc"), 30, mergedDays, nil)
+	succeed(t, "fit", config, "--set", "data.fields.pm=part*.nc", "--out", whole+"2")
+	if succeed(t, "predict", whole+"2", "--at", at) != succeed(t, "predict", out, "--at", at) {
+		t.Error("two files give other predictions than one")
+	}
 }
 
 func TestWhatAFieldLacksIsNamed(t *testing.T) {
@@ -159,6 +183,12 @@ func TestWhatAFieldLacksIsNamed(t *testing.T) {
 	writeFile(t, dir, "readings.csv", strings.Replace(m.Rows(mergedRecord), ",pm,", ",other,", 1))
 	lacking(func(p orb.Point, day int) bool { return p == m.Places[1] && day == 5 })
 	refuse(t, []string{"check", config}, "pm has no value at 1 station (s1) on 1 date ("+m.Date(5)+")", "data.exclude")
+
+	m.WriteGrid(t, filepath.Join(dir, "model.nc"), 0, mergedDays, func(p orb.Point, day int, v float64) float64 {
+		return map[bool]float64{true: 500, false: v}[p == m.Places[1] && day == 5]
+	})
+	_, warned, _ := call(t, "check", config)
+	wantPhrases(t, warned, "pm has 1 value far outside", "500 at station s1 on "+m.Date(5))
 
 	lacking(func(p orb.Point, day int) bool { return p == hole && day == 5 })
 	out := fitInto(t, "fit", config)

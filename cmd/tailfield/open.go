@@ -40,7 +40,7 @@ func withAnalysis(body func(cmd *cobra.Command, a *analysis.Analysis) error) fun
 // withReadings is withAnalysis for a command that can be given more readings. It adds the flags for those.
 func withReadings(cmd *cobra.Command, body func(cmd *cobra.Command, a *analysis.Analysis) error) func(*cobra.Command, []string) error {
 	var r analysis.Readings
-	cmd.Flags().StringSliceVar(&r.Files, "readings", nil, "files or patterns of readings to add to the fit's own, without fitting again")
+	cmd.Flags().StringSliceVar(&r.Files, "readings", nil, "files or patterns of readings to add to the fit's own or to correct them, without fitting again")
 	cmd.Flags().StringVar(&r.Stations, "stations", "", "a table of the stations that are new in those readings")
 	fields := cmd.Flags().StringArray("fields", nil, "a later or wider grid of a covariate, as NAME=FILE; may be repeated")
 	return withAnalysis(func(cmd *cobra.Command, a *analysis.Analysis) error {

@@ -33,7 +33,7 @@ func (l local) Fit(training *framework.Panel) (_ framework.FittedMargin, err err
 		return nil, err
 	}
 	values, sides := mapValues(training.Values, s.Forward), s.transform.bounds().Sides(training)
-	l.imputed, l.bend = sides.Rows > 0, bends[s.transform.Name]
+	l.imputed, l.bend = sides.Rows > 0, bends[s.Name]
 	var m *fittedLocal
 	fit := func(p *framework.Panel) (*fittedLocal, error) { return l.fitTransformed(p, s.Clock) }
 	if sides.Rows > 0 {

@@ -2,15 +2,14 @@ package raster
 
 import (
 	"maps"
-	"os"
 	"slices"
-	"strings"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/cf"
+	"github.com/tailfield/tailfield/internal/input/dated"
 )
 
 // A Field is a covariate that a grid gives, in the frame and the step of a record.
@@ -24,19 +23,10 @@ type Field struct {
 	steps map[int][]int
 }
 
-// SplitSource parts FILE:variable. A file that has the whole text as its name comes first.
-func SplitSource(source string) (path, variable string) {
-	colon := strings.LastIndexByte(source, ':')
-	if _, err := os.Stat(source); err == nil || colon < 2 || strings.ContainsAny(source[colon:], `/\`) {
-		return source, ""
-	}
-	return source[:colon], source[colon+1:]
-}
-
 // OpenField opens FILE or FILE:variable as the covariate of a name. Without a variable it
 // takes the one of that name, or else the only one on a grid. Close it when done.
 func OpenField(name, source string, frame geo.Frame, step framework.Step) (*Field, error) {
-	path, variable := SplitSource(source)
+	path, variable := dated.SplitSource(source)
 	file, err := Open(path)
 	if err != nil {
 		return nil, err

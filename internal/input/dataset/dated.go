@@ -127,6 +127,11 @@ func (r *reader) timelines(name string, step framework.Step) (map[string]framewo
 		return nil, fault.Input("%s: the step of %s on dates such as %q is the %s, but that of the readings is the %s; write the dates as theirs are",
 			r.readings.dates.places[0], name, r.readings.dates.texts[0], g.calendar.Step, step)
 	}
+	if cells := sortedKeys(g.ranges); r.refusesRepeats && cells != nil {
+		id := cells[0] % len(ids)
+		return nil, fault.Input("%s: the site that begins here has %s from %g to %g on %s; give it one value for each date",
+			r.readings.idPlaces[id], name, g.ranges[cells[0]][0], g.ranges[cells[0]][1], g.calendar.Label(cells[0]/len(ids)))
+	}
 	for cell, count := range g.counts {
 		if count == 0 {
 			g.means.Data[cell] = math.NaN()

@@ -270,7 +270,7 @@ func (c dateColumn) choose(readings map[string][]moment, spellings []spelled) (s
 	for _, other := range orders[1:] {
 		for i, m := range readings[orders[0]] {
 			if rival := readings[other][i]; rival != m {
-				return "", fault.Input("%s: %q may be %s or %s, and no other date settles it; set data.date_order to %s or %s",
+				return "", fault.Input("%s: %q may be %s or %s, and no other date settles it; write dates like 2001-01-31, or set data.date_order to %s or %s",
 					c.places[i], c.texts[i], m.step.Format(m.time), rival.step.Format(rival.time), orders[0], other)
 			}
 		}

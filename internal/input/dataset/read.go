@@ -14,6 +14,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/codes"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/table"
 )
 
@@ -38,10 +39,11 @@ type reader struct {
 	shifts   map[string]int
 	form     Form
 
-	list         *table.Table // of the stations, if the config names one
-	fileClues    [][]string   // by file, what may name its station
-	namedByPlace bool
-	lacksDays    bool // the dates are made of a year and a month
+	list           *table.Table // of the stations, if the config names one
+	fileClues      [][]string   // by file, what may name its station
+	namedByPlace   bool
+	refusesRepeats bool // of a covariate, where no reading would draw a warning
+	lacksDays      bool // the dates are made of a year and a month
 
 	labels       map[string]*label // by the folded name of the column
 	valueColumns []valueColumn
@@ -167,7 +169,8 @@ func expand(cfg config.Config) ([]string, error) {
 
 func isField(cfg config.Config, path string) bool {
 	for _, source := range cfg.Data.Fields {
-		if strings.HasPrefix(cfg.Path(source)+":", path+":") {
+		pattern, _ := dated.SplitSource(cfg.Path(source))
+		if matches, _ := filepath.Match(pattern, path); matches || pattern == path {
 			return true
 		}
 	}

@@ -39,7 +39,7 @@ func (d *Dataset) ReadSites(path string, cfg config.Config) ([]framework.Site, e
 	r := newReader(config.Config{Data: config.Data{
 		Missing: data.Missing, Average: data.Average, TimeZone: data.TimeZone, DateOrder: cmp.Or(data.DateOrder, d.Form.DateOrder),
 	}}, &Dataset{})
-	r.earlier, r.files = d, []string{path}
+	r.earlier, r.files, r.refusesRepeats = d, []string{path}, true
 	return r.gatherSites(l, rows)
 }
 

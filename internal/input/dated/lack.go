@@ -66,7 +66,11 @@ func (l *Lack) Words(step framework.Step, noun string) string {
 		}
 		return fmt.Sprintf("%s (%s)", words.Count(count, noun), words.List(first, named+1))
 	}
-	return fmt.Sprintf("%s has no value at %s on %s", l.Name, some(l.first, l.sites, noun), some(dates, len(times), "date"))
+	text := fmt.Sprintf("%s has no value at %s on %s", l.Name, some(l.first, l.sites, noun), some(dates, len(times), "date"))
+	if l.Count < l.sites*len(times) {
+		text += ", " + words.Count(l.Count, "time") + " in all"
+	}
+	return text
 }
 
 // InPanel returns the first lack of some covariates at the places of a panel that are wanted, or nil if there is none.

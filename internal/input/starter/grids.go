@@ -74,7 +74,7 @@ func (d *Draft) addFields(file string, grids []*cf.Grid) error {
 			field.Source += ":" + g.Name
 		}
 		if i := slices.IndexFunc(d.Fields, func(f Field) bool { return f.Name == field.Name }); i >= 0 {
-			return fault.Input("%s and %s both hold a field %q, and a config takes one file for it; leave one out, or join them with: cdo mergetime FILES out.nc",
+			return fault.Input("%s and %s both hold a field %q, and init takes one file for it; leave one out, and then name them all by a pattern in data.fields",
 				d.Path(d.Fields[i].Source), file, g.Name)
 		}
 		d.Fields = append(d.Fields, field)

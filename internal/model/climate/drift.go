@@ -11,7 +11,10 @@ import (
 )
 
 // The bends of a dated covariate c: √c, and log(c + a tenth of its mean where it is positive).
-const Root, Log = "sqrt", "log"
+const (
+	Root = "sqrt"
+	Log  = "log"
+)
 
 // A drift is the mean's slope along a covariate that changes by date. All stations share it.
 type drift struct {

@@ -8,9 +8,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
-	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
-	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -41,14 +39,6 @@ func IsGap(p *framework.Panel, row, station int) bool {
 func NewGaps(ctx context.Context, s *fit.Set, m *fit.Model, record *framework.Panel, rows []int) (*Gaps, error) {
 	if err := RefuseLags(m.Prediction.Margin, "fill gaps"); err != nil {
 		return nil, err
-	}
-	gap := func(row, station int) bool {
-		_, wanted := slices.BinarySearch(rows, row)
-		return wanted && IsGap(record, row, station)
-	}
-	if lack := dated.InPanel(record, s.Dated(), gap); lack != nil {
-		return nil, fault.Input("the model cannot fill gaps where %s; give it on rows whose reading is blank, or as a grid, with data.fields or --fields %s=FILE",
-			lack.Words(record.Calendar.Step, "station"), lack.Name)
 	}
 	margin, err := s.ForNetwork(m.Prediction)
 	if err != nil {

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/dated"
+	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
 // Cell is the noun for sites that have no names of their own.
@@ -39,8 +40,7 @@ func (s *Supply) newAudits() []audit {
 	return audits
 }
 
-// add reports whether the site has no value at all.
-func (a *audit) add(site framework.Site, times []int, noun string) (empty bool) {
+func (a *audit) add(site framework.Site, times []int, noun string) {
 	for _, v := range valuesOf(site, a.Name) {
 		if a.values++; v < 2*a.low-a.high || v > 2*a.high-a.low {
 			a.strays++
@@ -49,11 +49,11 @@ func (a *audit) add(site framework.Site, times []int, noun string) (empty bool) 
 	if noun == Cell {
 		site.ID = ""
 	}
-	return a.Add(site, times)
+	a.Add(site, times)
 }
 
 func (s *Supply) lackError(a audit, noun string) error {
-	advice := "give the sites a table with a date column and a column of that name, or give a grid with --fields " + a.Name + "=FILE"
+	advice := "give sites in a table with a date column and a column of that name, or a grid with --fields " + a.Name + "=FILE"
 	if s.fields.Has(a.Name) {
 		advice = "ask for places and dates that its grid covers, or give one that covers these with --fields " + a.Name + "=FILE"
 	}
@@ -124,19 +124,41 @@ func (s *Supply) Whole(sites []framework.Site, times []int, noun string) (whole 
 	return whole, strayDoubts(audits), nil
 }
 
-// Reached lists the sites at which every covariate has a value at one of some times, at least. A grid may have none at sea.
-func (s *Supply) Reached(sites []framework.Site, times []int) (reached []int, err error) {
+// Reached lists the sites at which the covariates ever have a value, and names those that do not reach the others. A grid may have none at sea.
+func (s *Supply) Reached(sites []framework.Site) (reached []int, lacking []string, err error) {
+	const tried = 32
+	var times []int
+	for k, all := 0, s.stations.Calendar.Times; k < tried; k++ {
+		times = append(times, all[k*(len(all)-1)/(tried-1)])
+	}
 	times = increasing(times)
 	if sites, err = s.on(sites, times); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	for i, site := range sites {
-		if !slices.ContainsFunc(s.names, func(name string) bool { return new(dated.Lack{Name: name}).Add(site, times) }) {
+		k := slices.IndexFunc(s.names, func(name string) bool { return new(dated.Lack{Name: name}).Add(site, times) })
+		if k < 0 {
 			reached = append(reached, i)
+		} else if !slices.Contains(lacking, s.names[k]) {
+			lacking = append(lacking, s.names[k])
 		}
 	}
-	return reached, nil
+	return reached, lacking, nil
 }
 
 // Names lists the covariates.
 func (s *Supply) Names() []string { return s.names }
+
+// CheckGaps refuses to fill the gaps on some rows, which increase, if a covariate has no value in one of them.
+func CheckGaps(s *fit.Set, rows []int) error {
+	record := s.Data.Panel
+	lack := dated.InPanel(record, s.Dated(), func(row, station int) bool {
+		_, wanted := slices.BinarySearch(rows, row)
+		return wanted && IsGap(record, row, station)
+	})
+	if lack == nil {
+		return nil
+	}
+	return fault.Input("the model cannot fill gaps where %s; give it on rows whose reading is blank, or as a grid, with data.fields or --fields %s=FILE",
+		lack.Words(record.Calendar.Step, "station"), lack.Name)
+}

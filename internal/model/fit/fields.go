@@ -30,7 +30,8 @@ func (s *Set) Dated() []string { return dated.Among(s.Result.Margin.Covariates, 
 // CheckDated refuses readings that lack the value of a covariate. The advice ends the error.
 func CheckDated(p *framework.Panel, names []string, advice string) error {
 	if lack := dated.BesideReadings(p, names); lack != nil {
-		return fault.Input("%s, where there are readings; %s", lack.Words(p.Calendar.Step, "station"), advice)
+		return fault.Input("%s, where there are readings; %s. A word, a code such as -99 or 999.9, and a %s that a grid covers only in part count as no value",
+			lack.Words(p.Calendar.Step, "station"), advice, p.Calendar.Step)
 	}
 	return nil
 }

@@ -17,6 +17,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
@@ -51,14 +52,15 @@ type Set struct {
 // Inputs are the files beside the readings. One that the config does not name is empty.
 type Inputs struct {
 	Boundary, Grid, Regions string
-	Fields                  map[string]string
+	// Fields lists each one's files. A later one wins.
+	Fields map[string][]string
 }
 
 // InputsOf returns a config's own.
 func InputsOf(c config.Config) Inputs {
-	in := Inputs{c.Path(c.Map.Boundary), c.Path(c.Map.Grid), c.Path(c.Risk.Regions), map[string]string{}}
+	in := Inputs{c.Path(c.Map.Boundary), c.Path(c.Map.Grid), c.Path(c.Risk.Regions), map[string][]string{}}
 	for name, source := range c.Data.Fields {
-		in.Fields[name] = c.Path(source)
+		in.Fields[name] = dated.Expand(c.Path(source))
 	}
 	return in
 }

@@ -52,6 +52,9 @@ func (j *job) ofSites(ctx context.Context) (plan, error) {
 // ofStations has a task for each. Their readings count as they are, and their gaps as fill has them.
 func (j *job) ofStations(ctx context.Context) (plan, error) {
 	record := j.set.Data.Panel
+	if err := field.CheckGaps(j.set, period.Rows(j.periods)); err != nil {
+		return plan{}, err
+	}
 	gaps, err := field.NewGaps(ctx, j.set, j.model, record, period.Rows(j.periods))
 	if err != nil {
 		return plan{}, err

@@ -1,15 +1,14 @@
 package fields
 
 import (
+	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
 	"slices"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
-	"github.com/tailfield/tailfield/internal/gis/raster"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/terrain"
 )
@@ -42,6 +41,9 @@ func Add(s *fit.Set, more dataset.More) (err error) {
 			return err
 		}
 	}
+	for _, name := range s.Dated() {
+		s.Data.Summary.Warnings = append(s.Data.Summary.Warnings, tableOf(name, p).unlike(tableOf(name, s.Record))...)
+	}
 	return fit.CheckDated(p, s.Dated(), "give it in a column of the readings, or as a grid with --fields NAME=FILE")
 }
 
@@ -55,6 +57,9 @@ func (g *grids) extend(name string, s *fit.Set) error {
 		if f.Dated() != changes {
 			kind := map[bool]string{true: "changes by date", false: "has no dates"}
 			return fault.Input("--fields: %s %s, but the fit's %s %s; give a grid of the same kind", g.sources[name][i], kind[f.Dated()], name, kind[changes])
+		}
+		if own := fields[len(fields)-1].Units; own != "" && f.Units != "" && f.Units != own {
+			s.Data.Summary.Warnings = append(s.Data.Summary.Warnings, fmt.Sprintf("%s has %s in %q, but the earlier grid has it in %q, and nothing is converted", g.sources[name][i], name, f.Units, own))
 		}
 	}
 	if changes {
@@ -74,14 +79,7 @@ func expand(s *fit.Set, added map[string][]string) (map[string][]string, error) 
 			return nil, fault.Input("--fields: the fit has no field %q; choose among %s", name, words.List(known, 30))
 		}
 		for _, source := range added[name] {
-			pattern, _ := raster.SplitSource(source)
-			paths, _ := filepath.Glob(pattern) // a malformed pattern matches nothing
-			if _, err := os.Stat(pattern); err == nil || paths == nil {
-				paths = []string{pattern}
-			}
-			for _, path := range paths {
-				expanded[name] = append(expanded[name], path+source[len(pattern):])
-			}
+			expanded[name] = append(expanded[name], dated.Expand(source)...)
 		}
 	}
 	return expanded, nil

@@ -15,14 +15,15 @@ import (
 // mostKeptWhole is the number of values up to which a result keeps all of a field.
 const mostKeptWhole = 1 << 21
 
-// Copy writes what a result keeps of a field. Of a large one that is the record's dates, in reach of the stations, the map and the regions.
-func Copy(w io.Writer, s *fit.Set, name string) error {
-	f, err := raster.OpenField(name, s.Inputs.Fields[name], s.Record.Frame, s.Record.Calendar.Step)
+// Copy writes what a result keeps of one of the files of a field. Of a large one that is the record's dates, in reach of the stations, the map and the regions.
+func Copy(w io.Writer, s *fit.Set, name string, file int) error {
+	sources := s.Inputs.Fields[name]
+	f, err := raster.OpenField(name, sources[file], s.Record.Frame, s.Record.Calendar.Step)
 	if err != nil {
 		return err
 	}
 	defer f.Close()
-	if f.X.Len()*f.Y.Len()*max(1, len(f.Times())) <= mostKeptWhole {
+	if f.X.Len()*f.Y.Len()*max(1, len(f.Times())) <= mostKeptWhole/len(sources) {
 		return f.WriteCropped(w, raster.Whole, f.Times())
 	}
 	box, err := reach(s)

@@ -26,14 +26,14 @@ type grids struct {
 	open  map[string][]*raster.Field
 }
 
-func newGrids(own map[string]string, added map[string][]string, record *framework.Panel) *grids {
+func newGrids(own, added map[string][]string, record *framework.Panel) *grids {
 	g := &grids{sources: map[string][]string{}, record: record, open: map[string][]*raster.Field{}, guard: func(err error) error { return err }}
-	for name, sources := range added {
-		g.sources[name] = slices.Clone(sources)
-		slices.Reverse(g.sources[name])
-	}
-	for name, source := range own {
-		g.sources[name] = append(g.sources[name], source)
+	for _, some := range []map[string][]string{added, own} {
+		for name, sources := range some {
+			for _, source := range slices.Backward(sources) {
+				g.sources[name] = append(g.sources[name], source)
+			}
+		}
 	}
 	return g
 }
@@ -50,16 +50,30 @@ func (g *grids) Has(name string) bool { return len(g.sources[name]) > 0 }
 func (g *grids) of(name string) ([]*raster.Field, error) {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
-	for _, source := range g.sources[name][len(g.open[name]):] {
-		f, err := raster.OpenField(name, source, g.record.Frame, g.record.Calendar.Step)
-		if err == nil {
-			g.open[name] = append(g.open[name], f)
-		}
-		if err := g.guard(err); err != nil {
-			return nil, fmt.Errorf("the field %s: %w", name, err)
-		}
+	if fields, ok := g.open[name]; ok {
+		return fields, nil
 	}
-	return g.open[name], nil
+	var fields []*raster.Field
+	var err error
+	for _, source := range g.sources[name] {
+		var f *raster.Field
+		if f, err = raster.OpenField(name, source, g.record.Frame, g.record.Calendar.Step); err != nil {
+			break
+		}
+		fields = append(fields, f)
+	}
+	if err := g.guard(err); err != nil {
+		closeAll(fields)
+		return nil, fmt.Errorf("the field %s: %w", name, err)
+	}
+	g.open[name] = fields
+	return fields, nil
+}
+
+func closeAll(fields []*raster.Field) {
+	for _, f := range fields {
+		f.Close()
+	}
 }
 
 func (g *grids) Sample(name string, sites []framework.Site, times []int) (framework.Matrix, error) {
@@ -98,9 +112,7 @@ func (g *grids) Close() {
 	g.mutex.Lock()
 	defer g.mutex.Unlock()
 	for _, fields := range g.open {
-		for _, f := range fields {
-			f.Close()
-		}
+		closeAll(fields)
 	}
 	clear(g.open)
 }

@@ -16,7 +16,7 @@ import (
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
-// Attach gives the stations of a dataset the values of a config's fields.
+// Attach gives the stations of a dataset the values of a config's fields, and warns of wild values in any dated covariate.
 func Attach(cfg config.Config, data *dataset.Dataset) error {
 	g := newGrids(fit.InputsOf(cfg).Fields, nil, data.Panel)
 	defer g.Close()
@@ -26,6 +26,11 @@ func Attach(cfg config.Config, data *dataset.Dataset) error {
 			return err
 		}
 		summary, file := &data.Summary, filepath.Base(cfg.Data.Fields[name])
+		for i, f := range fields {
+			if f.Dated() != fields[0].Dated() || f.Units != fields[0].Units {
+				return fault.Input("the field %s: %s and %s differ in their unit, or in having dates; narrow the pattern, or convert one", name, g.sources[name][0], g.sources[name][i])
+			}
+		}
 		if slices.Contains(summary.Dated, name) || fields[0].Dated() && slices.Contains(summary.Covariates, name) {
 			summary.Warnings = append(summary.Warnings, fmt.Sprintf("%s is both a column and a field; the column counts only where %s has no value", name, file))
 		}
@@ -39,6 +44,9 @@ func Attach(cfg config.Config, data *dataset.Dataset) error {
 		}
 	}
 	data.ListCovariates()
+	for _, name := range data.Summary.Dated {
+		data.Summary.Warnings = append(data.Summary.Warnings, tableOf(name, data.Panel).wild()...)
+	}
 	return nil
 }
 

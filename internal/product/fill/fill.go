@@ -41,6 +41,11 @@ func (q Query) open(ctx context.Context, s *fit.Set, record *framework.Panel) (j
 	if j.rows, err = q.rows(s); err != nil {
 		return nil, err
 	}
+	if record == s.Data.Panel { // a trial needs only the gaps that it made
+		if err := field.CheckGaps(s, j.rows); err != nil {
+			return nil, err
+		}
+	}
 	m, err := s.Model(ctx, q.Model)
 	if err != nil {
 		return nil, err

@@ -12,8 +12,8 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/batch/shard"
-	"github.com/tailfield/tailfield/internal/gis/raster"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/fields"
 	"github.com/tailfield/tailfield/internal/product/maps"
@@ -42,7 +42,7 @@ func (s MapSpec) withPaths(change func(path string) string) MapSpec {
 	}
 	for name, sources := range added {
 		for _, source := range sources {
-			path, _ := raster.SplitSource(source)
+			path, _ := dated.SplitSource(source)
 			s.Added.Fields[name] = append(s.Added.Fields[name], change(path)+source[len(path):])
 		}
 	}

@@ -2,31 +2,33 @@ package maps
 
 import (
 	"context"
-	"fmt"
 	"io"
+	"strings"
 
 	"github.com/tailfield/tailfield/internal/input/cf"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/product/period"
 )
 
 // timeAxis gives the times of the cube, and what a value is of its period if it has one.
 func (m *Map) timeAxis() (axis cf.TimeAxis, cellMethods string) {
 	axis.Step = m.Stations.Calendar.Step
-	for _, p := range m.periods {
-		axis.Times, axis.Last = append(axis.Times, p.First), append(axis.Last, p.Last)
+	times := m.Stations.Calendar.Times
+	for _, p := range m.periods { // the bounds of a partial one are those of its dates
+		axis.Times, axis.Last = append(axis.Times, times[p.Rows[0]]), append(axis.Last, times[p.Rows[len(p.Rows)-1]])
 	}
 	if m.periods != nil {
 		return axis, m.statistic.CellMethods()
 	}
 	for _, row := range m.Rows {
-		axis.Times = append(axis.Times, m.Stations.Calendar.Times[row])
+		axis.Times = append(axis.Times, times[row])
 	}
 	return axis, ""
 }
 
 func (m *Map) writeNetCDF(ctx context.Context, w io.Writer, raw io.ReaderAt, s survey) error {
 	cube, cellMethods := m.Grid.Cube(), ""
-	cube.Title = fmt.Sprintf("Predictions of the model %s", m.Model)
+	cube.Title = strings.Join(append([]string{"Predictions of the model " + m.Model}, period.Doubts(m.periods)...), "; ")
 	cube.Time, cellMethods = m.timeAxis()
 	cube.Layers = m.Layers.Variables(m.Units, cellMethods)
 	cube.Constants = []cf.Layer{

@@ -2,6 +2,7 @@ package predict
 
 import (
 	"context"
+	"fmt"
 	"io"
 
 	"github.com/tailfield/tailfield/framework"
@@ -38,6 +39,9 @@ func (s *Simulation) supply(set *fit.Set, m *fit.Model, times []int) (err error)
 	var doubts []string
 	s.Sites, doubts, err = supply.Whole(s.Sites, times, "site")
 	s.query().warn(doubts)
+	if fault.IsInput(err) && s.Date == "" {
+		return fmt.Errorf("%w; at the stations, --keep-gaps needs none in the gaps", err)
+	}
 	return err
 }
 

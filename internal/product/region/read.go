@@ -9,7 +9,10 @@ import (
 )
 
 // A joint draw costs the square of the number of sites, in time and in memory.
-const UsualCells, MostCells = 200, 5000
+const (
+	UsualCells = 200
+	MostCells  = 5000
+)
 
 // A Source says where regions come from.
 type Source struct {

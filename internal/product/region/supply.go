@@ -26,12 +26,12 @@ func (r *Region) supply(supply *field.Supply, times []int) (err error) {
 		if err := supply.NeedGrids("answer for a polygon"); err != nil {
 			return err
 		}
-		reached, err := supply.Reached(r.Sites, times)
+		reached, lacking, err := supply.Reached(r.Sites)
 		if err != nil {
 			return err
 		}
-		if len(reached) > 0 && len(reached) < len(r.Sites) {
-			r.keep(reached, supply.Names())
+		if lacking != nil && 2*len(reached) >= len(r.Sites) { // less would no longer be that region
+			r.keep(reached, lacking)
 		}
 	}
 	var doubts []string

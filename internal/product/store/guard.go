@@ -25,7 +25,7 @@ func (s *snapshot) Current() error {
 
 // AfterReading implements fit.Guard.
 func (s *snapshot) AfterReading(err error) error {
-	names := listOf(copyNames(s.result.Config))
+	names := listOf(copyNames(s.result.Config, s.state.FieldFiles))
 	if len(names) == 0 {
 		return err
 	}

@@ -37,8 +37,17 @@ var (
 	}
 )
 
+// fieldFiles counts the files of each field, which the config may name by a pattern.
+func fieldFiles(in fit.Inputs) map[string]int {
+	counts := map[string]int{}
+	for name, sources := range in.Fields {
+		counts[name] = len(sources)
+	}
+	return counts
+}
+
 // copyNames names a result's copies of the files that its config names.
-func copyNames(c config.Config) (names fit.Inputs) {
+func copyNames(c config.Config, fields map[string]int) (names fit.Inputs) {
 	copyOf := func(kind, original string) string {
 		if original == "" {
 			return ""
@@ -46,40 +55,52 @@ func copyNames(c config.Config) (names fit.Inputs) {
 		return path.Join(fitFolder, kind, filepath.Base(original))
 	}
 	names = fit.Inputs{Boundary: copyOf("boundary", c.Map.Boundary), Grid: copyOf("grid", c.Map.Grid), Regions: copyOf("regions", c.Risk.Regions)}
-	names.Fields = map[string]string{}
-	for k, name := range slices.Sorted(stdmaps.Keys(c.Data.Fields)) {
-		names.Fields[name] = copyOf("fields", fmt.Sprintf("%d-%s.nc", k+1, name)) // names may differ by case alone
+	names.Fields = map[string][]string{}
+	var number int
+	for _, name := range slices.Sorted(stdmaps.Keys(c.Data.Fields)) {
+		for range fields[name] {
+			number++
+			names.Fields[name] = append(names.Fields[name], copyOf("fields", fmt.Sprintf("%d-%s.nc", number, name)))
+		}
 	}
 	return names
 }
 
 // copiesIn returns the paths of those copies.
-func copiesIn(dir string, c config.Config) fit.Inputs {
-	copies := copyNames(c)
+func copiesIn(dir string, c config.Config, fields map[string]int) fit.Inputs {
+	copies := copyNames(c, fields)
 	for _, name := range []*string{&copies.Boundary, &copies.Grid, &copies.Regions} {
 		if *name != "" {
 			*name = files.Locate(dir, *name)
 		}
 	}
-	for name, file := range copies.Fields {
-		copies.Fields[name] = files.Locate(dir, file)
+	for _, names := range copies.Fields {
+		for i, name := range names {
+			names[i] = files.Locate(dir, name)
+		}
 	}
 	return copies
 }
 
+// copiesOf lists the names of all the copies that a config's result will have.
+func copiesOf(c config.Config) []string { return listOf(copyNames(c, fieldFiles(fit.InputsOf(c)))) }
+
 func listOf(in fit.Inputs) []string {
-	all := append([]string{in.Boundary, in.Grid, in.Regions}, slices.Sorted(stdmaps.Values(in.Fields))...)
+	all := []string{in.Boundary, in.Grid, in.Regions}
+	for _, name := range slices.Sorted(stdmaps.Keys(in.Fields)) {
+		all = append(all, in.Fields[name]...)
+	}
 	return slices.DeleteFunc(all, func(name string) bool { return name == "" })
 }
 
 // CheckFit says before the work whether a config's fits could be saved to a folder.
 func CheckFit(ctx context.Context, dir string, c config.Config) error {
-	return files.Check(ctx, dir, slices.Concat(fitFiles, listOf(copyNames(c))), earlier(dir))
+	return files.Check(ctx, dir, slices.Concat(fitFiles, copiesOf(c)), earlier(dir))
 }
 
 // CheckRun is CheckFit for fits that will be assessed and mapped.
 func CheckRun(ctx context.Context, dir string, c config.Config, m *maps.Map) error {
-	names := slices.Concat(fitFiles, listOf(copyNames(c)), assessedFiles, m.Files(MapsFolder))
+	names := slices.Concat(fitFiles, copiesOf(c), assessedFiles, m.Files(MapsFolder))
 	if c.Risk.Regions != "" && len(c.Risk.Events) > 0 {
 		names = append(names, riskFile)
 	}

@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io/fs"
 	"math"
 	"os"
@@ -49,7 +50,12 @@ func (s *snapshot) read() error {
 		return err
 	}
 	s.identity = []files.Claim{files.ClaimOf(resultFile, resultText), files.ClaimOf(stateFile, stateText)}
-	s.inputs = copiesIn(s.dir, s.result.Config)
+	for name, count := range s.state.FieldFiles {
+		if count > len(s.state.Files) {
+			return damaged(s.dir, stateFile, fmt.Errorf("it counts %d files of the field %s", count, name))
+		}
+	}
+	s.inputs = copiesIn(s.dir, s.result.Config, s.state.FieldFiles)
 	_, err = s.readFile(manifestFile, &s.manifest)
 	if errors.Is(err, fs.ErrNotExist) && s.result.Format == 1 && s.state.Format == 1 {
 		return s.checkFormat1()

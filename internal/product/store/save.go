@@ -65,10 +65,12 @@ func writeJSON(dir, name string, value any) error {
 }
 
 func copyInputs(set *fit.Set, dir string) error {
-	from, to := set.Inputs, copiesIn(dir, set.Config)
+	from, to := set.Inputs, copiesIn(dir, set.Config, fieldFiles(set.Inputs))
 	for _, name := range slices.Sorted(maps.Keys(to.Fields)) {
-		if err := files.Write(to.Fields[name], func(w io.Writer) error { return fields.Copy(w, set, name) }); err != nil {
-			return err
+		for i, path := range to.Fields[name] {
+			if err := files.Write(path, func(w io.Writer) error { return fields.Copy(w, set, name, i) }); err != nil {
+				return err
+			}
 		}
 	}
 	return cmp.Or(copyFile(from.Boundary, to.Boundary), copyTerrain(set, to.Grid), copyFile(from.Regions, to.Regions))
@@ -99,6 +101,7 @@ func copyFile(from, to string) error {
 
 func writeState(ctx context.Context, set *fit.Set, draft *files.Draft, dir string) (err error) {
 	s := state{Format: set.Result.Format, Panel: storePanel(set.Data), Form: set.Data.Form, Own: namesOf(set.Own), Models: make([]storedModel, len(set.Models))}
+	s.FieldFiles = fieldFiles(set.Inputs)
 	for i, m := range set.Models {
 		if m.Comparison == nil {
 			continue

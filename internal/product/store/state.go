@@ -25,6 +25,8 @@ type state struct {
 	Files []string     `json:"files"`
 	Panel storedPanel  `json:"panel"`
 	Form  dataset.Form `json:"form"`
+	// FieldFiles counts the copies that the folder has of each field.
+	FieldFiles map[string]int `json:"field_files,omitempty"`
 	// Own names the parts that a program gave in its Options.
 	Own    []string      `json:"own,omitempty"`
 	Models []storedModel `json:"models"`

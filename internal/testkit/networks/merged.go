@@ -27,7 +27,10 @@ type Merged struct {
 type wave struct{ east, north, phase float64 }
 
 // MergedSide is the number of cells along each side, and MergedNoise the sd of what no neighbour or field can tell.
-const MergedSide, MergedNoise = 16, 0.5
+const (
+	MergedSide  = 16
+	MergedNoise = 0.5
+)
 
 // NewMerged draws readings of 1.5 times the field, plus smooth weather that the field misses, plus noise.
 func NewMerged(places, days int, seed uint64) Merged {
