@@ -58,7 +58,8 @@ serve(Variant())
 
 func TestThePythonCopulaMatchesTheBuiltIn(t *testing.T) {
 	program := filepath.Join(pythonExample(t), "gaussian.py")
-	if report := succeed(t, "plugin", "check", program); strings.Contains(report, "skip") {
+	// It has every ability but that for censored readings, which has three checks.
+	if report := succeed(t, "plugin", "check", program); strings.Count(report, "skip") != 3 || !strings.Contains(report, "skip  censored rows") {
 		t.Errorf("an ability went untested:\n%s", report)
 	}
 	refuse(t, []string{"plugin", "check", program, "--option", "colour=red"}, "gaussian.py", "colour")

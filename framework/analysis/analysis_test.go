@@ -104,8 +104,8 @@ func TestPredictTakesTheDatesThatMapsDo(t *testing.T) {
 		t.Errorf("got %d predictions and %v, want 4", count, err)
 	}
 	var out strings.Builder
-	if err := a.WriteSimulation(t.Context(), &out, SimulationQuery{Date: "3..5", Draws: 1}); !fault.IsInput(err) {
-		t.Errorf("a range of dates was simulated: %v", err)
+	if err := a.WriteSimulation(t.Context(), &out, SimulationQuery{Date: "3..5", Draws: 1}); err != nil || strings.Count(out.String(), "\n") != 1+3*len(a.Panel().Stations) {
+		t.Errorf("a range of three dates gives %v and\n%s", err, out.String())
 	}
 }
 

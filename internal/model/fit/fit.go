@@ -56,7 +56,10 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 	f.exemptFixed()
 	f.warnOfFits()
 	f.warnOfIdleFields()
-	return f, cmp.Or(err, f.keepErrors(ctx))
+	if err != nil {
+		return f, err
+	}
+	return f, f.keepErrors(ctx)
 }
 
 // prepare fills in what the config leaves open, and fits the margin.
