@@ -116,6 +116,7 @@ func whichVersion(t *testing.T, dir string, v [2]version) int {
 }
 
 func TestARunThatIsKilledAtAnyStepLeavesAWholeResult(t *testing.T) {
+	t.Parallel()
 	v := twoVersions(t)
 	var kills [2]int
 	for step, killed := 1, true; killed; step++ {

@@ -41,6 +41,7 @@ func checkAndMap(t *testing.T, dir, file string) (*result.Result, string) {
 
 // Each plugin must also win on the data that come with it.
 func TestANewPluginInGoBuildsPassesAndIsMapped(t *testing.T) {
+	t.Parallel()
 	for kind, digestOfWinner := range map[string]func(*result.Result) string{
 		"copula":     func(r *result.Result) string { return r.Model(r.Selected).SHA256 },
 		"margin":     func(r *result.Result) string { return r.Margin.SHA256 },

@@ -48,6 +48,10 @@ func (p *Process) await(ctx context.Context, method string, s shape, exchange fu
 	if err == nil {
 		return nil
 	}
+	// The plugin is told the deadline, and may end the call just before the context notices.
+	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
+		<-ctx.Done()
+	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}
