@@ -7,6 +7,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
@@ -75,7 +76,8 @@ func (c Config) Validate() error {
 	return nil
 }
 
-var fieldName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,99}$`)
+// fieldName leaves the length to its caller: a counted repeat of these classes takes 8 ms to compile, at the start of every plugin too.
+var fieldName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]*$`)
 
 func (r *review) data(d Data) {
 	r.require(!slices.Contains(d.Observations, ""), "data.observations", "has an empty path; name the file of readings")
@@ -99,7 +101,7 @@ func (r *review) data(d Data) {
 		r.require(e.Station+e.From+e.To != "" || len(e.Dates) > 0, fmt.Sprintf("data.exclude.%d", i), "is empty; name a station, dates, or both")
 	}
 	for _, name := range slices.Sorted(maps.Keys(d.Fields)) {
-		r.require(fieldName.MatchString(name) && !slices.Contains([]string{"x", "y", "none", "season"}, name), "data.fields",
+		r.require(fieldName.MatchString(name) && utf8.RuneCountInString(name) <= 100 && !slices.Contains([]string{"x", "y", "none", "season"}, name), "data.fields",
 			"names a covariate %q; use letters, digits and _, and none of x, y, none and season", name)
 		r.require(d.Fields[name] != "", "data.fields."+name, "has an empty path; name a NetCDF or GeoTIFF file")
 	}
