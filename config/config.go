@@ -9,6 +9,7 @@ type Config struct {
 	Margin       Margin     `json:"margin,omitzero"`
 	Covariance   Covariance `json:"covariance,omitzero"`
 	Estimator    string     `json:"estimator,omitempty"`    // ifm or full
+	Likelihood   string     `json:"likelihood,omitempty"`   // exact, local or auto
 	Interpolator string     `json:"interpolator,omitempty"` // distribution or paper
 	// Tail fits the copula to the scores above this probability, or for one under a half to those below it.
 	Tail       float64    `json:"tail,omitempty"`

@@ -57,6 +57,7 @@ func (c Config) Validate() error {
 	r.oneOf("preset", c.Preset, "paper")
 	r.require(c.Tail >= 0 && c.Tail < 1 && c.Tail != 0.5, "tail", "is %g; give a probability such as 0.9 for the upper tenth, or 0.1 for the lower", c.Tail)
 	r.oneOf("estimator", c.Estimator, "ifm", "full")
+	r.oneOf("likelihood", c.Likelihood, "auto", "exact", "local")
 	r.oneOf("interpolator", c.Interpolator, "distribution", "paper")
 	r.data(c.Data)
 	r.margin(c.Margin)

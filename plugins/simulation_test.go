@@ -130,7 +130,7 @@ func checkRecovery(t *testing.T, family string, truths map[string]float64, f fra
 func fitDraws(t *testing.T, f framework.Copula, sites []framework.Site, z copula.Scores, c space.Choices) (values, errors map[string]float64) {
 	running := succeeds(copula.Open(t.Context(), driver.Local(f), nil, false))
 	kernel := succeeds(succeeds(covariance.New(config.Covariance{Family: "powered-exponential", Nugget: new(false), Vertical: "none"})).For(sites))
-	l := succeeds(copula.NewLikelihood(t.Context(), running, kernel, sites, z, c))
+	l := succeeds(copula.NewLikelihood(t.Context(), copula.Model{Family: running, Kernel: kernel}, sites, z, c))
 	defer l.Close()
 	e := succeeds(estimate.IFM(t.Context(), l))
 	values = map[string]float64{}

@@ -48,7 +48,7 @@ func (a *Analysis) AddReadings(ctx context.Context, r Readings) (warnings []stri
 	if err != nil {
 		return nil, err
 	}
-	doubts, err := field.JudgeAdded(a.set, m)
+	doubts, err := field.JudgeAdded(ctx, a.set, m)
 	if err != nil {
 		return nil, err
 	}

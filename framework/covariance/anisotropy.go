@@ -110,14 +110,14 @@ func stretchParameters(places [][3]float64) []framework.Parameter {
 	}
 }
 
-// stretchedPairs returns the stations' pairs with the distances of a stretch.
-func (k *kernel) stretchedPairs(s stretch) []pair {
-	metric, pairs := s.metric(), make([]pair, 0, len(k.pairs))
+// stretched returns the stations' pairs with the distances of a stretch.
+func (k *kernel) stretched(plain []pair, s stretch) []pair {
+	metric, pairs := s.metric(), make([]pair, 0, len(plain))
 	for i, a := range k.located {
 		for _, b := range k.located[:i] {
 			up := a[2] - b[2]
 			across2 := metric.of(a[0]-b[0], a[1]-b[1]) + up*up
-			pairs = append(pairs, pair{across2, k.pairs[len(pairs)].rise2, math.Log(across2) / 2})
+			pairs = append(pairs, pair{across2, plain[len(pairs)].rise2, math.Log(across2) / 2})
 		}
 	}
 	return pairs

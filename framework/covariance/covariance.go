@@ -10,7 +10,9 @@
 package covariance
 
 import (
+	"cmp"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -56,27 +58,20 @@ func (m model) For(stations []framework.Site) (framework.Kernel, error) {
 				stations[i].ID, m.vertical)
 		}
 	}
-	k := &kernel{model: m, stations: len(stations), pairs: make([]pair, 0, len(stations)*(len(stations)-1)/2)}
-	var sumSquares float64
+	k := &kernel{model: m, tables: new(tables), stations: make([][4]float64, len(stations))}
 	var twins bool
-	for i, a := range stations {
-		for j, b := range stations[:i] {
-			across, rise := a.Distance(b), heights[i]-heights[j]
-			if across == 0 && rise == 0 {
-				if twins = true; !m.nugget {
-					return nil, fault.Input("stations %s and %s are at the same place, where only a nugget lets readings differ; "+
-						"set covariance.nugget to true, or drop one of them", b.ID, a.ID)
-				}
-			}
-			k.pairs = append(k.pairs, pair{across * across, rise * rise, math.Log(across)})
-			sumSquares += across * across
+	first := make(map[[4]float64]int, len(stations))
+	for i, s := range stations {
+		k.stations[i] = [4]float64{s.Position[0], s.Position[1], s.Position[2], heights[i]}
+		j, taken := first[k.stations[i]]
+		if taken && !m.nugget {
+			return nil, fault.Input("stations %s and %s are at the same place, where only a nugget lets readings differ; "+
+				"set covariance.nugget to true, or drop one of them", stations[j].ID, s.ID)
 		}
+		twins, first[k.stations[i]] = twins || taken, i
 	}
-	width := 1.0
-	if sumSquares > 0 {
-		width = math.Sqrt(sumSquares / float64(len(k.pairs)))
-	}
-	k.parameters = m.parameters(width, heights, twins)
+	k.pairs = sync.OnceValue(k.measurePairs)
+	k.parameters = m.parameters(widthOf(stations), heights, twins)
 	if m.anisotropic {
 		k.compass = compassOf(stations)
 		for _, s := range stations {
@@ -87,7 +82,20 @@ func (m model) For(stations []framework.Site) (framework.Kernel, error) {
 	return k, nil
 }
 
-// parameters scales the bounds to the root mean square distance between stations.
+// widthOf is the root mean square distance between two stations, or 1 if that is 0.
+func widthOf(stations []framework.Site) float64 {
+	var variance float64
+	along := make([]float64, len(stations))
+	for k := 0; k < 3 && len(stations) > 1; k++ {
+		for i, s := range stations {
+			along[i] = s.Position[k] - stations[0].Position[k]
+		}
+		variance += stat.Variance(along, nil)
+	}
+	return cmp.Or(math.Sqrt(2*variance), 1)
+}
+
+// parameters scales the bounds to the network's width.
 // A field that is mostly one level shared by all stations needs a range far beyond it.
 func (m model) parameters(width float64, heights []float64, twins bool) []framework.Parameter {
 	list := []framework.Parameter{

@@ -4,18 +4,20 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // A kernel is a model with the geometry of a network worked out.
 type kernel struct {
 	model
 	parameters []framework.Parameter
-	stations   int
-	pairs      []pair // below the diagonal, row by row
-	latest     atomic.Pointer[table]
+	// stations holds each one's position and vertical covariate.
+	stations [][4]float64
+	// pairs lie below the diagonal, row by row. Only Within asks for them.
+	pairs  func() []pair
+	tables *tables
 
 	// Only an anisotropic kernel has a compass, and its stations' places by it.
 	compass compass
@@ -24,6 +26,32 @@ type kernel struct {
 
 // A pair holds the squares of two stations' distance and of the difference in their covariate.
 type pair struct{ across2, rise2, logAcross float64 }
+
+// measurePairs takes logarithms only for the closed form.
+func (k *kernel) measurePairs() []pair {
+	pairs := make([]pair, 0, len(k.stations)*(len(k.stations)-1)/2)
+	for i, a := range k.stations {
+		for _, b := range k.stations[:i] {
+			x, y, z, rise := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
+			p := pair{across2: x*x + y*y + z*z, rise2: rise * rise}
+			if k.family.closedForm {
+				p.logAcross = math.Log(p.across2) / 2
+			}
+			pairs = append(pairs, p)
+		}
+	}
+	return pairs
+}
+
+// Among returns the same kernel for some of its stations. A network has many such blocks, so they keep no pairs, and share their tables.
+func (k *kernel) Among(stations []int) framework.DifferentiableKernel {
+	part := *k
+	part.stations, part.pairs, part.family.closedForm = vicinity.Pick(k.stations, stations), part.measurePairs, false
+	if k.anisotropic {
+		part.located = vicinity.Pick(k.located, stations)
+	}
+	return &part
+}
 
 // A setting is a point of the parameter space. What the model lacks is 0.
 type setting struct {
@@ -59,7 +87,7 @@ func (k *kernel) Covariates() []string {
 // Between implements framework.Kernel. A site that lacks the vertical covariate gets NaN.
 func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Matrix {
 	s := k.setting(p)
-	profile := k.table(s.shape)
+	profile := k.tables.of(k.family, s.shape)
 	out := framework.NewMatrix(len(a), len(b))
 	columns, perRange2 := k.places(b, s), 1/(s.reach*s.reach)
 	for i, from := range k.places(a, s) {
@@ -94,16 +122,17 @@ type link struct{ rho, byX, byShape, square float64 }
 // Within implements framework.DifferentiableKernel.
 func (k *kernel) Within(p framework.Values) (framework.Matrix, func(framework.Matrix) []float64) {
 	s := k.setting(p)
-	pairs, links := k.pairs, make([]link, len(k.pairs))
+	pairs := k.pairs()
 	if k.anisotropic {
-		pairs = k.stretchedPairs(s.stretch)
+		pairs = k.stretched(pairs, s.stretch)
 	}
+	links := make([]link, len(pairs))
 	if k.family.closedForm {
 		linkPoweredExponential(s, pairs, links)
 	} else {
 		k.linkByTable(s, pairs, links)
 	}
-	omega, rest := framework.NewMatrix(k.stations, k.stations), links
+	omega, rest := framework.NewMatrix(len(k.stations), len(k.stations)), links
 	for i := range k.stations {
 		row := omega.Row(i)
 		for j := range i {
@@ -112,7 +141,7 @@ func (k *kernel) Within(p framework.Values) (framework.Matrix, func(framework.Ma
 		}
 		row[i], rest = 1, rest[i:]
 	}
-	return omega, func(byOmega framework.Matrix) []float64 { return k.chain(s, links, byOmega) }
+	return omega, func(byOmega framework.Matrix) []float64 { return k.chain(s, pairs, links, byOmega) }
 }
 
 func linkPoweredExponential(s setting, pairs []pair, links []link) {
@@ -134,7 +163,7 @@ func linkPoweredExponential(s setting, pairs []pair, links []link) {
 }
 
 func (k *kernel) linkByTable(s setting, pairs []pair, links []link) {
-	profile := k.table(s.shape)
+	profile := k.tables.of(k.family, s.shape)
 	perRange2, weight2 := 1/(s.reach*s.reach), s.weight*s.weight
 	for i, p := range pairs {
 		square := p.across2 + weight2*p.rise2
@@ -144,7 +173,7 @@ func (k *kernel) linkByTable(s setting, pairs []pair, links []link) {
 }
 
 // chain reads only the lower triangle of byOmega, which is symmetric.
-func (k *kernel) chain(s setting, links []link, byOmega framework.Matrix) []float64 {
+func (k *kernel) chain(s setting, pairs []pair, links []link, byOmega framework.Matrix) []float64 {
 	var sum link
 	rises, next := 0.0, 0
 	for i := range k.stations {
@@ -153,7 +182,7 @@ func (k *kernel) chain(s setting, links []link, byOmega framework.Matrix) []floa
 			sum.rho += g * l.rho
 			sum.byX += g * l.byX
 			sum.byShape += g * l.byShape
-			rises += g * l.byX * (k.pairs[next+j].rise2 / l.square)
+			rises += g * l.byX * (pairs[next+j].rise2 / l.square)
 		}
 		next += i
 	}

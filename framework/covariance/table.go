@@ -23,13 +23,20 @@ type cell struct {
 	byShape spline.Cubic
 }
 
-// table keeps the latest one, as predictions ask for one shape over and over.
-func (k *kernel) table(shape float64) *table {
-	t := k.latest.Load()
-	if t == nil || t.shape != shape {
-		t = &table{shape: shape, profile: k.family.profile(shape)}
-		k.latest.Store(t)
+// tables keeps the latest few, as predictions ask for one shape over and over, and a fit's starts for one each.
+type tables struct {
+	kept [8]atomic.Pointer[table]
+	made atomic.Uint32
+}
+
+func (ts *tables) of(f family, shape float64) *table {
+	for i := range ts.kept {
+		if t := ts.kept[i].Load(); t != nil && t.shape == shape {
+			return t
+		}
 	}
+	t := &table{shape: shape, profile: f.profile(shape)}
+	ts.kept[int(ts.made.Add(1))%len(ts.kept)].Store(t)
 	return t
 }
 

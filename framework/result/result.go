@@ -93,6 +93,9 @@ type Model struct {
 type Fit struct {
 	Status Status `json:"status"`
 	Reason string `json:"reason,omitempty"`
+	// Likelihood is "local" for a fit whose blocks of stations depend on their neighbours alone. Its
+	// log-likelihood and BIC do not compare with those of an exact fit, which has no label.
+	Likelihood string `json:"likelihood,omitempty"`
 	// LogLikelihood is the copula's.
 	LogLikelihood *float64 `json:"loglik,omitempty"`
 	// LogLikelihoodError is its Monte Carlo standard error, which it has for censored readings.

@@ -9,12 +9,14 @@
 package calibrate
 
 import (
+	"context"
 	"math"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 const (
@@ -34,42 +36,46 @@ type Calibration struct {
 	shape          curve
 }
 
-// Errors predicts each normal score in z from the others of its row, whose correlations
-// are omega, and returns the standardised errors. That of a limit is a draw.
-func Errors(omega, z, sides framework.Matrix, times []int) (framework.Matrix, error) {
-	z, err := Completed(omega, z, sides, times)
-	if err != nil {
-		return z, err
-	}
-	return leaveOneOut(omega, z)
-}
-
-// New calibrates by some errors, which are NaN for a limit and in a gap. It takes their shape too, unless a summary gives that.
-func New(omega, errors framework.Matrix, known *Summary) *Calibration {
-	c := &Calibration{sizes: errors.Select(nil, nil), counted: framework.NewMatrix(errors.Rows, errors.Cols)}
-	meanOverRMS := make([]float64, errors.Rows)
-	for t := range errors.Rows {
-		meanOverRMS[t] = relativeSizes(c.sizes.Row(t), c.counted.Row(t))
+// Calibrate goes by some errors, which are NaN for a limit and in a gap. It takes their shape too, unless a summary gives that.
+func (n Network) Calibrate(ctx context.Context, errors framework.Matrix, known *Summary) (*Calibration, error) {
+	c := &Calibration{sizes: framework.NewMatrix(errors.Rows, errors.Cols), counted: framework.NewMatrix(errors.Rows, errors.Cols)}
+	meanOverRMS := make([][]float64, len(n.Patches))
+	for p, patch := range n.Patches {
+		sizes, counted := errors.Select(nil, patch.Stations), framework.NewMatrix(errors.Rows, len(patch.Stations))
+		for t := range errors.Rows {
+			meanOverRMS[p] = append(meanOverRMS[p], relativeSizes(sizes.Row(t), counted.Row(t)))
+		}
+		patch.Keep(c.sizes, sizes)
+		patch.Keep(c.counted, counted)
 	}
 	if known != nil {
 		c.shape = curve{normalKnots, known.Shape}
-		return c
+		return c, nil
 	}
-	weights := nearness(omega)
+	standardised := make([][]float64, len(n.Patches))
+	err := n.Each(ctx, func(p int, omega framework.Matrix) error {
+		standardised[p] = c.standardised(n.Patches[p], omega, meanOverRMS[p])
+		return nil
+	})
+	c.shape = newCurve(slices.Concat(standardised...))
+	return c, err
+}
+
+// standardised returns the sizes of the errors of a patch's own stations, each over the sd that the others would give it.
+func (c *Calibration) standardised(patch vicinity.Block, omega framework.Matrix, meanOverRMS []float64) (all []float64) {
+	weights, sizes, counted := nearness(omega), patch.Of(c.sizes), patch.Of(c.counted)
 	for i := range omega.Rows {
 		weights.Set(i, i, 0)
 	}
-	factors := localFactors(weights, c.sizes, c.counted)
-	var standardised []float64
-	for t := range errors.Rows {
-		for i, size := range c.sizes.Row(t) {
-			if c.counted.At(t, i) > 0 {
-				standardised = append(standardised, size*meanOverRMS[t]/factors.At(i, t))
+	factors := localFactors(weights, sizes, counted)
+	for t, ratio := range meanOverRMS {
+		for i := patch.Given; i < sizes.Cols; i++ {
+			if counted.At(t, i) > 0 {
+				all = append(all, sizes.At(t, i)*ratio/factors.At(i, t))
 			}
 		}
 	}
-	c.shape = newCurve(standardised)
-	return c
+	return all
 }
 
 // leaveOneOut returns the standardised errors of ordinary kriging, NaN in the
@@ -150,12 +156,12 @@ func localFactors(weights, sizes, counted framework.Matrix) framework.Matrix {
 }
 
 // Factors returns f for each site, by row, on the given rows of the scores. The
-// cross holds the sites' correlations with the stations.
-func (c *Calibration) Factors(cross framework.Matrix, rows []int) framework.Matrix {
+// cross holds the sites' correlations with some stations, or with all for nil.
+func (c *Calibration) Factors(cross framework.Matrix, rows, stations []int) framework.Matrix {
 	if cross.Rows == 0 || len(rows) == 0 {
 		return framework.Matrix{Rows: cross.Rows, Cols: len(rows)}
 	}
-	return localFactors(nearness(cross), c.sizes.Select(rows, nil), c.counted.Select(rows, nil))
+	return localFactors(nearness(cross), c.sizes.Select(rows, stations), c.counted.Select(rows, stations))
 }
 
 // Law calibrates a law with the factor of its site and row.

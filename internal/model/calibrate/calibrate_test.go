@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/testkit/must"
 )
 
 // line returns the correlations of stations one unit apart, and rows of scores that have them.
@@ -32,11 +33,11 @@ func line(t *testing.T, stations, rows int) (omega, z framework.Matrix) {
 
 func calibrated(t *testing.T, omega, z framework.Matrix) *Calibration {
 	t.Helper()
-	errors, err := Errors(omega, z, framework.Matrix{}, nil)
+	errors, err := Whole(omega).Errors(t.Context(), z, framework.Matrix{}, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	return New(omega, errors, nil)
+	return must.Get(Whole(omega).Calibrate(t.Context(), errors, nil))
 }
 
 type normal struct{ mean, sd float64 }
@@ -104,7 +105,7 @@ func TestIntervalsOfATrueModelStillHold(t *testing.T) {
 		all = append(all, row)
 	}
 	c := calibrated(t, omega.Select(others, others), z.Select(nil, others))
-	factors := c.Factors(omega.Select([]int{target}, others), all)
+	factors := c.Factors(omega.Select([]int{target}, others), all, nil)
 	var covered float64
 	errors, _ := leaveOneOut(omega, z)
 	for row, factor := range factors.Data {
@@ -124,7 +125,7 @@ func TestLawsWidenWhereTheFieldIsRough(t *testing.T) {
 	}
 	copy(z.Row(8), slices.Repeat([]float64{math.NaN()}, 37))
 	c := calibrated(t, omega, z)
-	f := c.Factors(omega.Select([]int{4, 30}, nil), []int{7, 8})
+	f := c.Factors(omega.Select([]int{4, 30}, nil), []int{7, 8}, nil)
 	if f.At(0, 0) < 1.3 || f.At(1, 0) > 1 || f.At(0, 1) != 1 {
 		t.Errorf("the factors are %v for a rough and a smooth place, on a full and a nearly empty date", f.Data)
 	}

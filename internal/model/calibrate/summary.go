@@ -1,6 +1,7 @@
 package calibrate
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -18,12 +19,16 @@ type Summary struct {
 }
 
 // Summarise takes a record's Errors.
-func Summarise(omega, errors, sides framework.Matrix, c framework.Calendar) *Summary {
+func (n Network) Summarise(ctx context.Context, errors, sides framework.Matrix, c framework.Calendar) (*Summary, error) {
 	exact := limits.Exact(errors, sides)
-	s := &Summary{Shape: New(omega, exact, nil).shape.observed}
+	calibration, err := n.Calibrate(ctx, exact, nil)
+	if err != nil {
+		return nil, err
+	}
+	s := &Summary{Shape: calibration.shape.observed}
 	s.Size, _ = Size(exact.Data)
 	s.Memory = persist.Estimate(c, Clipped(errors, s.Size))
-	return s
+	return s, nil
 }
 
 // Sound reports whether a summary that was read back can be used.

@@ -50,7 +50,7 @@ func TestCalibratedDrawsFollowCalibratedLaws(t *testing.T) {
 		return q
 	}
 	plain := quantiles()
-	must(c.Calibrate(nil, nil))
+	must(c.Calibrate(t.Context(), nil, nil))
 	wanted := quantiles()
 	if math.Abs(wanted[0]-plain[0]) < 0.05 {
 		t.Errorf("calibration moved a quantile only from %g to %g, so the test shows nothing", plain[0], wanted[0])

@@ -2,129 +2,115 @@ package copula
 
 import (
 	"context"
-	"math"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/calibrate"
-	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
-// A Conditional is a model given the stations' scores.
+// A Conditional is a model given the stations' scores. Close it when done.
 type Conditional struct {
-	// Close frees the data that the family holds.
-	Close func()
+	// Network is the stations, in the patches that sites are predicted from.
+	Network calibrate.Network
 
 	model    Model
 	stations []framework.Site
 	scores   Scores
-	at       driver.Point
+	// whole is the only patch. It is nil if there are several, which the family gets only while they are needed.
+	whole *patch
 	// calibration is nil for the family's own laws.
 	calibration *calibrate.Calibration
 }
 
+// Network returns some stations in the patches that the model predicts from.
+func (m Model) Network(stations []framework.Site) calibrate.Network {
+	cover := vicinity.Single(len(stations))
+	if m.Local {
+		cover = vicinity.NewCover(stations)
+	}
+	return calibrate.Network{Cover: cover, Omega: func(some []int) (framework.Matrix, error) {
+		return m.CheckedOmega(vicinity.Pick(stations, some))
+	}}
+}
+
 // Given conditions the model on scores at the stations.
 func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (c *Conditional, err error) {
-	c = &Conditional{model: m, stations: stations, scores: z}
-	c.at, c.Close, err = m.load(ctx, stations, z, m.Omega(stations))
+	c = &Conditional{Network: m.Network(stations), model: m, stations: stations, scores: z}
+	if len(c.Network.Patches) > 1 {
+		return c, m.Family.takes(z)
+	}
+	c.whole, err = m.newPatch(ctx, stations, z)
 	return c, err
 }
 
-// Laws is the Conditional of a [framework.Field].
-func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, laws []framework.Law) error) error {
-	laws, site := make([]framework.Law, len(rows)), -1
-	next := func(quantiles framework.Matrix) error {
-		for row := range laws {
-			laws[row] = (*law)(quantiles.Row(row))
-		}
-		site++
-		return emit(site, laws)
+// Close frees the data that the family holds.
+func (c *Conditional) Close() {
+	if c.whole != nil {
+		c.whole.release()
 	}
-	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations)}
-	if err := c.model.check(t.Cross); err != nil {
-		return err
+}
+
+// Calibrate makes the laws and the draws follow the errors with which the stations predict one
+// another, on the rows with these times. Without a summary the rows give their shape too.
+func (c *Conditional) Calibrate(ctx context.Context, times []int, known *calibrate.Summary) error {
+	errors, err := c.Network.Errors(ctx, c.scores.Matrix, c.scores.Sides, times)
+	if err == nil {
+		c.calibration, err = c.Network.Calibrate(ctx, limits.Exact(errors, c.scores.Sides), known)
 	}
-	if c.calibration != nil {
-		emit = c.calibratingLaws(t.Cross, rows, emit)
-	}
-	switch {
-	case len(rows) == 0 || len(sites) == 0:
-		for range sites {
-			if err := next(framework.Matrix{}); err != nil {
+	return err
+}
+
+// A sink takes a site's quantiles, by row and level, and the factor of its calibration on each row if it has one.
+type sink = func(site int, quantiles framework.Matrix, factors []float64) error
+
+// each calls emit for each site in turn.
+func (c *Conditional) each(ctx context.Context, sites []framework.Site, rows []int, emit sink) error {
+	if len(rows) == 0 || len(sites) == 0 {
+		for site := range sites {
+			if err := emit(site, framework.Matrix{}, nil); err != nil {
 				return err
 			}
 		}
 		return nil
-	case c.model.Family.Predict || c.scores.Censored():
-		return c.model.Family.conn.Predict(ctx, c.at, rows, t, levels, next)
 	}
-	return c.predictByDensity(ctx, t, rows, next)
+	if c.whole == nil {
+		return c.blend(ctx, sites, rows, emit)
+	}
+	return c.whole.predict(ctx, sites, rows, c.factors(nil, rows), emit)
 }
 
-// Simulate emits joint draws of the sites' scores given one row, in blocks that are valid until emit returns.
-func (c *Conditional) Simulate(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
+// factors returns the function that gives some targets theirs, on some rows and from some stations. It is nil if the laws are the family's own.
+func (c *Conditional) factors(stations, rows []int) factoring {
 	if c.calibration == nil {
-		return c.simulate(ctx, row, sites, d, emit)
+		return nil
 	}
-	// The draws keep their ranks, and so the sites keep the family's dependence.
-	return c.Ranks(ctx, row, sites, d, func(block framework.Matrix, laws []framework.Law) error {
-		for i, rank := range block.Data {
-			block.Data[i] = laws[i%block.Cols].Value(rank)
-		}
-		return emit(block)
-	})
+	return func(t framework.Targets) framework.Matrix { return c.calibration.Factors(t.Cross, rows, stations) }
 }
 
-// Ranks is Simulate with each draw's place in its site's law instead, as a standard normal value. It gives those laws too.
-func (c *Conditional) Ranks(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(ranks framework.Matrix, laws []framework.Law) error) error {
-	if err := c.CanSimulate(); err != nil {
-		return err
-	}
-	plain := make([]framework.Law, len(sites))
-	err := c.Keep(ctx, sites, []int{row}, func(int, int) bool { return true }, func(site, _ int, law framework.Law) { plain[site] = law })
-	if err != nil {
-		return err
-	}
-	laws := c.calibrated(sites, row, plain)
-	return c.simulate(ctx, row, sites, d, func(block framework.Matrix) error {
-		for i, z := range block.Data {
-			if block.Data[i] = plain[i%block.Cols].Score(z); math.IsInf(block.Data[i], 0) {
-				block.Data[i] = 0 // the law is a single point
-			}
+// Laws is the Conditional of a [framework.Field].
+func (c *Conditional) Laws(ctx context.Context, sites []framework.Site, rows []int, emit func(site int, laws []framework.Law) error) error {
+	laws, calibrated := make([]framework.Law, len(rows)), make([]calibrate.Law, len(rows))
+	return c.each(ctx, sites, rows, func(site int, quantiles framework.Matrix, factors []float64) error {
+		for row := range laws {
+			laws[row] = (*law)(quantiles.Row(row))
 		}
-		return emit(block, laws)
+		for row, factor := range factors {
+			calibrated[row] = c.calibration.Law(laws[row], factor)
+			laws[row] = &calibrated[row]
+		}
+		return emit(site, laws)
 	})
 }
 
 // Keep gives some of the family's own laws, not calibrated, which stay valid.
 func (c *Conditional) Keep(ctx context.Context, sites []framework.Site, rows []int, wanted func(site, row int) bool, keep func(site, row int, law framework.Law)) error {
-	plain := *c
-	plain.calibration = nil
-	return plain.Laws(ctx, sites, rows, func(site int, laws []framework.Law) error {
+	return c.each(ctx, sites, rows, func(site int, quantiles framework.Matrix, _ []float64) error {
 		for k, row := range rows {
 			if wanted(site, row) {
-				keep(site, row, new(*laws[k].(*law)))
+				keep(site, row, new(law(quantiles.Row(k))))
 			}
 		}
 		return nil
 	})
-}
-
-// CanSimulate refuses a family that has no joint draws given the stations.
-func (c *Conditional) CanSimulate() error {
-	if f := c.model.Family; !f.SimulateGiven && !c.scores.Censored() {
-		return fault.Input("the family %s cannot simulate sites jointly given the stations; choose another model, or give the plugin that ability", f.Name)
-	}
-	return nil
-}
-
-func (c *Conditional) simulate(ctx context.Context, row int, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
-	if err := c.CanSimulate(); err != nil {
-		return err
-	}
-	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations), Omega: c.model.Omega(sites)}
-	if err := c.model.check(t.Cross, t.Omega); err != nil {
-		return err
-	}
-	return c.model.Family.conn.SimulateGiven(ctx, c.at, row, t, d, emit)
 }

@@ -34,21 +34,22 @@ func twins(t *testing.T) (able, bare *Likelihood, x []float64) {
 	}
 	kernel := must.Get(must.Get(covariance.New(config.Covariance{})).For(stations))
 	family := must.Get(Open(t.Context(), driver.Local(m2.Family), nil, true))
-	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, Scores{}, space.Choices{}))
+	able = must.Get(NewLikelihood(t.Context(), Model{Family: family, Kernel: kernel}, stations, Scores{}, space.Choices{}))
 	x = able.Space.Start(map[string]float64{"range": 0.5, "beta_0": 0.2, "beta_1": 0.4})
 	z := must.Get(able.Model(x).Sample(t.Context(), stations, driver.Draws{Count: 5, Seed: 1}))
 	z.Set(1, 2, math.NaN())
-	able = must.Get(NewLikelihood(t.Context(), family, kernel, stations, Exact(z), space.Choices{}))
+	able = must.Get(NewLikelihood(t.Context(), Model{Family: family, Kernel: kernel}, stations, Exact(z), space.Choices{}))
 	family = must.Get(Open(t.Context(), driver.Local(bareFamily{m2.Family}), nil, true))
-	return able, must.Get(NewLikelihood(t.Context(), family, kernel, stations, Exact(z), space.Choices{})), x
+	return able, must.Get(NewLikelihood(t.Context(), Model{Family: family, Kernel: kernel}, stations, Exact(z), space.Choices{})), x
 }
 
 func TestDifferencesMatchTheGradient(t *testing.T) {
 	able, bare, x := twins(t)
-	halfway := *able
-	halfway.kernel = bareKernel{able.kernel}
+	m := able.Model(x)
+	m.Kernel = bareKernel{m.Kernel}
+	halfway := must.Get(NewLikelihood(t.Context(), m, able.Stations, Exact(able.Scores), space.Choices{}))
 	want := must.Get(able.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
-	for _, l := range []*Likelihood{bare, &halfway} {
+	for _, l := range []*Likelihood{bare, halfway} {
 		got := must.Get(l.Evaluate(t.Context(), x, framework.Matrix{}, driver.ScoresGradient))
 		if !floats.EqualApprox(got.Gradient, want.Gradient, 1e-3) || !floats.EqualApprox(got.ByScores.Data, want.ByScores.Data, 1e-3) {
 			t.Errorf("got %v, want %v", got, want)

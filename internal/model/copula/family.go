@@ -39,6 +39,8 @@ type Model struct {
 	Kernel framework.Kernel
 	// Values holds the kernel's parameters, and then the family's.
 	Values []float64
+	// Local is true if each block of sites depends on its neighbours alone. What a family's sites share, they then share only within reach of those.
+	Local bool
 }
 
 // Parameters lists what Values holds.
@@ -99,8 +101,8 @@ func (m Model) load(ctx context.Context, sites []framework.Site, z Scores, omega
 }
 
 func (f *Family) load(ctx context.Context, sites []framework.Site, z Scores) (driver.Handle, func(), error) {
-	if z.Censored() && !f.Censored {
-		return 0, nil, ErrNotCensorable
+	if err := f.takes(z); err != nil {
+		return 0, nil, err
 	}
 	z.Cols = len(sites)
 	h, err := f.conn.Load(ctx, driver.Data{Sites: sites, Options: f.options, Scores: z.Matrix, Sides: z.Sides})
@@ -108,7 +110,7 @@ func (f *Family) load(ctx context.Context, sites []framework.Site, z Scores) (dr
 	return h, func() { _ = f.conn.Release(ctx, h) }, err
 }
 
-// LogDensity returns the log copula density of each row of scores at the sites.
+// LogDensity returns the log copula density of each row of scores at the sites, taken all together.
 func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z Scores) ([]float64, error) {
 	at, release, err := m.load(ctx, sites, z, m.Omega(sites))
 	if err != nil {

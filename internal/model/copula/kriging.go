@@ -21,7 +21,7 @@ const sitesAtOnce = 8
 //
 // No row's laws depend on which other rows are asked for, so a map is the same however its dates are shared out.
 type kriging struct {
-	*Conditional
+	*patch
 	framework.Targets
 	z         framework.Matrix
 	precision *gauss.Rows
@@ -31,9 +31,9 @@ type kriging struct {
 	last []law
 }
 
-func (c *Conditional) newKriging(t framework.Targets, rows []int) (k *kriging, err error) {
-	k = &kriging{Conditional: c, Targets: t, z: c.scores.Select(rows, nil)}
-	if k.precision, err = gauss.New(c.at.Omega, k.z); err != nil {
+func (p *patch) newKriging(t framework.Targets, rows []int) (k *kriging, err error) {
+	k = &kriging{patch: p, Targets: t, z: p.scores.Select(rows, nil)}
+	if k.precision, err = gauss.New(p.at.Omega, k.z); err != nil {
 		return nil, err
 	}
 	// A product of many rows rounds each by its place among them, which could change an emulator's choices.
@@ -61,8 +61,8 @@ func (k *kriging) kriged(site, row int) (mean, sd float64) {
 }
 
 // predictByDensity is the Predict of a family that has none.
-func (c *Conditional) predictByDensity(ctx context.Context, t framework.Targets, rows []int, emit func(framework.Matrix) error) error {
-	k, err := c.newKriging(t, rows)
+func (p *patch) predictByDensity(ctx context.Context, t framework.Targets, rows []int, emit func(framework.Matrix) error) error {
+	k, err := p.newKriging(t, rows)
 	if err != nil {
 		return err
 	}

@@ -4,44 +4,78 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/space"
-	"github.com/tailfield/tailfield/internal/plugin/coarse"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // A Likelihood is a copula log-likelihood, as a function of the coordinates of its Space.
+//
+// It is Σ log c(B ∪ N) − log c(N) over blocks B of stations, each with neighbours N from the blocks before it.
+// An exact one has a single block.
 type Likelihood struct {
 	Space    *space.Space
 	Stations []framework.Site
 	Scores   framework.Matrix
 	// Censored is true if some scores are limits. Only an evaluation without a gradient is then unbiased.
 	Censored bool
-	// Close frees the data that the family holds.
-	Close func()
 
-	family *Family
-	kernel framework.Kernel
-	data   driver.Handle
+	model Model
+	terms []*term
 }
 
-// NewLikelihood hands the stations' scores to the family. The kernel must have been made for those stations.
-func NewLikelihood(ctx context.Context, f *Family, k framework.Kernel, stations []framework.Site, z Scores, c space.Choices) (l *Likelihood, err error) {
-	l = &Likelihood{Stations: stations, Scores: z.Matrix, Censored: z.Censored(), family: f, kernel: k}
-	if l.Space, err = space.New(Model{Family: f, Kernel: k}.Parameters(), stations, c); err != nil {
+// The stations of a block of a local likelihood, and their neighbours.
+const blockSize, blockNeighbours = 64, 64
+
+// Blocks returns those of the model's likelihood.
+func (m Model) Blocks(stations []framework.Site) []vicinity.Block {
+	if !m.Local {
+		return []vicinity.Block{vicinity.Whole(len(stations))}
+	}
+	return vicinity.Sequence(stations, blockSize, blockNeighbours)
+}
+
+// NewLikelihood hands the stations' scores to a model's family. Its kernel must have been made for those stations, and it needs no values. Close it when done.
+func NewLikelihood(ctx context.Context, m Model, stations []framework.Site, z Scores, c space.Choices) (l *Likelihood, err error) {
+	l = &Likelihood{Stations: stations, Scores: z.Matrix, Censored: z.Censored(), model: m}
+	if l.Space, err = space.New(m.Parameters(), stations, c); err != nil {
 		return nil, err
 	}
-	l.data, l.Close, err = f.load(ctx, stations, z)
-	return l, err
+	if err := m.Family.takes(z); err != nil {
+		return nil, err
+	}
+	blocks := m.Blocks(stations)
+	l.terms = make([]*term, len(blocks))
+	err = work.Each(ctx, len(blocks), func(b int) (err error) {
+		l.terms[b], err = l.newTerm(ctx, blocks[b], z)
+		return err
+	})
+	if err != nil {
+		l.Close()
+		return nil, err
+	}
+	return l, nil
+}
+
+// Close frees the data that the family holds.
+func (l *Likelihood) Close() {
+	for _, t := range l.terms {
+		if t != nil {
+			t.close()
+		}
+	}
 }
 
 // Model returns the model at the coordinates x.
 func (l *Likelihood) Model(x []float64) Model {
-	return Model{Family: l.family, Kernel: l.kernel, Values: l.Space.Values(x)}
+	m := l.model
+	m.Values = l.Space.Values(x)
+	return m
 }
 
 // An Evaluation is the rows' log densities and, as far as wanted, the derivatives of their sum.
@@ -51,6 +85,8 @@ type Evaluation struct {
 	Errors   []float64
 	Gradient []float64
 	ByScores framework.Matrix
+	// Blocks holds each block's part of the sum.
+	Blocks []float64
 }
 
 // Sum is the log-likelihood.
@@ -63,88 +99,44 @@ func Refused(err error) bool {
 
 // Evaluate computes the likelihood at x. If z has rows, it stands in for the scores.
 func (l *Likelihood) Evaluate(ctx context.Context, x []float64, z framework.Matrix, want driver.Want) (Evaluation, error) {
-	if want != driver.Density && !l.family.Gradient && !l.Censored {
-		return l.differences(ctx, x, z, want)
+	if len(l.terms) == 1 {
+		e, err := l.terms[0].evaluate(ctx, x, z, want)
+		e.Blocks = []float64{e.Sum()}
+		return e, err
 	}
-	m := l.Model(x)
-	at := driver.Point{Data: l.data, Scores: z}
-	var chain func(framework.Matrix) []float64
-	var values framework.Values
-	values, at.Parameters = m.split()
-	if kernel, ok := l.kernel.(framework.DifferentiableKernel); ok {
-		at.Omega, chain = kernel.Within(values)
-	} else {
-		at.Omega = m.Omega(l.Stations)
-	}
-	if err := m.check(at.Omega); err != nil {
+	parts := make([]Evaluation, len(l.terms))
+	err := work.Each(ctx, len(parts), func(b int) (err error) {
+		t := l.terms[b]
+		parts[b], err = t.evaluate(ctx, x, t.Of(z), want)
+		return err
+	})
+	if err != nil {
 		return Evaluation{}, err
 	}
-	g, err := l.family.conn.Evaluate(ctx, at, want)
-	e := Evaluation{Rows: g.LogDensity, Errors: g.Errors, ByScores: g.Scores}
-	if err != nil || want == driver.Density {
-		return e, err
+	sum := Evaluation{Rows: make([]float64, l.Scores.Rows), Gradient: make([]float64, len(parts[0].Gradient))}
+	if want == driver.ScoresGradient {
+		sum.ByScores = framework.NewMatrix(l.Scores.Rows, l.Scores.Cols)
 	}
-	if chain != nil {
-		e.Gradient = l.Space.Pullback(x, append(chain(g.Omega), g.Parameters...))
-		return e, coarse.Failure(l.kernel)
-	}
-	e.Gradient = l.Space.Pullback(x, append(make([]float64, len(values.Names)), g.Parameters...))
-	for k, j := range l.Space.Free {
-		if j < len(values.Names) {
-			down, up := l.around(x, k)
-			change := l.Model(up).Omega(l.Stations).Data
-			floats.Sub(change, l.Model(down).Omega(l.Stations).Data)
-			e.Gradient[k] += floats.Dot(g.Omega.Data, change) / (up[k] - down[k])
+	for b, part := range parts {
+		floats.Add(sum.Rows, part.Rows)
+		floats.Add(sum.Gradient, part.Gradient)
+		sum.Errors, sum.Blocks = inQuadrature(sum.Errors, part.Errors), append(sum.Blocks, part.Sum())
+		for row := range part.ByScores.Rows {
+			for k, by := range part.ByScores.Row(row) {
+				sum.ByScores.Row(row)[l.terms[b].Stations[k]] += by
+			}
 		}
 	}
-	return e, coarse.Failure(l.kernel)
+	return sum, nil
 }
 
-const differenceStep = 1e-4
-
-// around returns the points on either side of x along a coordinate, within the bounds.
-func (l *Likelihood) around(x []float64, k int) (down, up []float64) {
-	down, up = slices.Clone(x), slices.Clone(x)
-	down[k], up[k] = max(l.Space.Lower[k], x[k]-differenceStep), min(l.Space.Upper[k], x[k]+differenceStep)
-	return down, up
-}
-
-// differences is the gradient of a family that has none.
-func (l *Likelihood) differences(ctx context.Context, x []float64, z framework.Matrix, want driver.Want) (Evaluation, error) {
-	e, err := l.Evaluate(ctx, x, z, driver.Density)
-	rows := func(x []float64, z framework.Matrix) []float64 {
-		if err == nil {
-			var near Evaluation
-			if near, err = l.Evaluate(ctx, x, z, driver.Density); err == nil {
-				return near.Rows
-			}
-		}
-		return make([]float64, l.Scores.Rows)
+// inQuadrature joins independent errors into sum. Either list may be empty.
+func inQuadrature(sum, more []float64) []float64 {
+	if len(sum) == 0 {
+		return more
 	}
-	for k := range x {
-		down, up := l.around(x, k)
-		e.Gradient = append(e.Gradient, (floats.Sum(rows(up, z))-floats.Sum(rows(down, z)))/(up[k]-down[k]))
+	for t, e := range more {
+		sum[t] = math.Hypot(sum[t], e)
 	}
-	if want != driver.ScoresGradient {
-		return e, err
-	}
-	if z.Rows == 0 {
-		z = l.Scores
-	}
-	// The rows are independent, so a whole column can move at once.
-	e.ByScores = framework.NewMatrix(z.Rows, z.Cols)
-	for i := range z.Cols {
-		for _, step := range []float64{differenceStep, -differenceStep} {
-			moved := z.Select(nil, nil)
-			for t := range z.Rows {
-				moved.Row(t)[i] += step
-			}
-			for t, v := range rows(x, moved) {
-				if !math.IsNaN(z.At(t, i)) {
-					e.ByScores.Row(t)[i] += v / (2 * step)
-				}
-			}
-		}
-	}
-	return e, err
+	return sum
 }

@@ -2,6 +2,7 @@ package copula
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 )
@@ -20,11 +21,25 @@ func Exact(z framework.Matrix) Scores { return Scores{Matrix: z} }
 func (s Scores) Censored() bool { return s.Sides.Rows > 0 }
 
 // Of returns those of some stations.
-func (s Scores) Of(stations []int) Scores {
-	if s.Matrix = s.Select(nil, stations); s.Censored() {
-		s.Sides = s.Sides.Select(nil, stations)
+func (s Scores) Of(stations []int) Scores { return s.part(nil, stations) }
+
+// part keeps no sides if none of those scores is a limit.
+func (s Scores) part(rows, stations []int) Scores {
+	part := Scores{Matrix: s.Select(rows, stations)}
+	if !s.Censored() {
+		return part
 	}
-	return s
+	if sides := s.Sides.Select(rows, stations); slices.ContainsFunc(sides.Data, func(side float64) bool { return side != 0 }) {
+		part.Sides = sides
+	}
+	return part
+}
+
+func (f *Family) takes(z Scores) error {
+	if z.Censored() && !f.Censored {
+		return ErrNotCensorable
+	}
+	return nil
 }
 
 // ErrNotCensorable refuses limits to a family that would take them for readings.

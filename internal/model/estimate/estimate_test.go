@@ -45,7 +45,7 @@ func drawn(t *testing.T, f framework.Copula, truth map[string]float64, seed uint
 }
 
 func likelihood(t *testing.T, f framework.Copula, r record) *copula.Likelihood {
-	return must.Get(copula.NewLikelihood(t.Context(), open(t, f), r.kernel, r.stations, copula.Exact(r.z), space.Choices{}))
+	return must.Get(copula.NewLikelihood(t.Context(), copula.Model{Family: open(t, f), Kernel: r.kernel}, r.stations, copula.Exact(r.z), space.Choices{}))
 }
 
 func TestOneStartIsTheNestedFamilysFit(t *testing.T) {

@@ -10,11 +10,11 @@ import (
 	"github.com/tailfield/tailfield/framework/interpolate"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/input/limits"
-	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/relation"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/persist"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -60,50 +60,58 @@ func NewGaps(ctx context.Context, s *fit.Set, m *fit.Model, record *framework.Pa
 	return g, nil
 }
 
-// open returns the rows that have a gap.
-func (g *Gaps) open() []int {
-	rows := slices.Concat(g.Rows...)
+// openRows returns those on which any of some stations has a gap.
+func openRows(gaps [][]int) []int {
+	rows := slices.Concat(gaps...)
 	slices.Sort(rows)
 	return slices.Compact(rows)
 }
 
-// lacking returns the stations that have a gap on some rows, by number and as sites.
-func (g *Gaps) lacking(rows []int) (stations []int, sites []framework.Site) {
+// lacking returns those of some stations that have a gap on some rows, by number and as sites.
+func (g *Gaps) lacking(among, rows []int) (stations []int, sites []framework.Site) {
 	record := g.field.Panel
-	for j, s := range record.Stations {
+	for _, j := range among {
 		if slices.ContainsFunc(rows, func(row int) bool { return IsGap(record, row, j) }) {
-			stations, sites = append(stations, j), append(sites, s)
+			stations, sites = append(stations, j), append(sites, record.Stations[j])
 		}
 	}
 	return stations, sites
 }
 
-func (g *Gaps) findLaws(ctx context.Context, f *fit.Fit) error {
-	record, open := g.field.Panel, g.open()
-	if len(open) == 0 {
+func (g *Gaps) findLaws(ctx context.Context, f *fit.Fit) (err error) {
+	record, network := g.field.Panel, g.given.Network
+	if len(openRows(g.Rows)) == 0 {
 		return nil
 	}
-	omega, err := f.CheckedOmega(record.Stations)
+	if g.Relations, err = relation.Measure(ctx, network, g.field.Scores, limits.Of(g.field.Margin).Sides(record), record.Calendar); err != nil {
+		return err
+	}
+	calibration, err := network.Calibrate(ctx, g.Errors, nil)
 	if err != nil {
 		return err
 	}
-	if g.Relations, err = relation.Measure(ctx, omega, g.field.Scores, limits.Of(g.field.Margin).Sides(record), record.Calendar); err != nil {
-		return err
+	type task struct {
+		patch vicinity.Block
+		rows  []int
 	}
-	calibration := calibrate.New(omega, g.Errors, nil)
-	// A call for many rows factorises Ω once, but also gives laws that nobody wants. Those are dear if they come from the density.
-	size := 1
-	if f.Family.Predict {
-		size = max(32, len(record.Stations)/4)
+	var tasks []task
+	for _, patch := range network.Patches {
+		// A call for many rows factorises Ω once, but also gives laws that nobody wants. Those are dear if they come from the density.
+		size := 1
+		if f.Family.Predict {
+			size = max(32, len(patch.Stations)/4)
+		}
+		for rows := range slices.Chunk(openRows(vicinity.Pick(g.Rows, patch.Own())), size) {
+			tasks = append(tasks, task{patch, rows})
+		}
 	}
-	blocks := slices.Collect(slices.Chunk(open, size))
-	step, done := work.Track(ctx, "filling", len(blocks))
+	step, done := work.Track(ctx, "filling", len(tasks))
 	defer done()
-	return work.Each(ctx, len(blocks), func(b int) error {
+	return work.Each(ctx, len(tasks), func(i int) error {
 		defer step()
-		rows := blocks[b]
-		stations, sites := g.lacking(rows)
-		factors := calibration.Factors(omega.Select(stations, nil), rows)
+		patch, rows := tasks[i].patch, tasks[i].rows
+		stations, sites := g.lacking(patch.Own(), rows)
+		factors := calibration.Factors(f.Between(sites, vicinity.Pick(record.Stations, patch.Stations)), rows, patch.Stations)
 		wanted := func(site, row int) bool { return IsGap(record, row, stations[site]) }
 		return g.given.Keep(ctx, sites, rows, wanted, func(site, row int, law framework.Law) {
 			j := stations[site]
@@ -182,7 +190,7 @@ func (g *Gaps) Draw(ctx context.Context, d driver.Draws) ([]framework.Matrix, er
 
 // drawShocks returns the ranks of the family's joint draws, each date alone.
 func (g *Gaps) drawShocks(ctx context.Context, d driver.Draws) ([]framework.Matrix, error) {
-	shocks, open := make([]framework.Matrix, len(g.Rows)), g.open()
+	shocks, open := make([]framework.Matrix, len(g.Rows)), openRows(g.Rows)
 	for j, rows := range g.Rows {
 		shocks[j] = framework.NewMatrix(len(rows), d.Count)
 	}
@@ -191,7 +199,7 @@ func (g *Gaps) drawShocks(ctx context.Context, d driver.Draws) ([]framework.Matr
 	return shocks, work.Each(ctx, len(open), func(i int) error {
 		defer step()
 		row := open[i]
-		stations, sites := g.lacking(open[i : i+1])
+		stations, sites := g.lacking(vicinity.Whole(len(g.Rows)).Stations, open[i:i+1])
 		ranks, _, err := g.ranks(ctx, row, sites, driver.Draws{Count: d.Count, Seed: work.Seed(d.Seed, "date", g.field.Panel.Calendar.Times[row])})
 		if err != nil {
 			return err

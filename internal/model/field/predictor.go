@@ -48,7 +48,7 @@ func Open(ctx context.Context, s *fit.Set, m *fit.Model, rows []int) (*Predictor
 		return nil, err
 	}
 	p.rows, p.supply = rows, NewSupply(s, m)
-	return p.calibrated(s, m.Prediction, p.errors)
+	return p.calibrated(ctx, s, m.Prediction, p.errors)
 }
 
 // NewPredictor conditions one of a set's fits on a panel, and calibrates it by that panel alone.
@@ -61,7 +61,7 @@ func NewPredictor(ctx context.Context, s *fit.Set, f *fit.Fit, given *framework.
 	if err != nil {
 		return nil, err
 	}
-	return p.calibrated(s, f, func() (*calibrate.Summary, error) { return nil, nil })
+	return p.calibrated(ctx, s, f, func() (*calibrate.Summary, error) { return nil, nil })
 }
 
 func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMargin, given *framework.Panel) (*Predictor, error) {
@@ -76,7 +76,7 @@ func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMa
 	p := &Predictor{
 		Close: c.Close, given: c, interpolator: interpolatorOf(s), supply: NewSupply(s),
 		field:  framework.Field{Panel: given, Margin: m, Scores: scores.Matrix, Conditional: c.Laws},
-		errors: sync.OnceValues(func() (*calibrate.Summary, error) { return s.Errors(f) }),
+		errors: sync.OnceValues(func() (*calibrate.Summary, error) { return s.Errors(ctx, f) }),
 	}
 	if _, ok := m.(framework.Local); ok {
 		p.stations = newStations(given, f.Model)
@@ -85,13 +85,13 @@ func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMa
 }
 
 // calibrated closes the predictor if it fails.
-func (p *Predictor) calibrated(s *fit.Set, f *fit.Fit, summary func() (*calibrate.Summary, error)) (*Predictor, error) {
+func (p *Predictor) calibrated(ctx context.Context, s *fit.Set, f *fit.Fit, summary func() (*calibrate.Summary, error)) (*Predictor, error) {
 	if wanted := s.Config.Prediction.Calibrate; wanted == nil || !*wanted || f.Fixed {
 		return p, nil
 	}
 	known, err := summary()
 	if err == nil {
-		err = p.given.Calibrate(p.field.Panel.Calendar.Times, known)
+		err = p.given.Calibrate(ctx, p.field.Panel.Calendar.Times, known)
 	}
 	if err != nil {
 		p.Close()
@@ -188,6 +188,9 @@ func (p *Predictor) timesFor(rows []int) []int {
 // BlockSize is the number of sites to predict in one call: enough to outweigh
 // factorising Ω again, and few enough that their output is a few megabytes.
 func (p *Predictor) BlockSize(rows int) int {
+	if len(p.given.Network.Patches) > 1 { // scattered sites bring each patch in again
+		return max(16, min(20_000, 400_000/max(1, rows)))
+	}
 	return max(16, len(p.field.Panel.Stations)/2, min(1000, 40_000/max(1, rows)))
 }
 

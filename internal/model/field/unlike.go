@@ -1,7 +1,7 @@
 package field
 
 import (
-	"cmp"
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -28,7 +28,7 @@ type added struct {
 }
 
 // JudgeAdded refuses added readings that a model cannot take, and says where they do not look like the record that it was fitted to.
-func JudgeAdded(s *fit.Set, m *fit.Model) (doubts []string, err error) {
+func JudgeAdded(ctx context.Context, s *fit.Set, m *fit.Model) (doubts []string, err error) {
 	rows, changed := dataset.Changes(s.Data.Panel, s.Record)
 	if rows == nil {
 		return nil, nil
@@ -46,15 +46,14 @@ func JudgeAdded(s *fit.Set, m *fit.Model) (doubts []string, err error) {
 	} else {
 		a.scores.Matrix = fit.ScoresOf(a.margin, s.Data.Panel).Select(rows, nil)
 	}
-	omega, err := f.CheckedOmega(a.Stations)
-	if err := cmp.Or(coarse.Failure(a.margin), err); err != nil {
+	if err := coarse.Failure(a.margin); err != nil {
 		return nil, err
 	}
-	usual, err := s.Errors(f)
+	usual, err := s.Errors(ctx, f)
 	if err != nil {
 		return nil, err
 	}
-	errors, err := calibrate.Errors(omega, a.scores.Matrix, a.scores.Sides, a.Calendar.Times)
+	errors, err := f.Network(a.Stations).Errors(ctx, a.scores.Matrix, a.scores.Sides, a.Calendar.Times)
 	if copula.Refused(err) {
 		return nil, fault.Input("a new station lies so close to another that the model %s cannot tell them apart; leave it out, or fit again with covariance.nugget: true", m.Name)
 	} else if err != nil {

@@ -70,6 +70,7 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if f.Config.Preset == "paper" {
 		f.Config = withPaper(f.Config)
 	}
+	f.chooseLikelihood()
 	lagsGiven := f.Config.Margin.AR != nil
 	if err := f.chooseMargin(ctx); err != nil {
 		return err
@@ -156,7 +157,7 @@ func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string
 	}
 	fitted := &Fit{Margin: on.FittedMargin}
 	if near == nil {
-		fitted.Estimate, err = m.climb(ctx, l, on)
+		fitted.Estimate, err = estimate.IFM(ctx, l)
 	} else {
 		fitted.Estimate, err = estimate.From(ctx, l, near)
 	}
@@ -179,6 +180,9 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	row := result.Fit{
 		Reason: e.Reason, LogLikelihood: new(e.LogLikelihood()),
 		Parameters: map[string]float64{}, Derived: fitted.Derived(), AtBound: e.AtBound, Starts: e.Starts, Notes: l.Space.Notes,
+	}
+	if fitted.Local {
+		row.Likelihood = local
 	}
 	if l.Censored {
 		row.LogLikelihoodError = new(floats.Norm(e.Errors, 2))

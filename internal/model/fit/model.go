@@ -33,6 +33,7 @@ type Model struct {
 	// the Supplied ones, which change by date or come from grids.
 	Covariates, Supplied []string
 
+	local      bool
 	covariance framework.Covariance
 	process    *host.Process
 	family     *copula.Family
@@ -58,7 +59,7 @@ func (s *Set) addModels() error {
 }
 
 func (s *Set) newModel(i int) (*Model, error) {
-	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], wake: func(context.Context) error { return nil }}
+	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], local: s.Config.Likelihood == local, wake: func(context.Context) error { return nil }}
 	m.Source = SourceOf(s.Config, m.Model)
 	return m, s.chooseCovariance(m, m.Covariance)
 }
@@ -146,7 +147,7 @@ func (m *Model) Likelihood(ctx context.Context, stations []framework.Site, score
 	if err != nil {
 		return nil, err
 	}
-	return copula.NewLikelihood(ctx, m.family, kernel, stations, scores, m.choices())
+	return copula.NewLikelihood(ctx, copula.Model{Family: m.family, Kernel: kernel, Local: m.local}, stations, scores, m.choices())
 }
 
 // PredictionRow returns the fit that the model predicts with, as the result gives it.

@@ -58,7 +58,7 @@ func (s *Set) Records(m *Model) (_ *Fit, err error) {
 }
 
 // Errors sums up those with which the stations of the fitted record predict one another.
-func (s *Set) Errors(f *Fit) (*calibrate.Summary, error) {
+func (s *Set) Errors(ctx context.Context, f *Fit) (*calibrate.Summary, error) {
 	if f.errors != nil {
 		return f.errors, nil
 	}
@@ -70,15 +70,12 @@ func (s *Set) Errors(f *Fit) (*calibrate.Summary, error) {
 	if err := coarse.Failure(m); err != nil {
 		return nil, err
 	}
-	omega, err := f.CheckedOmega(s.Record.Stations)
+	network := f.Network(s.Record.Stations)
+	errors, err := network.Errors(ctx, z.Matrix, z.Sides, s.Record.Calendar.Times)
 	if err != nil {
 		return nil, err
 	}
-	errors, err := calibrate.Errors(omega, z.Matrix, z.Sides, s.Record.Calendar.Times)
-	if err != nil {
-		return nil, err
-	}
-	return calibrate.Summarise(omega, errors, z.Sides, s.Record.Calendar), nil
+	return network.Summarise(ctx, errors, z.Sides, s.Record.Calendar)
 }
 
 // keepErrors sums them up once, so that a prediction needs only its own dates.
@@ -86,7 +83,7 @@ func (f *Fitting) keepErrors(ctx context.Context) error {
 	models := f.Fitted()
 	return work.Each(ctx, len(models), func(i int) error {
 		fitted := models[i].Prediction
-		fitted.errors, _ = f.Errors(fitted) // what fails here fails again, and is reported, when the model predicts
+		fitted.errors, _ = f.Errors(ctx, fitted) // what fails here fails again, and is reported, when the model predicts
 		return nil
 	})
 }

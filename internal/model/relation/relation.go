@@ -11,6 +11,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/input/limits"
@@ -34,13 +35,40 @@ type Relations struct {
 // fewestDates is what it takes to try a blend.
 const fewestDates = 2 * blocks
 
-// Measure takes the model's correlations of the stations, and their scores, of which those with a side are limits.
-func Measure(ctx context.Context, omega, scores, sides framework.Matrix, c framework.Calendar) (*Relations, error) {
+// Measure takes the stations' scores, of which those with a side are limits. Each station is related to those of its patch.
+func Measure(ctx context.Context, n calibrate.Network, scores, sides framework.Matrix, c framework.Calendar) (*Relations, error) {
+	blank := func() framework.Matrix { return framework.NewMatrix(scores.Rows, scores.Cols) }
+	all := &Relations{Shift: blank(), Stretch: blank(), Errors: blank(), Memories: make([]persist.Memory, scores.Cols)}
+	memories, weights := make([]persist.Memory, len(n.Patches)), make([]float64, len(n.Patches))
+	err := n.Each(ctx, func(p int, omega framework.Matrix) error {
+		patch := n.Patches[p]
+		r, err := measure(ctx, omega, patch.Of(scores), patch.Of(sides), c)
+		if err != nil {
+			return err
+		}
+		patch.Keep(all.Shift, r.Shift)
+		patch.Keep(all.Stretch, r.Stretch)
+		patch.Keep(all.Errors, r.Errors)
+		for k, j := range patch.Own() {
+			all.Memories[j] = r.Memories[patch.Given+k]
+		}
+		memories[p], weights[p] = r.Memory, r.Weight
+		return nil
+	})
+	all.Memory, all.Weight = memories[0], stat.Mean(weights, nil)
+	for p, memory := range memories[1:] {
+		all.Memory = all.Memory.Mix(memory, 1/float64(p+2))
+	}
+	return all, err
+}
+
+// measure takes stations with the correlations omega.
+func measure(ctx context.Context, omega, scores, sides framework.Matrix, c framework.Calendar) (*Relations, error) {
 	z, err := calibrate.Completed(omega, scores, sides, c.Times)
 	if err != nil {
 		return nil, err
 	}
-	model, err := withCommonPart(omega, z)
+	model, err := withCommonPart(ctx, omega, z)
 	if err != nil {
 		return nil, err
 	}
@@ -105,9 +133,9 @@ func (r *Relations) addOwnErrors(c framework.Calendar, k *kriging) {
 
 // withCommonPart returns the scores' covariance under the model. Ω leaves out what a family's
 // factors give all stations alike, so its own share is taken from the size of its errors.
-func withCommonPart(omega, z framework.Matrix) (framework.Matrix, error) {
+func withCommonPart(ctx context.Context, omega, z framework.Matrix) (framework.Matrix, error) {
 	const leastCommon, leastShare = 0.02, 1e-4
-	errors, err := calibrate.Errors(omega, z, framework.Matrix{}, nil)
+	errors, err := calibrate.Whole(omega).Errors(ctx, z, framework.Matrix{}, nil)
 	if err != nil {
 		return errors, err
 	}

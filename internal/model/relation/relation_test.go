@@ -81,7 +81,7 @@ func rootMeanSquares(r *Relations, z framework.Matrix, station int) (shift, stre
 
 func TestATrueModelIsLeftNearlyAlone(t *testing.T) {
 	omega, z, c := line(20, 1000, 0.1)
-	r := must.Get(Measure(t.Context(), omega, z, framework.Matrix{}, c))
+	r := must.Get(measure(t.Context(), omega, z, framework.Matrix{}, c))
 	// The error of kriging is about 0.45 there.
 	if shift, stretch := rootMeanSquares(r, z, 10); shift > 0.1 || stretch > 0.1 || r.Memory.Correlation(1) > 0.05 {
 		t.Errorf("shifts of %g, stretches of %g, and a memory of %v", shift, stretch, r.Memory)
@@ -95,7 +95,7 @@ func TestADistantTwinIsFound(t *testing.T) {
 			z.Set(row, 0, math.NaN())
 		}
 	}
-	r := must.Get(Measure(t.Context(), omega, z, framework.Matrix{}, c))
+	r := must.Get(measure(t.Context(), omega, z, framework.Matrix{}, c))
 	var squares float64
 	for row := 0; row < z.Rows; row += 10 {
 		squares += math.Pow(omega.At(0, 1)*z.At(row, 1)+r.Shift.At(row, 0)-z.At(row, 19), 2) / 100

@@ -122,7 +122,7 @@ func (w *world) data(ctx context.Context, seed int) *framework.Panel {
 }
 
 func (w *world) likelihood(ctx context.Context, m framework.FittedMargin, p *framework.Panel) *copula.Likelihood {
-	return must.Get(copula.NewLikelihood(ctx, w.model.Family, w.model.Kernel, p.Stations, copula.Exact(margin.Scores(m, p)), space.Choices{}))
+	return must.Get(copula.NewLikelihood(ctx, copula.Model{Family: w.model.Family, Kernel: w.model.Kernel}, p.Stations, copula.Exact(margin.Scores(m, p)), space.Choices{}))
 }
 
 // An outcome holds the estimates of copula and margin by name, and their standard errors.

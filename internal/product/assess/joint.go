@@ -30,11 +30,7 @@ func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
 	if margins == nil {
 		return nil
 	}
-	all, err := f.LogDensity(ctx, a.Data.Panel.Stations, fit.ScoresOf(whole, a.Data.Panel))
-	var given []float64
-	if err == nil {
-		given, err = f.LogDensity(ctx, a.Training.Stations, fit.ScoresOf(whole, a.Training))
-	}
+	given, err := f.LogDensityGiven(ctx, a.Data.Panel.Stations, fit.ScoresOf(whole, a.Data.Panel), a.Data.Holdout)
 	if err != nil && !copula.Refused(err) {
 		return err
 	}
@@ -42,7 +38,7 @@ func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
 	for row := score.Skipped; row < held.Rows && err == nil; row++ {
 		if n := len(slices.DeleteFunc(held.Row(row), math.IsNaN)); n > 0 {
 			joint.N += n
-			joint.LogDensity += all[row] - given[row] + margins[row]
+			joint.LogDensity += given[row] + margins[row]
 		}
 	}
 	switch {

@@ -153,7 +153,7 @@ func (s *Study) fitCopula(ctx context.Context, p *plugin, data sample, joint fra
 	if err != nil {
 		return out, err
 	}
-	l, err := copula.NewLikelihood(ctx, p.family, kernel, data.panel.Stations, copula.Exact(data.scores), s.choices)
+	l, err := copula.NewLikelihood(ctx, copula.Model{Family: p.family, Kernel: kernel}, data.panel.Stations, copula.Exact(data.scores), s.choices)
 	if err != nil {
 		return out, err
 	}

@@ -1,0 +1,127 @@
+package vicinity
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
+)
+
+// A space is the positions of all sites.
+type space [][3]float64
+
+func spaceOf(sites []framework.Site) space {
+	s := make(space, len(sites))
+	for j := range sites {
+		s[j] = sites[j].Position
+	}
+	return s
+}
+
+// cut splits stations across their longest side, over and over, into parts of nearly one size. It reorders them.
+func (s space) cut(stations []int, parts int) [][]int {
+	if parts <= 1 {
+		slices.Sort(stations)
+		return [][]int{slices.Clip(stations)}
+	}
+	side := s.longestSide(stations)
+	slices.SortFunc(stations, func(a, b int) int {
+		if s[a][side] != s[b][side] {
+			return cmp.Compare(s[a][side], s[b][side])
+		}
+		return a - b
+	})
+	middle := len(stations) * (parts / 2) / parts
+	return append(s.cut(stations[:middle], parts/2), s.cut(stations[middle:], parts-parts/2)...)
+}
+
+func (s space) longestSide(stations []int) (side int) {
+	low, high := s[stations[0]], s[stations[0]]
+	for _, j := range stations {
+		for k, c := range s[j] {
+			low[k], high[k] = min(low[k], c), max(high[k], c)
+		}
+	}
+	for k := range low {
+		if high[k]-low[k] > high[side]-low[side] {
+			side = k
+		}
+	}
+	return side
+}
+
+// spread returns so many of some stations, each the most central one of its part of them.
+func (s space) spread(stations []int, count int) (sample []int) {
+	for _, part := range s.cut(slices.Clone(stations), count) {
+		middle := centre(Pick(s, part))
+		sample = append(sample, slices.MinFunc(part, func(a, b int) int {
+			return cmp.Compare(geo.Distance(middle, s[a]), geo.Distance(middle, s[b]))
+		}))
+	}
+	return sample
+}
+
+func centre(places [][3]float64) (mean [3]float64) {
+	for _, p := range places {
+		for k, c := range p {
+			mean[k] += c / float64(len(places))
+		}
+	}
+	return mean
+}
+
+// A finder looks for neighbours among some of the stations.
+type finder struct {
+	space
+	stations []int
+	index    *geo.Index
+}
+
+func (s space) among(stations []int) finder {
+	return finder{s, stations, geo.NewIndex(Pick(s, stations))}
+}
+
+// around returns up to count of the stations that free accepts, in order, from all sides of some others.
+func (f finder) around(own []int, count int, free func(station int) bool) []int {
+	return f.near(Pick(f.space, own), count, free)
+}
+
+// near lets each place in turn take the nearest station that is left, so that
+// a dense cluster on one side does not crowd out the few stations on another.
+func (f finder) near(places [][3]float64, count int, free func(station int) bool) (taken []int) {
+	left := f.candidates(places, count, free)
+	positions, stride := Pick(f.space, left), max(1, len(places)/count)
+	for turn := 0; len(taken) < count && len(left) > 0; turn++ {
+		from, best, least := places[turn*stride%len(places)], 0, math.Inf(1)
+		for k, p := range positions {
+			x, y, z := p[0]-from[0], p[1]-from[1], p[2]-from[2]
+			if square := x*x + y*y + z*z; square < least {
+				best, least = k, square
+			}
+		}
+		taken = append(taken, left[best])
+		last := len(left) - 1
+		left[best], positions[best] = left[last], positions[last]
+		left, positions = left[:last], positions[:last]
+	}
+	slices.Sort(taken)
+	return taken
+}
+
+// candidates are the stations nearest to the places' centre, and to some of the places themselves.
+func (f finder) candidates(places [][3]float64, count int, free func(station int) bool) (found []int) {
+	const surplus, probes = 3, 16
+	add := func(to [3]float64, count int) {
+		for _, n := range f.index.Nearest(to, count, func(k int) bool { return free(f.stations[k]) }) {
+			found = append(found, f.stations[n.Station])
+		}
+	}
+	add(centre(places), surplus*count)
+	for k := range min(probes, len(places)) {
+		add(places[k*len(places)/min(probes, len(places))], 1+count/probes)
+	}
+	slices.Sort(found)
+	return slices.Compact(found)
+}
