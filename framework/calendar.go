@@ -16,17 +16,21 @@ const (
 	Day     Step = "day"
 	Month   Step = "month"
 	Integer Step = "integer"
+	// Undated is the step of samples without dates. Their calendar has the one time 0.
+	Undated Step = "none"
 )
 
 const secondsPerDay = 24 * 60 * 60
 
-// Format writes a time as 2001-01-31, 2001-01 or 31.
+// Format writes a time as 2001-01-31, 2001-01 or 31, and an undated one as nothing.
 func (s Step) Format(t int) string {
 	switch s {
 	case Day:
 		return time.Unix(int64(t)*secondsPerDay, 0).UTC().Format(time.DateOnly)
 	case Month:
 		return fmt.Sprintf("%04d-%02d", t/12, t%12+1)
+	case Undated:
+		return ""
 	}
 	return strconv.Itoa(t)
 }
@@ -42,6 +46,11 @@ func (s Step) Parse(text string) (int, error) {
 		if t, err := time.Parse("2006-01", text); err == nil {
 			return t.Year()*12 + int(t.Month()) - 1, nil
 		}
+	case Undated:
+		if text == "" {
+			return 0, nil
+		}
+		return 0, fmt.Errorf("%q is not a date of this record, whose samples have no dates; leave the date out", text)
 	default:
 		if t, err := strconv.Atoi(text); err == nil {
 			return t, nil
@@ -51,7 +60,7 @@ func (s Step) Parse(text string) (int, error) {
 	return 0, fmt.Errorf("%q is not a date of this record, whose step is the %s; write it like %s", text, s, example)
 }
 
-// PerYear is the number of steps in a year, and 0 for plain integers.
+// PerYear is the number of steps in a year, and 0 for plain integers and without dates.
 func (s Step) PerYear() float64 {
 	switch s {
 	case Day:

@@ -51,15 +51,6 @@ func TestModelsShareAWarningThatHoldsForEach(t *testing.T) {
 	}
 }
 
-func TestARecordTooShortToScoreSaysSo(t *testing.T) {
-	for days, want := range map[int]bool{10: true, 11: false} {
-		got := warningsOfRun(t, smallNetwork(t, 10, days, "  holdout: 0.2\nmodels: [gaussian]\n"))
-		if strings.Contains(got, "nothing is scored") != want {
-			t.Errorf("%d days gave:\n%s", days, got)
-		}
-	}
-}
-
 func TestAPlaneThroughFewStationsIsDoubted(t *testing.T) {
 	for stations, want := range map[int]bool{5: true, 8: false} {
 		got := warningsOfRun(t, smallNetwork(t, stations, 20, "margin: {climate: shared}\nmodels: [gaussian]\n"))

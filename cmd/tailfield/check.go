@@ -98,7 +98,11 @@ func printData(w io.Writer, data result.Data) error {
 	if data.Holdout != nil {
 		fmt.Fprintf(out, "Held out\t%d: %s\n", len(data.Holdout), words.List(data.Holdout, 5))
 	}
-	fmt.Fprintf(out, "Dates\t%d, %s to %s, by %s\n", data.Times, data.First, data.Last, data.Step)
+	if data.Times == 1 {
+		fmt.Fprintf(out, "Dates\t%s, so this is a snapshot\n", cmp.Or(data.First, "none"))
+	} else {
+		fmt.Fprintf(out, "Dates\t%d, %s to %s, by %s\n", data.Times, data.First, data.Last, data.Step)
+	}
 	fmt.Fprintf(out, "Values\t%d, %.6g to %.6g, mean %s\n", data.Values, data.Min, data.Max, strings.TrimSpace(fmt.Sprintf("%.6g %s", data.Mean, data.Units)))
 	fmt.Fprintf(out, "Gaps\t%s\n", describeGaps(data))
 	label := "Left out"

@@ -15,7 +15,7 @@ type Data struct {
 	Max      float64 `json:"max"`
 	Units    string  `json:"units,omitempty"`
 
-	// Step is day, month or integer, and First and Last are the ends of the record.
+	// Step is day, month, integer or none, and First and Last are the ends of the record, empty for none.
 	Step  framework.Step `json:"step"`
 	First string         `json:"first"`
 	Last  string         `json:"last"`

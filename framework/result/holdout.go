@@ -16,7 +16,7 @@ type Scores struct {
 }
 
 // A Holdout scores a predictor at stations that it has not seen. The first 10
-// time steps are not scored.
+// time steps are not scored, unless they are among the last 10.
 type Holdout struct {
 	Scores
 	// Unpredicted counts the readings for which the predictor gave nothing.

@@ -39,7 +39,7 @@ func stepOf(text string) (framework.Step, bool) {
 
 func isWhole(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }
 
-// findDate settles on one column, or on those of the parts of a date.
+// findDate settles on one column, on those of the parts of a date, or on none.
 func (l *layout) findDate(head [][]string, named config.Columns) error {
 	holdsDates := func(c int) bool { return len(head) > 0 && isDate(head[0][c]) }
 	if isDate(l.table.Header[0]) || slices.ContainsFunc(l.table.Header, isDate) && !l.has(roleDate) {
@@ -89,8 +89,8 @@ func (l *layout) findDate(head [][]string, named config.Columns) error {
 			return nil
 		}
 	}
-	return fault.Input("%s: found no column of dates among %s; name it in data.columns.date, or its parts in data.columns.year, month and day",
-		l.table.Name, words.List(l.table.Header, 30))
+	l.undated = true
+	return nil
 }
 
 // within reports whether a column holds only whole numbers of a range.
@@ -179,11 +179,14 @@ func (l *layout) countsDays(head [][]string, column int) bool {
 
 // lacksDay reports whether the dates are made of a year and a month alone.
 func (l *layout) lacksDay() bool {
-	return l.shape != byDate && !l.has(roleDate) && !l.has(roleDay) && !l.has(roleDayOfYear)
+	return l.shape != byDate && !l.undated && !l.has(roleDate) && !l.has(roleDay) && !l.has(roleDayOfYear)
 }
 
 // date returns the text of a row's date.
 func (l *layout) date(cells []string) string {
+	if l.undated {
+		return noDate
+	}
 	// A column of whole numbers with a gap leaves pandas as 3.0.
 	part := func(r role) string { return strings.TrimSuffix(cells[l.columns[r]], ".0") }
 	if c, ok := l.columns[roleDate]; ok {

@@ -40,6 +40,9 @@ func (d *Dataset) addCautions() {
 	if s.Gaps.Fewest < enough && s.Times >= 3*enough {
 		l.warn("some stations have as few as %s; data.min_values drops such stations", words.Count(s.Gaps.Fewest, "value"))
 	}
+	if s.Values == s.Stations && s.Times > 1 {
+		l.warn("no station has more than one value; if they are samples of one survey, set data.columns.date to %s", noDate)
+	}
 	if gap := leastGap(p.Calendar); gap > 1 && s.Times >= enough && d.asksForLags() {
 		l.warn("no two dates are closer than %d steps, and lags follow the calendar, so no reading has a lag; set margin.ar to 0", gap)
 	}

@@ -38,6 +38,9 @@ func (r *reader) readFile(path string) error {
 	if err != nil {
 		return err
 	}
+	if err := r.checkDating(l); err != nil {
+		return err
+	}
 	var places *placeReader
 	if !listed && l.shape != wide {
 		if places, err = r.placeReader(t, l.columns); err != nil {
@@ -45,7 +48,7 @@ func (r *reader) readFile(path string) error {
 		}
 	}
 	id := r.identifier(l, places, above)
-	if !listed && places == nil && above.placed() {
+	if !listed && places == nil && !l.undated && above.placed() {
 		if err := r.readPlaceAbove(t, above, id); err != nil {
 			return err
 		}

@@ -146,6 +146,9 @@ func (d *Dataset) refuseConstant() error {
 
 // copies describes each station that agrees with an earlier one wherever both have a value, and lists their quoted ids.
 func (d *Dataset) copies() (descriptions, ids []string) {
+	if d.Panel.Values.Rows < enough {
+		return nil, nil
+	}
 	series := seriesOf(d.Exact())
 	for j, a := range series {
 		for k, b := range series[:j] {

@@ -55,6 +55,9 @@ func (g *grid) add(cell int, v, side float64) {
 
 // readDates gives the dates their meaning, all in one step.
 func (r *reader) readDates() ([]moment, error) {
+	if r.undated {
+		return r.undatedMoments()
+	}
 	moments, order, err := r.readings.dates.read(r.data.DateOrder)
 	if err != nil {
 		return nil, err

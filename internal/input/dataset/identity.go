@@ -159,12 +159,16 @@ func (l *layout) repeatsPlaces(head [][]string) bool {
 	return l.placed() && 2*l.countPlaces(head) <= len(head)
 }
 
-func (l *layout) countPlaces(head [][]string) int {
-	axes := []int{l.columns[roleX], l.columns[roleY]}
+// axes returns the columns of the coordinates.
+func (l *layout) axes() []int {
 	if l.has(roleLon, roleLat) {
-		axes = []int{l.columns[roleLon], l.columns[roleLat]}
+		return []int{l.columns[roleLon], l.columns[roleLat]}
 	}
-	places := map[string]bool{}
+	return []int{l.columns[roleX], l.columns[roleY]}
+}
+
+func (l *layout) countPlaces(head [][]string) int {
+	axes, places := l.axes(), map[string]bool{}
 	for _, cells := range head {
 		places[join(cells, axes, " ")] = true
 	}
@@ -173,6 +177,9 @@ func (l *layout) countPlaces(head [][]string) int {
 
 // identifier returns the function that gives a row's station: from its columns, or else from its place or its file.
 func (r *reader) identifier(l *layout, places *placeReader, above heading) func(cells []string) string {
+	if l.undated {
+		return r.sampleIdentifier(l)
+	}
 	if l.has(roleStation) || l.shape == wide {
 		return l.id()
 	}

@@ -35,6 +35,7 @@ type layout struct {
 	keep    []filter
 	// addsDay is true if the column of dates has months, and another their days.
 	addsDay bool
+	undated bool // each row is a sample of one snapshot
 	notes   []string
 }
 
@@ -66,11 +67,15 @@ func (e *ValueChoice) Error() string {
 // findLayout works out a table's shape. The stations are those listed elsewhere, and may be none.
 // OneStation says that the file's name or heading gives a station.
 func findLayout(t *table.Table, data config.Data, stations *gazetteer, oneStation bool) (*layout, error) {
-	found, err := assignRoles(t, data.Columns, stations.lists, readingRoles...)
+	roles, undated := readingRoles, data.Columns.Date == noDate && findColumn(t.Header, noDate) == nil
+	if undated {
+		roles, data.Columns.Date = append([]role{roleValue}, placeRoles...), ""
+	}
+	found, err := assignRoles(t, data.Columns, stations.lists, roles...)
 	if err != nil {
 		return nil, err
 	}
-	l := &layout{table: t, columns: found}
+	l := &layout{table: t, columns: found, undated: undated}
 	for _, name := range slices.Sorted(maps.Keys(data.Keep)) {
 		matches := findColumn(t.Header, name)
 		if matches == nil {
@@ -81,18 +86,23 @@ func findLayout(t *table.Table, data config.Data, stations *gazetteer, oneStatio
 	if err := l.checkNamed(data.Columns); err != nil {
 		return nil, err
 	}
-	if dates := l.otherColumns(func(c int) bool { return isDate(t.Header[c]) }); len(dates) > 0 && l.has(roleStation) && !l.has(roleDate) {
+	if dates := l.otherColumns(func(c int) bool { return isDate(t.Header[c]) }); len(dates) > 0 && l.has(roleStation) && !l.has(roleDate) && !undated {
 		l.shape, l.values = byDate, dates
 		return l, nil
 	}
 	head := t.Head(headRows)
-	if err := l.findDate(head, data.Columns); err != nil {
-		return nil, err
+	if !undated {
+		if err := l.findDate(head, data.Columns); err != nil {
+			return nil, err
+		}
+		if err := l.refuseUndated(stations); err != nil {
+			return nil, err
+		}
 	}
 	if name := data.Columns.Station; name != "" && l.has(roleValue) && data.Stations == "" && findParts(t.Header, name) == nil {
 		return nil, noColumn(t, "data.columns.station", name)
 	}
-	if findParts(t.Header, data.Columns.Station) == nil {
+	if findParts(t.Header, data.Columns.Station) == nil && !l.undated {
 		l.settleID(head, stations)
 	}
 	return l, l.findValues(head, stations, oneStation)
@@ -136,7 +146,7 @@ func (l *layout) findValues(head [][]string, stations *gazetteer, oneStation boo
 			l.columns[roleStation] = ids[0]
 		}
 	}
-	if !l.has(roleStation) && !l.has(roleValue) && !l.placed() && (!oneStation || len(listed) > 0) {
+	if !l.has(roleStation) && !l.has(roleValue) && !l.placed() && !l.undated && (!oneStation || len(listed) > 0) {
 		l.remarks = l.otherColumns(func(c int) bool { return !stations.resembles(t.Header[c]) && onlyWords(head, c) })
 		l.shape, l.values = wide, l.otherColumns(func(c int) bool { return !slices.Contains(l.remarks, c) })
 		if len(l.values) == 0 {

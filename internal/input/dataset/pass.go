@@ -38,7 +38,7 @@ func (r *reader) readTable(l *layout, places *placeReader, id func([]string) str
 		return err
 	}
 	p := &pass{reader: r, layout: l, places: places, id: id, mark: mark, labels: r.labelsOf(l), wordColumns: l.wordColumns()}
-	if l.shape == long {
+	if l.shape == long && (!l.undated || places == nil) {
 		p.covariates = r.besideColumns(t, l.columns, namedCovariates(r.config))
 	}
 	if r.data.Flagged != "keep" {

@@ -44,6 +44,8 @@ type reader struct {
 	namedByPlace   bool
 	refusesRepeats bool // of a covariate, where no reading would draw a warning
 	lacksDays      bool // the dates are made of a year and a month
+	undated        bool
+	samples        map[string]int // the rows so far of each id, in tables without dates
 
 	labels       map[string]*label // by the folded name of the column
 	valueColumns []valueColumn
@@ -115,6 +117,7 @@ func newReader(cfg config.Config, into *Dataset) *reader {
 		config: cfg, data: cfg.Data, log: log{&into.Summary}, shifts: into.shifts,
 		stations: &gazetteer{places: map[string][]place{}, wavering: map[string]string{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(),
 		excluded: map[string]bool{}, doubles: map[string]string{}, labels: map[string]*label{}, beside: map[string]*readings{},
+		samples: map[string]int{},
 	}
 	for _, e := range cfg.Data.Exclude {
 		r.excluded[e.Station] = r.excluded[e.Station] || e.From+e.To == "" && len(e.Dates) == 0

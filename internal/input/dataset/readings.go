@@ -11,7 +11,7 @@ import (
 
 // The limits on a record, far above what can be fitted in a day.
 const (
-	maxStations = 20_000
+	maxStations = 200_000
 	maxValues   = 50_000_000
 	maxDates    = 5_000_000
 	// maxPanel limits stations times dates, gaps included.

@@ -21,7 +21,7 @@ func parseInterval(step framework.Step, key, text string) (interval, error) {
 	if err == nil {
 		return interval{t, t}, nil
 	}
-	if step == framework.Integer {
+	if step.PerYear() == 0 {
 		return interval{}, fault.Input("%s: %w", key, err)
 	}
 	var months interval

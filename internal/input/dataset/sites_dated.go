@@ -16,7 +16,7 @@ import (
 // table may have a date column and a row per site and date. The config says how those are read.
 func (d *Dataset) ReadSites(path string, cfg config.Config) ([]framework.Site, error) {
 	rows, err := ReadSites(path, d.Panel.Frame, slices.Concat(d.Summary.Covariates, d.Summary.Dated)...)
-	if err != nil || d.Summary.Dated == nil {
+	if err != nil || d.Summary.Dated == nil || d.Panel.Calendar.Step == framework.Undated {
 		return rows, err
 	}
 	t, err := openSites(path)
@@ -32,7 +32,7 @@ func (d *Dataset) ReadSites(path string, cfg config.Config) ([]framework.Site, e
 		return nil, err
 	}
 	l := &layout{table: t, columns: found}
-	if undated := l.findDate(t.Head(headRows), named); undated != nil {
+	if err := l.findDate(t.Head(headRows), named); err != nil || l.undated {
 		return rows, nil //nolint:nilerr // a plain list of sites
 	}
 	data := cfg.Data

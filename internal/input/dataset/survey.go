@@ -34,18 +34,33 @@ func Classify(path string, data config.Data) (Kind, error) {
 	if err != nil {
 		return Readings, err
 	}
-	_, err = findLayout(t, data, &gazetteer{}, false)
-	readable := err == nil || errors.As(err, new(*ValueChoice))
+	l, readable := tryLayout(t, data)
 	switch {
-	case !found.placed(), found.has(roleDate), found.has(roleYear), found.has(roleValue), readable && repeatsIDs(t, found):
+	case !found.placed(), found.has(roleDate), found.has(roleYear), found.has(roleValue), readable && !l.undated && repeatsIDs(t, found):
 		return Readings, nil
 	case found.has(roleStation) || !found.uses(0):
-		if l, err := findLayout(t, data, &gazetteer{}, false); err == nil && l.shape == byDate {
+		if readable && l.shape == byDate {
 			return Readings, nil
 		}
 		return Stations, nil
 	}
 	return Terrain, nil
+}
+
+// MayBeSnapshot reports whether a table of places, which Classify takes for stations or terrain, has a column that could be readings.
+func MayBeSnapshot(path string, data config.Data) bool {
+	t, err := table.Open(path, table.Options{Known: knownAs(data.Columns, readingRoles...), Sheet: data.Sheet})
+	if err != nil {
+		return false
+	}
+	l, readable := tryLayout(t, data)
+	return readable && l.undated && (!l.has(roleValue) || mostlyNumbers(t.Head(headRows), l.columns[roleValue]))
+}
+
+// tryLayout reports whether a table can be read as readings, if need be once its column of values is named.
+func tryLayout(t *table.Table, data config.Data) (*layout, bool) {
+	l, err := findLayout(t, data, &gazetteer{}, false)
+	return l, err == nil || errors.As(err, new(*ValueChoice))
 }
 
 func repeatsIDs(t *table.Table, found columns) bool {

@@ -47,8 +47,13 @@ func New(files []string, dir, value string) (*Draft, error) {
 			return nil, err
 		}
 	}
+	for _, slot := range []*string{&d.Data.Stations, &d.Map.Grid} {
+		if len(d.Data.Observations) == 0 && *slot != "" && dataset.MayBeSnapshot(d.Path(*slot), d.Data) {
+			d.Data.Observations, *slot = []string{*slot}, ""
+		}
+	}
 	if len(d.Data.Observations) == 0 {
-		return nil, fault.Input("none of the files holds readings; add one with a column of dates")
+		return nil, fault.Input("none of the files holds readings; add one with a column of dates, or with coordinates and a column of values")
 	}
 	d.Data.Observations = d.asPattern(d.Data.Observations)
 	data, err := dataset.Read(d.Config)
@@ -120,6 +125,9 @@ func (d *Draft) asPattern(paths []string) []string {
 	}
 	return []string{pattern}
 }
+
+// Snapshot reports whether the readings have one date or none.
+func (d *Draft) Snapshot() bool { return d.Summary != nil && d.Summary.Times == 1 }
 
 // YAML returns the text of the config.
 func (d *Draft) YAML() ([]byte, error) {

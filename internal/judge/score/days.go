@@ -24,11 +24,17 @@ type period struct {
 // NewDays finds the lowest and highest 5% of the scored rows of a whole network, and the rows of the named periods.
 func NewDays(all *framework.Panel, periods []config.Period) (Days, error) {
 	d := Days{lowest: map[int]bool{}, highest: map[int]bool{}}
-	rows := slices.DeleteFunc(dataset.ByLevel(all), func(row int) bool { return row < Skipped })
+	c, skipped := all.Calendar, Skipped(all.Calendar)
+	if len(c.Times) == 1 {
+		if len(periods) > 0 {
+			return d, fault.Input("scores.periods, %q: a snapshot has no periods; remove the key", periods[0].Name)
+		}
+		return d, nil
+	}
+	rows := slices.DeleteFunc(dataset.ByLevel(all), func(row int) bool { return row < skipped })
 	for i := range (len(rows) + 19) / 20 {
 		d.lowest[rows[i]], d.highest[rows[len(rows)-1-i]] = true, true
 	}
-	c := all.Calendar
 	for _, p := range periods {
 		from, errFrom := c.Step.Parse(p.From)
 		to, errTo := c.Step.Parse(p.To)
@@ -40,9 +46,9 @@ func NewDays(all *framework.Panel, periods []config.Period) (Days, error) {
 		}
 		first, _ := c.Row(from)
 		end, _ := c.Row(to + 1)
-		if end <= max(first, Skipped) {
+		if end <= max(first, skipped) {
 			return d, fault.Input("scores.periods, %q: no scored date lies in %s to %s; the record runs from %s to %s, and its first %d steps are not scored",
-				p.Name, p.From, p.To, c.Label(0), c.Label(len(c.Times)-1), Skipped)
+				p.Name, p.From, p.To, c.Label(0), c.Label(len(c.Times)-1), skipped)
 		}
 		d.periods = append(d.periods, period{p, first, end})
 	}

@@ -14,8 +14,11 @@ import (
 )
 
 // Skipped is the number of rows at the start that are not scored, as in the
-// paper: a recursion is still starting up there.
-const Skipped = 10
+// paper: a recursion is still starting up there. The last 10 rows are always scored.
+func Skipped(c framework.Calendar) int {
+	const startUp, fewestScored = 10, 10
+	return max(0, min(startUp, len(c.Times)-fewestScored))
+}
 
 // A Record is one held-out reading and what was predicted for it. What the
 // predictor did not give is NaN. The records of several folds may be concatenated.
@@ -63,7 +66,7 @@ func (r Rules) Collect(ctx context.Context, training, held *framework.Panel, pre
 func (r Rules) Records(training, held *framework.Panel, predictions [][]framework.Prediction) []Record {
 	var records []Record
 	for j, distance := range nearest(training, held) {
-		records = append(records, at(distance, r.OfStation(held, j, scoredRows(held), predictions[j][min(Skipped, held.Values.Rows):]))...)
+		records = append(records, at(distance, r.OfStation(held, j, scoredRows(held), predictions[j][Skipped(held.Calendar):]))...)
 	}
 	return records
 }
@@ -79,7 +82,7 @@ func nearest(training, held *framework.Panel) []float64 {
 }
 
 func scoredRows(p *framework.Panel) (rows []int) {
-	for row := Skipped; row < p.Values.Rows; row++ {
+	for row := Skipped(p.Calendar); row < p.Values.Rows; row++ {
 		rows = append(rows, row)
 	}
 	return rows

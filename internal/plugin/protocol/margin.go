@@ -13,7 +13,7 @@ import (
 // EncodePanel returns a message that may share the panel's memory.
 func EncodePanel(p *framework.Panel) *Panel {
 	return &Panel{
-		Stations: EncodeSites(p.Stations), Step: string(p.Calendar.Step), Times: EncodeTimes(p.Calendar.Times), Values: EncodeMatrix(p.Values),
+		Stations: EncodeSites(p.Stations), Step: encodeStep(p.Calendar.Step), Times: EncodeTimes(p.Calendar.Times), Values: EncodeMatrix(p.Values),
 		Planar: p.Frame.Planar, CentreLon: p.Frame.Centre.Lon(), CentreLat: p.Frame.Centre.Lat(), Epsg: int32(p.Frame.EPSG),
 	}
 }
@@ -79,4 +79,12 @@ func DecodeSummary(m *FitDescription) framework.MarginSummary {
 		s.LogLikelihood = &l
 	}
 	return s
+}
+
+// encodeStep sends samples without dates as the integer time 0, which every plugin knows.
+func encodeStep(step framework.Step) string {
+	if step == framework.Undated {
+		step = framework.Integer
+	}
+	return string(step)
 }

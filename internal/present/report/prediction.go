@@ -22,7 +22,9 @@ func (in *Input) prediction() Section {
 	if in.folded() {
 		lead = "No held-out station was scored, so these predictions come from cross-validation: each station is predicted by a fit that has not seen it."
 	}
-	lead += fmt.Sprintf(" The first %d dates are not scored.", score.Skipped)
+	if skipped := score.Skipped(in.All.Calendar); skipped > 0 {
+		lead += fmt.Sprintf(" The first %d dates are not scored.", skipped)
+	}
 	return Section{
 		ID: "prediction", Title: "Prediction", Lead: lead,
 		Blocks: slices.Concat([]Block{in.series(scored), in.calibration(scored)}, in.rain(scored), []Block{in.hardCases(scored), in.crossValidation(scored)}),

@@ -35,7 +35,7 @@ func (a *Findings) scoreJointly(ctx context.Context, m *fit.Model) error {
 		return err
 	}
 	var joint result.Joint
-	for row := score.Skipped; row < held.Rows && err == nil; row++ {
+	for row := score.Skipped(a.Held.Calendar); row < held.Rows && err == nil; row++ {
 		if n := len(slices.DeleteFunc(held.Row(row), math.IsNaN)); n > 0 {
 			joint.N += n
 			joint.LogDensity += given[row] + margins[row]

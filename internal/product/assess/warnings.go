@@ -7,7 +7,6 @@ import (
 
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/judge/diagnose"
-	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
@@ -15,10 +14,6 @@ import (
 func (a *Findings) warnOfScores() {
 	const leastCoverage = 0.85
 	a.WarnOfFailures() // Assessing can fail a model too.
-	if times := len(a.Training.Calendar.Times); times <= score.Skipped && (len(a.Held.Stations) > 0 || a.Config.Scores.Folds > 0) {
-		a.Warn("nothing is scored, as the first %d dates never are and the record has %d; use a longer record, or fit to every station by removing data.holdout and scores.folds",
-			score.Skipped, times)
-	}
 	var held, folded []string
 	for _, m := range a.Result.Models {
 		if h := m.Holdout; h != nil && h.Coverage90 != nil && *h.Coverage90 < leastCoverage {

@@ -111,7 +111,7 @@ func scoreRegion(t testing.TB, a *fit.Set, m *fit.Model, independent bool) regio
 	defer p.Close()
 	var dates, covered float64
 	var brier [2]float64
-	for row := score.Skipped; row < a.Held.Values.Rows; row++ {
+	for row := score.Skipped(a.Held.Calendar); row < a.Held.Values.Rows; row++ {
 		sites, truth, limits := reporting(a.Held, row)
 		if len(sites) == 0 {
 			continue
