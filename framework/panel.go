@@ -47,12 +47,17 @@ func NewSite(frame geo.Frame, id string, point orb.Point, covariates map[string]
 func (s Site) Distance(to Site) float64 { return geo.Distance(s.Position, to.Position) }
 
 // Along returns the site's "x", "y" or covariate of that name, and whether it has one.
+// On a globe, "globe_z" is the third direction, and "globe_yy" grows from the equator to both poles.
 func (s Site) Along(axis string) (float64, bool) {
 	switch axis {
 	case "x":
 		return s.X, true
 	case "y":
 		return s.Y, true
+	case "globe_z":
+		return s.Position[0] / 1000, true
+	case "globe_yy":
+		return s.Y * s.Y / 6.371, true
 	}
 	v, ok := s.Covariates[axis]
 	return v, ok

@@ -4,6 +4,7 @@ package geo
 
 import (
 	"math"
+	"slices"
 
 	"github.com/paulmach/orb"
 )
@@ -21,6 +22,8 @@ type Frame struct {
 	Centre orb.Point `json:"centre"`
 	// EPSG names the system of the coordinates. It is 0 when none was given.
 	EPSG int `json:"epsg,omitempty"`
+	// Globe is true for stations that reach too far round the Earth for a flat map.
+	Globe bool `json:"globe,omitempty"`
 }
 
 // Geographic returns the frame of stations given by longitude and latitude.
@@ -34,7 +37,11 @@ func Geographic(stations []orb.Point) Frame {
 	}
 	lon := math.Atan2(sum[1], sum[0])
 	lat := math.Atan2(sum[2], math.Hypot(sum[0], sum[1]))
-	return Frame{Centre: orb.Point{lon / degree, lat / degree}}
+	f := Frame{Centre: orb.Point{lon / degree, lat / degree}}
+	f.Globe = slices.ContainsFunc(stations, func(p orb.Point) bool {
+		return math.Abs(math.Remainder(p.Lon()-f.Centre.Lon(), 360)) > 90 || math.Abs(p.Lat()-f.Centre.Lat()) > 60
+	})
+	return f
 }
 
 // Position places p in a space where straight lines are the distances of the
@@ -54,10 +61,15 @@ func (f Frame) Position(p orb.Point) [3]float64 {
 }
 
 // Plane returns the x and y along which parameters vary: planar coordinates as
-// given, and otherwise east and north of the centre in 1000 km.
+// given, and otherwise east and north of the centre in 1000 km. On a Globe, where those would
+// jump at some meridian, they run through the Earth: towards 90° east and towards the north pole.
 func (f Frame) Plane(p orb.Point) (x, y float64) {
 	if f.Planar {
 		return p[0], p[1]
+	}
+	if f.Globe {
+		position := f.Position(p)
+		return position[1] / 1000, position[2] / 1000
 	}
 	const perDegree = earthRadius * degree / 1000
 	east := math.Remainder(p.Lon()-f.Centre.Lon(), 360) * math.Cos(f.Centre.Lat()*degree)

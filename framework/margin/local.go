@@ -24,7 +24,7 @@ const (
 
 func (l local) Fit(training *framework.Panel) (_ framework.FittedMargin, err error) {
 	asked := l
-	if l.regression, err = l.apart(training); err != nil {
+	if l.regression, err = l.in(training.Frame).apart(training); err != nil {
 		return nil, err
 	}
 	// This also refuses the readings and the terms that no regression could take.

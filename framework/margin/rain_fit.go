@@ -21,7 +21,7 @@ type rain struct{ regression }
 // Fit alternates between the network's law and the stations' departures from it.
 func (r rain) Fit(training *framework.Panel) (_ framework.FittedMargin, err error) {
 	asked, rounds := r, 3
-	if r.regression, err = r.apart(training); err != nil {
+	if r.regression, err = r.in(training.Frame).apart(training); err != nil {
 		return nil, err
 	}
 	if r.dated != nil {

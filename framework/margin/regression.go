@@ -39,6 +39,7 @@ type regression struct {
 
 // Fit maximises the likelihood of independent errors, given the first lags.
 func (r regression) Fit(training *framework.Panel) (framework.FittedMargin, error) {
+	r = r.in(training.Frame)
 	if names := dated.Among(slices.Concat(r.slopes, r.scale), training.Stations); names != nil {
 		return nil, fault.Input("%s changes by date, which a margin with a shared climate cannot follow; set margin.climate to own", names[0])
 	}

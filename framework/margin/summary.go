@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/model/climate"
 )
 
 // Summary implements framework.FittedMargin.
@@ -16,7 +17,7 @@ func (m *fittedRegression) Summary() framework.MarginSummary {
 		Family: m.Family, LogLikelihood: new(m.logLikelihood()), Parameters: m.parameters(), Warnings: m.warnings(),
 	}
 	for _, a := range m.Axes {
-		if a.Name != "x" && a.Name != "y" {
+		if !climate.IsPlace(a.Name) {
 			summary.Covariates = append(summary.Covariates, a.Name)
 		}
 	}

@@ -32,7 +32,7 @@ func chiOf(z framework.Matrix) *Chi {
 	for j := range z.Cols {
 		stations = append(stations, framework.NewSite(geo.Frame{Planar: true}, "", orb.Point{float64(j * j), 0}, nil))
 	}
-	return NewChi(z, stations, Pairs(z.Cols, 1))
+	return NewChi(z, stations, Pairs(z.Cols, 2000, 1))
 }
 
 func TestChiIsTheGaussianCopulasWhateverTheGaps(t *testing.T) {

@@ -10,7 +10,7 @@ import (
 
 func TestTheNoiseFloorIsTheMeanDeltaOfFreshData(t *testing.T) {
 	const stations, dates, runs = 12, 200, 60
-	rng, pairs := rand.New(rand.NewPCG(5, 6)), Pairs(stations, 1)
+	rng, pairs := rand.New(rand.NewPCG(5, 6)), Pairs(stations, 2000, 1)
 	draw := func(rows int, gaps bool) framework.Matrix {
 		z := framework.NewMatrix(rows, stations)
 		for t := range rows {

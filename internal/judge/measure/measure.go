@@ -12,19 +12,17 @@ import (
 	"github.com/tailfield/tailfield/internal/base/work"
 )
 
-const maxPairs = 2000
-
 // A Pair is two columns, with J < K.
 type Pair struct{ J, K int }
 
-// Pairs returns all pairs of stations in order, or a seeded sample of 2,000 if there are more.
-func Pairs(stations int, seed uint64) []Pair {
+// Pairs returns all pairs of stations in order, or a seeded sample of the most that are wanted if there are more.
+func Pairs(stations, most int, seed uint64) []Pair {
 	rng := rand.New(rand.NewPCG(work.Seed(seed, "pairs"), 0))
 	var pairs []Pair
 	left := stations * (stations - 1) / 2
 	for j := range stations {
 		for k := j + 1; k < stations; k++ {
-			if rng.IntN(left) < maxPairs-len(pairs) { // selection sampling
+			if rng.IntN(left) < most-len(pairs) { // selection sampling
 				pairs = append(pairs, Pair{j, k})
 			}
 			left--

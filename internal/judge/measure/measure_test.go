@@ -26,7 +26,7 @@ func TestReferenceValues(t *testing.T) {
 	for i, y := range []float64{2, 1, 5, 3, 9, 4, 6, 12, 7, 8, 11, 10} {
 		copy(z.Row(i), []float64{float64(i + 1), y})
 	}
-	m := Of(z, Pairs(2, 1))[0]
+	m := Of(z, Pairs(2, 2000, 1))[0]
 	expect(t, "ϱ_L", m.Lower, 0.3103183980, 1e-9)
 	expect(t, "ϱ_U", m.Upper, -0.3051334591, 1e-9)
 	for rho, want := range map[float64]float64{0: 0, 0.5: 0.252294, 0.7: 0.450397, 0.9: 0.775232, 1: 1} {
@@ -68,7 +68,7 @@ func TestAgreesWithTheDefinitionsUnderGapsAndTies(t *testing.T) {
 		z.Set(i, 1, math.Round(4*z.At(i, 1)))
 		z.Set(i, 4, math.Round(3*z.At(i, 4))/3)
 	}
-	pairs := Pairs(z.Cols, 1)
+	pairs := Pairs(z.Cols, 2000, 1)
 	for i, m := range Of(z, pairs) {
 		var x, y, d []float64
 		for row := range z.Rows {
@@ -95,13 +95,13 @@ func TestAgreesWithTheDefinitionsUnderGapsAndTies(t *testing.T) {
 }
 
 func TestGaussianDataHaveGaussianTails(t *testing.T) {
-	m := Means(Of(correlated(20000, 5, 0), Pairs(5, 1)))
+	m := Means(Of(correlated(20000, 5, 0), Pairs(5, 2000, 1)))
 	expect(t, "ϱ_L", m.Lower, m.Normal, 0.02)
 	expect(t, "ϱ_U", m.Upper, m.Normal, 0.02)
 }
 
 func TestPairsWithTooFewRowsAreLeftOut(t *testing.T) {
-	few := Of(correlated(5, 2, 0), Pairs(2, 1))[0]
+	few := Of(correlated(5, 2, 0), Pairs(2, 2000, 1))[0]
 	got := Delta([]Measures{few, {Spearman: 0.5, Lower: 0.25, Skew: math.NaN()}}, []Measures{{}, {Spearman: 0.75}})
 	text, err := json.Marshal(got)
 	if want := `{"rho":0.25,"lower":0.25,"upper":0,"skew":null}`; err != nil || string(text) != want {
@@ -114,11 +114,11 @@ func TestPairsWithTooFewRowsAreLeftOut(t *testing.T) {
 }
 
 func TestPairs(t *testing.T) {
-	if n := len(Pairs(63, 1)); n != 63*62/2 {
+	if n := len(Pairs(63, 2000, 1)); n != 63*62/2 {
 		t.Errorf("63 stations have %d pairs", n)
 	}
-	sample := Pairs(600, 1)
-	if len(sample) != maxPairs || !slices.Equal(sample, Pairs(600, 1)) || slices.Equal(sample, Pairs(600, 2)) {
+	sample := Pairs(600, 2000, 1)
+	if len(sample) != 2000 || !slices.Equal(sample, Pairs(600, 2000, 1)) || slices.Equal(sample, Pairs(600, 2000, 2)) {
 		t.Error("the sample does not follow from the seed")
 	}
 	expect(t, "mean first station", mean(len(sample), func(i int) float64 { return float64(sample[i].J) }), 200, 12)
@@ -129,7 +129,7 @@ func BenchmarkOf(b *testing.B) {
 		rows int
 		gaps float64
 	}{{10000, 0}, {153, 0}, {153, 0.04}} {
-		z, pairs := correlated(c.rows, 64, c.gaps), Pairs(64, 1)
+		z, pairs := correlated(c.rows, 64, c.gaps), Pairs(64, 2000, 1)
 		b.Run(fmt.Sprintf("rows=%d/gaps=%g", c.rows, c.gaps), func(b *testing.B) {
 			for b.Loop() {
 				Of(z, pairs)

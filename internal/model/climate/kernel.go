@@ -1,7 +1,6 @@
 package climate
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -14,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/framework/covariance"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/optimise"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // kernelFor returns the powered exponential with a nugget, which all terms share.
@@ -63,14 +63,15 @@ func (s *State) priors(kernel framework.Kernel) (priors []prior) {
 	return priors
 }
 
-// A block is stations that lie together, with the kernel for them.
+// A block is stations that lie together, with their places and the kernel for them.
 type block struct {
 	stations []int
+	places   framework.Matrix
 	kernel   framework.DifferentiableKernel
 }
 
-// The kernel is fitted to at most mostBlocks blocks of at most largestBlock stations, taken as independent.
-const largestBlock, mostBlocks = 128, 4
+// The kernel is fitted to a few blocks of at most largestBlock stations, taken as independent.
+const largestBlock, fewestBlocks, mostBlocks = 128, 4, 8
 
 // fitKernel finds the most probable kernel and sills.
 func (s *State) fitKernel(sites []framework.Site) error {
@@ -78,22 +79,19 @@ func (s *State) fitKernel(sites []framework.Site) error {
 	if err != nil {
 		return err
 	}
-	parts := halve(sites, firstIndices(len(sites)))
-	blocks := make([]block, min(len(parts), mostBlocks))
+	parts := vicinity.Groups(sites, largestBlock)
+	blocks := make([]block, min(len(parts), max(fewestBlocks, min(mostBlocks, len(parts)/4))))
 	for i := range blocks {
-		blocks[i].stations = parts[i*len(parts)/len(blocks)]
-		var own []framework.Site
-		for _, j := range blocks[i].stations {
-			own = append(own, sites[j])
-		}
+		stations := parts[i*len(parts)/len(blocks)]
+		own := vicinity.Pick(sites, stations)
 		kernel, err := s.kernelFor(own)
 		if err != nil {
 			return err
 		}
-		blocks[i].kernel = kernel.(framework.DifferentiableKernel)
+		blocks[i] = block{stations, s.places(own), kernel.(framework.DifferentiableKernel)}
 	}
 
-	priors, places := s.priors(whole), s.places(sites)
+	priors := s.priors(whole)
 	move := func(x []float64) (slopes []float64) {
 		values := make([]float64, len(x))
 		slopes = make([]float64, len(x))
@@ -112,7 +110,7 @@ func (s *State) fitKernel(sites []framework.Site) error {
 		slopes := move(x)
 		cost, gradient := floats.Dot(x, x)/2, make([]float64, len(x))
 		for _, b := range blocks {
-			cost += s.addCost(b, valuesOf(whole, s.Kernel), places, gradient)
+			cost += s.addCost(b, valuesOf(whole, s.Kernel), gradient)
 		}
 		floats.Mul(gradient, slopes)
 		floats.Add(gradient, x)
@@ -135,11 +133,11 @@ func (s *State) fitKernel(sites []framework.Site) error {
 }
 
 // addCost returns a block's negated log-likelihood, and adds its derivatives by the kernel's parameters and the sills to gradient.
-func (s *State) addCost(b block, values framework.Values, places framework.Matrix, gradient []float64) (cost float64) {
+func (s *State) addCost(b block, values framework.Values, gradient []float64) (cost float64) {
 	omega, chain := b.kernel.Within(values)
 	byOmega := framework.NewMatrix(omega.Rows, omega.Cols)
 	for k, t := range s.Terms {
-		precision, estimates := s.observed(k, b.stations, omega, places)
+		precision, estimates := s.observed(k, b.stations, omega, b.places)
 		logDet, ok := linalg.Invert(precision)
 		if !ok {
 			return math.Inf(1)
@@ -155,32 +153,6 @@ func (s *State) addCost(b block, values framework.Values, places framework.Matri
 	}
 	floats.Add(gradient[:len(s.Kernel)], chain(byOmega))
 	return cost
-}
-
-// halve cuts stations across their longer side until every part is small enough.
-func halve(sites []framework.Site, stations []int) [][]int {
-	if len(stations) <= largestBlock {
-		return [][]int{stations}
-	}
-	var longest float64
-	var order func(a, b int) int
-	for side := range sites[0].Position {
-		along := func(a, b int) int { return cmp.Compare(sites[a].Position[side], sites[b].Position[side]) }
-		length := sites[slices.MaxFunc(stations, along)].Position[side] - sites[slices.MinFunc(stations, along)].Position[side]
-		if length >= longest {
-			longest, order = length, along
-		}
-	}
-	slices.SortStableFunc(stations, order)
-	return append(halve(sites, stations[:len(stations)/2]), halve(sites, stations[len(stations)/2:])...)
-}
-
-func firstIndices(n int) []int {
-	indices := make([]int, n)
-	for i := range indices {
-		indices[i] = i
-	}
-	return indices
 }
 
 func times(m framework.Matrix, v []float64) []float64 {

@@ -3,14 +3,14 @@ package climate
 import (
 	"errors"
 	"math"
-	"strings"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // A kriging is the terms' fields, given the stations' estimates.
@@ -20,24 +20,26 @@ import (
 type kriging struct {
 	state  *State
 	sites  []framework.Site
-	places framework.Matrix
 	kernel framework.Kernel
 	values framework.Values
 
+	cover   *vicinity.Cover
+	patches []*patch
+	levels  [512]atomic.Pointer[level]
+	// mean is that of the patches' planes.
+	mean plane
 	// weights and precisions have a row per term: the inverse covariance times the estimates, and its diagonal.
 	weights, precisions framework.Matrix
-	// slopes has a row per term, with its slope along each axis, and constants has its value where they are 0.
-	slopes    framework.Matrix
-	constants []float64
-	// level is the inverse covariance of the first term.
-	level framework.Matrix
 	// misses holds the size of the error with which the others predict each station's level, over the mean size.
 	misses []float64
 }
 
+// mostAtOnce is the largest network that is kriged as one patch, with one set of slopes.
+const mostAtOnce = 700
+
 func newKriging(s *State, sites []framework.Site, training int) (g *kriging, err error) {
 	g = &kriging{
-		state: s, sites: sites, places: s.places(sites), slopes: framework.NewMatrix(len(s.Terms), len(s.Axes)),
+		state: s, sites: sites, cover: vicinity.Single(len(sites)), mean: s.newPlane(),
 		weights: framework.NewMatrix(len(s.Terms), len(sites)), precisions: framework.NewMatrix(len(s.Terms), len(sites)),
 	}
 	// The values are absolute, so any two stations can lend the kernel its form.
@@ -48,22 +50,17 @@ func newKriging(s *State, sites []framework.Site, training int) (g *kriging, err
 		return nil, errors.New("its climates' kernel is damaged")
 	}
 	g.values = valuesOf(g.kernel, s.Kernel)
-	omega, all := g.omega(sites), firstIndices(len(sites))
-	for k, t := range s.Terms {
-		precision, estimates := s.observed(k, all, omega, g.places)
-		if _, ok := linalg.Invert(precision); !ok {
-			return nil, fault.Input("the stations' climates cannot be told apart; set margin.climate to shared")
+	if len(sites) > mostAtOnce {
+		g.cover = vicinity.NewCover(sites)
+	}
+	for i, b := range g.cover.Patches {
+		p, level, err := g.newPatch(b)
+		if err != nil {
+			return nil, err
 		}
-		copy(g.weights.Row(k), times(precision, estimates))
-		for j, w := range g.weights.Row(k) {
-			g.precisions.Set(k, j, precision.At(j, j))
-			floats.AddScaled(g.slopes.Row(k), w, g.places.Row(j))
-		}
-		floats.Mul(g.slopes.Row(k), t.Slopes)
-		g.constants = append(g.constants, constantVariance*floats.Sum(g.weights.Row(k)))
-		if k == 0 {
-			g.level = precision
-		}
+		g.patches = append(g.patches, p)
+		g.levels[i%len(g.levels)].Store(level)
+		g.mean.add(1/float64(len(g.cover.Patches)), p.plane)
 	}
 	for j, w := range g.weights.Row(0) {
 		g.misses = append(g.misses, math.Abs(w)/math.Sqrt(g.precisions.At(0, j)))
@@ -93,59 +90,30 @@ func (g *kriging) leftOut(j int) (b belief) {
 
 // predict is what the stations say of a new site's terms.
 func (g *kriging) predict(site framework.Site) belief {
-	sites := []framework.Site{site}
-	correlations, place := g.kernel.Between(g.values, sites, g.sites).Data, g.state.places(sites).Data
-	cross, level := g.cross(correlations, place), &g.state.Terms[0]
-	unknown := 1 + (level.regressed(place, place)-floats.Dot(cross, times(g.level, cross)))/level.Sill
-	// The sills are estimates too, which widens the error as it does Student's t.
-	stations, roughness := float64(max(2, len(g.sites))), g.roughness(correlations)
-	unknown = max(unknown, 0) * roughness * roughness * (stations + 1) / (stations - 1)
-	b := belief{make([]float64, len(g.state.Terms)), make([]float64, len(g.state.Terms))}
-	for k, t := range g.state.Terms {
-		standard := g.constants[k] + floats.Dot(g.slopes.Row(k), place) + t.Sill*linalg.Dot(correlations, g.weights.Row(k))
-		b.means[k] = t.Centre + t.Unit*standard
-		// The stations' own terms have taken up their noise, so the copula does not know of it.
-		b.variances[k] = t.Unit * t.Unit * (t.Sill*unknown + t.Noise)
+	sum := belief{make([]float64, len(g.state.Terms)), make([]float64, len(g.state.Terms))}
+	for _, share := range g.cover.Shares(site.Position) {
+		b := g.predictFrom(share.Patch, site)
+		floats.AddScaled(sum.means, share.Weight, b.means)
+		floats.AddScaled(sum.variances, share.Weight, b.variances)
 	}
-	return b
-}
-
-// cross returns the covariances of a site's level with the stations'.
-func (g *kriging) cross(correlations, place []float64) []float64 {
-	level, cross := &g.state.Terms[0], make([]float64, len(correlations))
-	for j, rho := range correlations {
-		cross[j] = level.Sill*rho + level.regressed(place, g.places.Row(j))
-	}
-	return cross
-}
-
-// roughness scales a site's error by how well the stations around it predict one another: mountains are not plains.
-func (g *kriging) roughness(correlations []float64) float64 {
-	const localShare = 0.4
-	var sum, total float64
-	for j, rho := range correlations {
-		gap := max(1-rho, 1e-9)
-		sum += g.misses[j] / (gap * gap * gap)
-		total += 1 / (gap * gap * gap)
-	}
-	return 1 - localShare + localShare*sum/total
+	return sum
 }
 
 // Correlations returns those between the errors in some sites' climates. A station's error is its own.
 func (n *Network) Correlations(sites []framework.Site) framework.Matrix {
-	level, places := &n.Terms[0], n.State.places(sites)
-	errors, cross := n.omega(sites), n.kernel.Between(n.values, sites, n.sites)
-	for i := range sites {
-		copy(cross.Row(i), n.cross(cross.Row(i), places.Row(i)))
-		for j, rho := range errors.Row(i) {
-			errors.Set(i, j, level.Sill*rho+level.regressed(places.Row(i), places.Row(j)))
-		}
+	const fewestGiven = 200
+	given := n.levelOf(0)
+	if len(n.patches) > 1 {
+		given = n.newLevel(n.cover.Around(sites, max(fewestGiven, min(len(sites), mostAtOnce))))
 	}
-	linalg.AddSymmetric(errors, -1, linalg.Of(linalg.Mul(linalg.Of(cross), linalg.Of(n.level))), linalg.Of(cross).T())
+	first, places := &n.Terms[0], n.State.places(sites)
+	errors := first.covariance(n.omega(sites), places, places)
+	cross := first.covariance(n.kernel.Between(n.values, sites, given.sites), places, given.places)
+	linalg.AddSymmetric(errors, -1, linalg.Of(linalg.Mul(linalg.Of(cross), linalg.Of(given.precision))), linalg.Of(cross).T())
 	scales := make([]float64, len(sites))
 	for i, s := range sites {
 		if n.find(s) < 0 {
-			scales[i] = 1 / math.Sqrt(max(errors.At(i, i), 0)+level.Noise)
+			scales[i] = 1 / math.Sqrt(max(errors.At(i, i), 0)+first.Noise)
 		}
 	}
 	for i, scale := range scales {
@@ -154,58 +122,4 @@ func (n *Network) Correlations(sites []framework.Site) framework.Matrix {
 		errors.Set(i, i, 1)
 	}
 	return errors
-}
-
-// A Coefficient belongs to the regression that the terms are shrunk to.
-type Coefficient struct {
-	// Axis is empty for the value where all axes are 0.
-	Axis string
-	// Function is one of time.
-	Function        int
-	Value, StdError float64
-}
-
-// Regression returns the coefficients of the mean and of the log spread, in the units of the axes.
-func (n *Network) Regression() (mean, spread []Coefficient) {
-	mean = n.coefficients(n.Mean, 0)
-	for _, d := range n.Drifts {
-		axis := strings.TrimPrefix(d.Bend+"_"+d.Name, "_")
-		mean = append(mean, Coefficient{Axis: axis, Value: d.Slope, StdError: d.StdError}, Coefficient{Value: -d.Slope * d.Centre})
-	}
-	return mean, n.coefficients(n.Spread, len(n.Mean.Mix))
-}
-
-// coefficients undoes a basis whose terms begin at first. Only the slopes of the mean's level get standard errors.
-func (n *Network) coefficients(b basis, first int) (all []Coefficient) {
-	for f, function := range b.Functions {
-		constant, slopes, used := 0.0, make([]float64, len(n.Axes)), make([]float64, len(n.Axes))
-		for k, mix := range b.Mix {
-			t := n.Terms[first+k]
-			constant += mix[f] * t.Unit * n.constants[first+k]
-			if first == 0 { // the spread is relative
-				constant += mix[f] * t.Centre
-			}
-			floats.AddScaled(slopes, mix[f]*t.Unit, n.slopes.Row(first+k))
-			floats.AddScaled(used, math.Abs(mix[f]), t.Slopes)
-		}
-		for i, a := range n.Axes {
-			if used[i] == 0 {
-				continue
-			}
-			c := Coefficient{Axis: a.Name, Function: function, Value: slopes[i] / a.Unit}
-			if first == 0 && f == 0 {
-				c.StdError = n.slopeError(i) / a.Unit
-			}
-			constant -= c.Value * a.Mean
-			all = append(all, c)
-		}
-		all = append(all, Coefficient{Function: function, Value: constant})
-	}
-	return all
-}
-
-func (g *kriging) slopeError(axis int) float64 {
-	level, along := g.state.Terms[0], g.places.Select(nil, []int{axis}).Data
-	prior := level.Slopes[axis]
-	return level.Unit * math.Sqrt(max(0, prior-prior*prior*floats.Dot(along, times(g.level, along))))
 }

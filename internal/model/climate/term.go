@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
 )
 
 // An axis is x, y or a covariate, measured from the stations' mean.
@@ -16,7 +17,13 @@ type axis struct {
 	Unit float64 `json:"unit"`
 }
 
-func (a axis) isPlace() bool { return a.Name == "x" || a.Name == "y" }
+func (a axis) isPlace() bool { return IsPlace(a.Name) }
+
+// IsPlace reports whether an axis follows from a site's coordinates, and so is no covariate.
+func IsPlace(axis string) bool {
+	_, ok := framework.Site{}.Along(axis)
+	return ok
+}
 
 // newAxes measures a covariate in its sd, and both x and y in the network's radius:
 // stations along a line do not show that the field is any steeper across it.
@@ -74,11 +81,20 @@ type term struct {
 // constantVariance leaves a field's constant all but free.
 const constantVariance = 100
 
-// regressed is the covariance that the constant and the slopes give two places.
-func (t *term) regressed(a, b []float64) float64 {
-	sum := float64(constantVariance)
+// covariance is the term's between some places and others, which have the correlations.
+func (t *term) covariance(correlations, from, to framework.Matrix) framework.Matrix {
+	sum := framework.NewMatrix(from.Rows, to.Rows)
+	for i, rho := range correlations.Data {
+		sum.Data[i] = constantVariance + t.Sill*rho
+	}
 	for i, variance := range t.Slopes {
-		sum += variance * a[i] * b[i]
+		if variance == 0 {
+			continue
+		}
+		along := to.Select(nil, []int{i}).Data
+		for a := range sum.Rows {
+			linalg.AddScaled(sum.Row(a), variance*from.At(a, i), along)
+		}
 	}
 	return sum
 }
@@ -136,15 +152,12 @@ func (s *State) newTerm(k int, along []string, places framework.Matrix) term {
 }
 
 // observed returns a term's covariance among some stations' estimates, and those estimates, in the term's unit.
+// The stations have the correlations omega and the places.
 func (s *State) observed(k int, stations []int, omega, places framework.Matrix) (covariance framework.Matrix, estimates []float64) {
 	t := &s.Terms[k]
-	covariance = framework.NewMatrix(len(stations), len(stations))
+	covariance = t.covariance(omega, places, places)
 	for a, j := range stations {
-		row := covariance.Row(a)
-		for b := range row {
-			row[b] = t.Sill*omega.At(a, b) + t.regressed(places.Row(j), places.Row(stations[b]))
-		}
-		row[a] += s.Stations[j].Noises[k] / (t.Unit * t.Unit)
+		covariance.Row(a)[a] += s.Stations[j].Noises[k] / (t.Unit * t.Unit)
 		estimates = append(estimates, (s.Stations[j].Estimates[k]-t.Centre)/t.Unit)
 	}
 	return covariance, estimates

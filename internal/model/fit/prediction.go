@@ -1,7 +1,9 @@
 package fit
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -14,6 +16,7 @@ import (
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/estimate"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/plugins/gaussian"
 )
@@ -22,6 +25,8 @@ import (
 const (
 	leastStationsToSharpen = 10
 	leastDatesToSharpen    = 30
+	// So many stations make up for the dates.
+	enoughStationsToSharpen = 300
 )
 
 const choseToCalibrate = "prediction.calibrate: true, as the stations are enough to show where and when the field is rough"
@@ -47,7 +52,8 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	c, fitted := &f.Config, f.Comparison.FittedMargin
 	_, hasSlopes := fitted.(framework.Generalisable)
 	hasSlopes = hasSlopes && limits.Of(fitted).Sides(f.Training).Rows == 0
-	large := len(f.Training.Stations) >= leastStationsToSharpen && len(f.Training.Calendar.Times) >= leastDatesToSharpen
+	stations, dates := len(f.Training.Stations), len(f.Training.Calendar.Times)
+	large := stations >= leastStationsToSharpen && dates >= leastDatesToSharpen || stations >= enoughStationsToSharpen
 	suits := large && c.Preset == "" && c.Interpolator == "distribution"
 	if _, local := fitted.(framework.Local); c.Prediction.GLS == nil && local && dated.Among(c.Margin.Covariates, f.Training.Stations) != nil {
 		c.Prediction.GLS = new(true)
@@ -165,8 +171,25 @@ func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.Fitted
 	if err != nil {
 		return nil, err
 	}
-	omega := e.Model.Omega(m.Panel.Stations)
-	if err := working.OutsideCovariance.Failure(); err != nil {
+	general, err := generaliseWith(e.Model, m)
+	return general, cmp.Or(working.OutsideCovariance.Failure(), err)
+}
+
+// blockwise is a Generalisable margin that needs no matrix of all stations.
+type blockwise interface {
+	GeneraliseBy(blocks []vicinity.Block, omega func(stations []int) framework.Matrix) (framework.FittedMargin, error)
+}
+
+func generaliseWith(working copula.Model, m *Margin) (framework.FittedMargin, error) {
+	stations := m.Panel.Stations
+	if fitted, ok := m.FittedMargin.(blockwise); ok {
+		return fitted.GeneraliseBy(working.Blocks(stations), func(some []int) framework.Matrix { return working.Omega(vicinity.Pick(stations, some)) })
+	}
+	if working.Local {
+		return nil, errors.New("this margin wants the correlations of all stations at once, which only likelihood: exact has")
+	}
+	omega, err := working.CheckedOmega(stations)
+	if err != nil {
 		return nil, err
 	}
 	return margin.Generalise(m.FittedMargin, omega)

@@ -48,7 +48,7 @@ func network(stations, dates int) *Input {
 	}
 	r.Models[0].Holdout, r.Warnings = score.Summarise(records, score.Days{}), []string{awkward}
 	r.Verdict = verdict.Contest{Candidates: []verdict.Candidate{{Model: &r.Models[0], Records: records}}}.Judge()
-	in := &Input{Result: r, All: p, Training: p, Scores: p.Values, Pairs: measure.Pairs(stations, 1)}
+	in := &Input{Result: r, All: p, Training: p, Scores: p.Values, Pairs: measure.Pairs(stations, 2000, 1)}
 	in.Empirical, in.Examples = measure.Of(p.Values, in.Pairs), Examples(p.Stations, p.Values, in.Pairs)
 	draws := framework.NewMatrix(1000, stations)
 	for i := range draws.Data {

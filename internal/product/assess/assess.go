@@ -5,14 +5,12 @@ package assess
 
 import (
 	"context"
-	"math"
 
 	"github.com/tailfield/tailfield/internal/input/suspect"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/sandwich"
-	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
 // Findings are the detail behind the result's measures and scores, for the tables and the report.
@@ -26,9 +24,10 @@ type Findings struct {
 	// Window censors the models' draws as the data were, before either is measured.
 	Window fit.Window
 
-	days  score.Days
-	rules score.Rules
-	folds []fold
+	sample sample
+	days   score.Days
+	rules  score.Rules
+	folds  []fold
 	// baselines follows the order of the result's.
 	baselines []Evidence
 }
@@ -56,15 +55,8 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 		return nil, fit.ErrAllFailed
 	}
 	a = newFindings(f)
-	a.Window = f.Comparison.Window()
-	tied := a.Window.Tie(f.Comparison.Scores)
-	a.Empirical = measure.Of(tied, a.Pairs)
-	a.Chi = measure.NewChi(tied, f.Training.Stations, a.Pairs)
+	a.measureData()
 	a.Result.Data.Suspects, a.Result.Data.MoreSuspects = suspect.Worst(a.Data)
-	a.Result.Dependence = new(measure.Means(a.Empirical))
-	if f.Comparison.Data().Censored() {
-		a.Result.Dependence.Normal = math.NaN() // it is the value without ties
-	}
 	a.rules = score.RulesFor(f.Training, f.Comparison.FittedMargin)
 	if a.days, err = score.NewDays(a.Data.Panel, a.Config.Scores.Periods); err != nil {
 		return nil, err
@@ -85,15 +77,12 @@ func Run(ctx context.Context, f *fit.Fitting) (a *Findings, err error) {
 }
 
 func newFindings(f *fit.Fitting) *Findings {
-	a := &Findings{Fitting: f, Pairs: measure.Pairs(len(f.Training.Stations), f.Seed("pairs")), Evidence: map[*fit.Model]*Evidence{}}
+	a := &Findings{Fitting: f, Evidence: map[*fit.Model]*Evidence{}}
 	for _, m := range f.Models {
 		a.Evidence[m] = new(Evidence)
 	}
 	return a
 }
-
-// simulatedRows is the least number of rows from which a model's dependence measures are taken.
-const simulatedRows = 10_000
 
 // assessModel stops at the first error: a plugin that has died would only repeat it.
 func (a *Findings) assessModel(ctx context.Context, m *fit.Model, margin *sandwich.Margin) error {
@@ -110,17 +99,4 @@ func (a *Findings) assessModel(ctx context.Context, m *fit.Model, margin *sandwi
 		return err
 	}
 	return a.scoreJointly(ctx, m)
-}
-
-func (a *Findings) measureModel(ctx context.Context, m *fit.Model) error {
-	z, err := m.Comparison.Sample(ctx, a.Training.Stations, driver.Draws{Count: max(simulatedRows, 2*a.Comparison.Scores.Rows), Seed: a.Seed("measures")})
-	if err != nil {
-		return err
-	}
-	z = a.Window.Tie(z)
-	a.Evidence[m].Measures = measure.Of(z, a.Pairs)
-	a.Evidence[m].Chi = a.Chi.Envelopes(z, a.Seed("chi"))
-	m.Row.Delta = new(measure.Delta(a.Empirical, a.Evidence[m].Measures))
-	m.Row.NoiseFloor = new(measure.NoiseFloor(a.Comparison.Scores, z, a.Pairs, a.Evidence[m].Measures))
-	return nil
 }
