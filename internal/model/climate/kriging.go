@@ -65,7 +65,11 @@ func newKriging(s *State, sites []framework.Site, training int) (g *kriging, err
 	for j, w := range g.weights.Row(0) {
 		g.misses = append(g.misses, math.Abs(w)/math.Sqrt(g.precisions.At(0, j)))
 	}
-	floats.Scale(1/max(stat.Mean(g.misses, nil), 1e-9), g.misses)
+	usual := max(stat.Mean(g.misses, nil), 1e-9)
+	if len(g.patches) > 1 { // the sills have seen only a sample, so the misses set the size too
+		usual = math.Sqrt(2 / math.Pi)
+	}
+	floats.Scale(1/usual, g.misses)
 	return g, nil
 }
 
