@@ -1,13 +1,16 @@
 package latent
 
 import (
+	"errors"
 	"fmt"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
@@ -45,19 +48,73 @@ func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targe
 	return factorSampler(r.Residual(t, r.Of[0]), kriged, missed, tables, common)
 }
 
+// SimulateEach draws the targets once given each row of z, which has no gaps. The host draws many sites block after block with it.
+func (f Factors) SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (draws framework.Matrix, err error) {
+	r, err := f.given(m, z)
+	if err != nil {
+		return draws, err
+	}
+	targets, tables, err := f.newSites(m.Parameters, t.Sites, reach(z.Data))
+	if err != nil {
+		return draws, err
+	}
+	if draws, err = residuals(r.Rows, t, rng); err != nil {
+		return draws, err
+	}
+	linalg.AddMul(linalg.Of(draws), 1, linalg.Of(r.pw), linalg.Of(t.Cross).T())
+	if tables == nil {
+		return draws, nil
+	}
+	missed := framework.Matrix{Rows: 2, Cols: len(t.Sites), Data: slices.Concat(targets.loadings[:]...)}
+	linalg.AddMul(linalg.Of(missed), -1, linalg.Of(r.pl), linalg.Of(t.Cross).T())
+	for row := range z.Rows {
+		b := &r.branches[r.given[row].pick(rng, len(r.branches))]
+		draw := b.form(r.evidence[row]).Sampler()
+		if draw == nil {
+			return draws, errNoFactors
+		}
+		for k, v := range draw(rng) {
+			floats.AddScaled(draws.Row(row), b[k].scale*v, missed.Row(k))
+		}
+	}
+	toScores(tables, draws)
+	return draws, nil
+}
+
+// residuals draws what kriging leaves of the targets, for each of some rows without gaps.
+func residuals(r *gauss.Rows, t framework.Targets, rng *rand.Rand) (framework.Matrix, error) {
+	if len(r.Patterns) != 1 || r.Patterns[0].Count != t.Cross.Cols {
+		return framework.Matrix{}, errors.New("a draw given each row needs rows without gaps")
+	}
+	normal, err := gauss.Sampler(r.Residual(t, r.Patterns[0]))
+	if err != nil {
+		return framework.Matrix{}, err
+	}
+	draws := framework.NewMatrix(len(r.Of), len(t.Sites))
+	normal(rng, draws)
+	return draws, nil
+}
+
+var errNoFactors = fmt.Errorf("%w: the law of the factors is not finite", framework.ErrDomain)
+
+// pick draws one of so many branches.
+func (p *posterior) pick(rng *rand.Rand, branches int) (i int) {
+	for u := rng.Float64(); i+1 < branches && u >= p.shares[i]; i++ {
+		u -= p.shares[i]
+	}
+	return i
+}
+
 // sampler draws T from a posterior, given what it was made of.
 func (p *posterior) sampler(branches []branch, e evidence) (func(*rand.Rand) [2]float64, error) {
 	draws := make([]func(*rand.Rand) [2]float64, len(branches))
 	for i := range draws {
 		if draws[i] = branches[i].form(e).Sampler(); draws[i] == nil {
-			return nil, fmt.Errorf("%w: the law of the factors is not finite", framework.ErrDomain)
+			return nil, errNoFactors
 		}
 	}
 	return func(rng *rand.Rand) [2]float64 {
-		i := 0
-		for u := rng.Float64(); i+1 < len(draws) && u >= p.shares[i]; i++ {
-			u -= p.shares[i]
-		}
+		i := p.pick(rng, len(draws))
 		v := draws[i](rng)
 		return [2]float64{branches[i][0].scale * v[0], branches[i][1].scale * v[1]}
 	}, nil

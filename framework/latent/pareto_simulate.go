@@ -8,6 +8,7 @@ import (
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/orthant"
+	"github.com/tailfield/tailfield/internal/numeric/quad"
 	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
@@ -73,16 +74,51 @@ func (f Pareto) SimulateGiven(m framework.Model, z []float64, t framework.Target
 	return r.sampler(targets, r.Residual(t, row.pattern), func(rng *rand.Rand, shared []float64, g framework.Matrix) {
 		stations, slope := framework.NewMatrix(g.Rows, len(z)), make([]float64, len(z))
 		for n := range shared {
-			place := law.Draw(rng)
-			shared[n] = row.shared(place)
-			row.fill(place, 0, stations.Row(n), slope)
-			if r.skewed() {
-				v := orthant.DrawHalf(rng, row.lean(stations.Row(n)))
-				linalg.AddScaled(g.Row(n), v, missed)
-			}
+			shared[n] = row.draw(rng, law, missed, stations.Row(n), slope, g.Row(n))
 		}
 		linalg.AddMul(linalg.Of(g), 1, linalg.Of(stations), linalg.Of(kriging).T())
 	})
+}
+
+// SimulateEach draws the targets once given each row of z, which has no gaps. The host draws many sites block after block with it.
+func (f Pareto) SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (draws framework.Matrix, err error) {
+	r, err := f.given(m, z, conditionalLaw)
+	if err != nil {
+		return draws, err
+	}
+	targets, err := r.newSites(t.Sites, reach(z.Data))
+	if err != nil {
+		return draws, err
+	}
+	if draws, err = residuals(r.Rows, t, rng); err != nil {
+		return draws, err
+	}
+	stations, slope, shared := framework.NewMatrix(z.Rows, z.Cols), make([]float64, z.Cols), make([]float64, z.Rows)
+	var missed []float64
+	err = r.each(func(n int, row *paretoRow) {
+		if missed == nil {
+			missed = row.missed(t.Cross, targets.alphas)
+		}
+		shared[n] = row.draw(rng, row.peak.TabulateOn(row.edges), missed, stations.Row(n), slope, draws.Row(n))
+	})
+	if err != nil {
+		return draws, err
+	}
+	kriging := r.Solve(t.Cross, func(int) *gauss.Pattern { return r.Of[0] })
+	linalg.AddMul(linalg.Of(draws), 1, linalg.Of(stations), linalg.Of(kriging).T())
+	r.mixRows(targets, shared, draws)
+	toScores(targets.tables, draws)
+	return draws, nil
+}
+
+// draw returns S from the law of its place, and fills in the stations' g given that. To the targets' g it adds what kriging misses of N.
+func (r *paretoRow) draw(rng *rand.Rand, law *quad.Table, missed, stations, slope, targets []float64) float64 {
+	place := law.Draw(rng)
+	r.fill(place, 0, stations, slope)
+	if r.skewed() {
+		linalg.AddScaled(targets, orthant.DrawHalf(rng, r.lean(stations)), missed)
+	}
+	return r.shared(place)
 }
 
 // missed returns what kriging misses of each target's α, per standard deviation of N given g.
@@ -111,13 +147,18 @@ func (m *mixture) sampler(t paretoTargets, covariance framework.Matrix, draw sha
 		for first := 0; first < z.Rows; first += rowsAtOnce {
 			block := someRows(z, first, min(first+rowsAtOnce, z.Rows))
 			draw(rng, shared[:block.Rows], block)
-			for row, s := range shared[:block.Rows] {
-				g := block.Row(row)
-				for i, kappa := range t.kappas {
-					g[i] = m.tabulated(m.mix(g[i], kappa, s))
-				}
-			}
+			m.mixRows(t, shared[:block.Rows], block)
 		}
 		toScores(t.tables, z)
 	}, nil
+}
+
+// mixRows mixes each row of g with its S, and leaves the values that the tables take.
+func (m *mixture) mixRows(t paretoTargets, shared []float64, g framework.Matrix) {
+	for row, s := range shared {
+		values := g.Row(row)
+		for i, kappa := range t.kappas {
+			values[i] = m.tabulated(m.mix(values[i], kappa, s))
+		}
+	}
 }

@@ -67,8 +67,11 @@ func (s server) SimulateGiven(request *protocol.SimulateGivenRequest, stream mat
 	if d.Err != nil {
 		return d.Err
 	}
-	draws := protocol.DecodeDraws(request.GetDraws())
-	return s.family.SimulateGiven(stream.Context(), at, int(request.GetRow()), targets, draws, sender(stream))
+	row, draws := int(request.GetRow()), protocol.DecodeDraws(request.GetDraws())
+	if request.GetEachRow() {
+		row = driver.EachRow
+	}
+	return s.family.SimulateGiven(stream.Context(), at, row, targets, draws, sender(stream))
 }
 
 func (s server) Predict(request *protocol.PredictRequest, stream matrixStream) error {

@@ -102,6 +102,16 @@ func (separateTargets) SimulateGiven(m framework.Model, row []float64, t framewo
 	}, err
 }
 
+// firstRowOnly draws given the first row where it should take each in turn.
+type firstRowOnly struct {
+	framework.Copula
+	framework.ConditionalSimulator
+}
+
+func (firstRowOnly) SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (framework.Matrix, error) {
+	return sound.SimulateEach(m, z.Select(make([]int, z.Rows), nil), t, rng)
+}
+
 // noTails claims independence in both tails.
 type noTails struct{ framework.Copula }
 
@@ -190,6 +200,7 @@ func TestWrongFamiliesFail(t *testing.T) {
 			"the derivative by score", true},
 		{"another family's prediction", gaussianPrediction{sound}, "prediction agrees with quadrature: at size = 1,", true},
 		{"targets drawn one by one", separateTargets{sound}, "conditional draws agree with the density: at size = 1,", true},
+		{"one row for all", firstRowOnly{sound, sound}, "with one draw for each row, given the scores", true},
 		{"a tail overlooked", noTails{sound}, "the tail function agrees with the density: at size = 1, correlations up to 0.5: the upper λ", true},
 		{"limits in the density", limitsAsReadings{sound, sound, "density"}, "censored rows agree with the density: at size = 1,", false},
 		{"limits in the gradient", limitsAsReadings{sound, sound, "gradient"}, "with the gradient", true},

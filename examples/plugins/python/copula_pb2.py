@@ -15,7 +15,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x0c\x63opula.proto\x12\x0ctailfield.v1\"2\n\x06Matrix\x12\x0c\n\x04rows\x18\x01 \x01(\r\x12\x0c\n\x04\x63ols\x18\x02 \x01(\r\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"}\n\x05Sites\x12\x0b\n\x03ids\x18\x01 \x03(\t\x12$\n\x06places\x18\x02 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\x17\n\x0f\x63ovariate_names\x18\x03 \x03(\t\x12(\n\ncovariates\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"~\n\x0f\x44\x65scribeRequest\x12;\n\x07options\x18\x01 \x03(\x0b\x32*.tailfield.v1.DescribeRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xaa\x01\n\x0b\x44\x65scription\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12+\n\nparameters\x18\x03 \x03(\x0b\x32\x17.tailfield.v1.Parameter\x12#\n\x06starts\x18\x04 \x03(\x0b\x32\x13.tailfield.v1.Start\x12*\n\tabilities\x18\x05 \x01(\x0b\x32\x17.tailfield.v1.Abilities\"\x98\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\x01\x12\r\n\x05upper\x18\x03 \x01(\x01\x12\r\n\x05start\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\x01\x12\r\n\x05\x66ixed\x18\x06 \x01(\x08\x12\r\n\x05\x61long\x18\x07 \x01(\t\x12\x11\n\tintercept\x18\x08 \x01(\t\x12\x11\n\tlogarithm\x18\t \x01(\x08\"g\n\x05Start\x12/\n\x06values\x18\x01 \x03(\x0b\x32\x1f.tailfield.v1.Start.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"f\n\tAbilities\x12\x10\n\x08gradient\x18\x01 \x01(\x08\x12\x0f\n\x07predict\x18\x02 \x01(\x08\x12\x16\n\x0esimulate_given\x18\x03 \x01(\x08\x12\x0c\n\x04tail\x18\x04 \x01(\x08\x12\x10\n\x08\x63\x65nsored\x18\x05 \x01(\x08\"\xd7\x01\n\x04\x44\x61ta\x12\"\n\x05sites\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Sites\x12\x30\n\x07options\x18\x02 \x03(\x0b\x32\x1f.tailfield.v1.Data.OptionsEntry\x12$\n\x06scores\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12#\n\x05sides\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x14\n\x06Handle\x12\n\n\x02id\x18\x01 \x01(\x04\"\n\n\x08Released\"t\n\x05Point\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x04\x12\x12\n\nparameters\x18\x02 \x01(\x0c\x12#\n\x05omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12$\n\x06scores\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"T\n\x0f\x45valuateRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12 \n\x04want\x18\x02 \x01(\x0e\x32\x12.tailfield.v1.Want\"\xa4\x01\n\nEvaluation\x12\x13\n\x0blog_density\x18\x01 \x01(\x0c\x12\x15\n\rby_parameters\x18\x02 \x01(\x0c\x12&\n\x08\x62y_omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\'\n\tby_scores\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\x19\n\x11log_density_error\x18\x05 \x01(\x0c\"$\n\x05\x44raws\x12\r\n\x05\x63ount\x18\x01 \x01(\x04\x12\x0c\n\x04seed\x18\x02 \x01(\x04\"V\n\x0fSimulateRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\"\n\x05\x64raws\x18\x02 \x01(\x0b\x32\x13.tailfield.v1.Draws\"w\n\x07Targets\x12\"\n\x05sites\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Sites\x12#\n\x05\x63ross\x18\x02 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12#\n\x05omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"w\n\x0ePredictRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\x0c\n\x04rows\x18\x02 \x03(\r\x12&\n\x07targets\x18\x03 \x01(\x0b\x32\x15.tailfield.v1.Targets\x12\x0e\n\x06levels\x18\x04 \x01(\x0c\"\x90\x01\n\x14SimulateGivenRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\x0b\n\x03row\x18\x02 \x01(\r\x12&\n\x07targets\x18\x03 \x01(\x0b\x32\x15.tailfield.v1.Targets\x12\"\n\x05\x64raws\x18\x04 \x01(\x0b\x32\x13.tailfield.v1.Draws\"d\n\x0bTailRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\r\n\x05upper\x18\x02 \x01(\x08\x12%\n\x07weights\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"\x1c\n\nTailValues\x12\x0e\n\x06values\x18\x01 \x01(\x0c*E\n\x04Want\x12\x10\n\x0cWANT_DENSITY\x10\x00\x12\x11\n\rWANT_GRADIENT\x10\x01\x12\x18\n\x14WANT_SCORES_GRADIENT\x10\x02\x32\x8c\x04\n\x06\x43opula\x12\x44\n\x08\x44\x65scribe\x12\x1d.tailfield.v1.DescribeRequest\x1a\x19.tailfield.v1.Description\x12\x30\n\x04Load\x12\x12.tailfield.v1.Data\x1a\x14.tailfield.v1.Handle\x12\x37\n\x07Release\x12\x14.tailfield.v1.Handle\x1a\x16.tailfield.v1.Released\x12\x43\n\x08\x45valuate\x12\x1d.tailfield.v1.EvaluateRequest\x1a\x18.tailfield.v1.Evaluation\x12\x41\n\x08Simulate\x12\x1d.tailfield.v1.SimulateRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12?\n\x07Predict\x12\x1c.tailfield.v1.PredictRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12K\n\rSimulateGiven\x12\".tailfield.v1.SimulateGivenRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12;\n\x04Tail\x12\x19.tailfield.v1.TailRequest\x1a\x18.tailfield.v1.TailValuesB9Z7github.com/tailfield/tailfield/internal/plugin/protocolb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x0c\x63opula.proto\x12\x0ctailfield.v1\"2\n\x06Matrix\x12\x0c\n\x04rows\x18\x01 \x01(\r\x12\x0c\n\x04\x63ols\x18\x02 \x01(\r\x12\x0c\n\x04\x64\x61ta\x18\x03 \x01(\x0c\"}\n\x05Sites\x12\x0b\n\x03ids\x18\x01 \x03(\t\x12$\n\x06places\x18\x02 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\x17\n\x0f\x63ovariate_names\x18\x03 \x03(\t\x12(\n\ncovariates\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"~\n\x0f\x44\x65scribeRequest\x12;\n\x07options\x18\x01 \x03(\x0b\x32*.tailfield.v1.DescribeRequest.OptionsEntry\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\xaa\x01\n\x0b\x44\x65scription\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12+\n\nparameters\x18\x03 \x03(\x0b\x32\x17.tailfield.v1.Parameter\x12#\n\x06starts\x18\x04 \x03(\x0b\x32\x13.tailfield.v1.Start\x12*\n\tabilities\x18\x05 \x01(\x0b\x32\x17.tailfield.v1.Abilities\"\x98\x01\n\tParameter\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\r\n\x05lower\x18\x02 \x01(\x01\x12\r\n\x05upper\x18\x03 \x01(\x01\x12\r\n\x05start\x18\x04 \x01(\x01\x12\x0c\n\x04unit\x18\x05 \x01(\x01\x12\r\n\x05\x66ixed\x18\x06 \x01(\x08\x12\r\n\x05\x61long\x18\x07 \x01(\t\x12\x11\n\tintercept\x18\x08 \x01(\t\x12\x11\n\tlogarithm\x18\t \x01(\x08\"g\n\x05Start\x12/\n\x06values\x18\x01 \x03(\x0b\x32\x1f.tailfield.v1.Start.ValuesEntry\x1a-\n\x0bValuesEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\x01:\x02\x38\x01\"}\n\tAbilities\x12\x10\n\x08gradient\x18\x01 \x01(\x08\x12\x0f\n\x07predict\x18\x02 \x01(\x08\x12\x16\n\x0esimulate_given\x18\x03 \x01(\x08\x12\x0c\n\x04tail\x18\x04 \x01(\x08\x12\x10\n\x08\x63\x65nsored\x18\x05 \x01(\x08\x12\x15\n\rsimulate_each\x18\x07 \x01(\x08\"\xd7\x01\n\x04\x44\x61ta\x12\"\n\x05sites\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Sites\x12\x30\n\x07options\x18\x02 \x03(\x0b\x32\x1f.tailfield.v1.Data.OptionsEntry\x12$\n\x06scores\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12#\n\x05sides\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x1a.\n\x0cOptionsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\"\x14\n\x06Handle\x12\n\n\x02id\x18\x01 \x01(\x04\"\n\n\x08Released\"t\n\x05Point\x12\x0c\n\x04\x64\x61ta\x18\x01 \x01(\x04\x12\x12\n\nparameters\x18\x02 \x01(\x0c\x12#\n\x05omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12$\n\x06scores\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"T\n\x0f\x45valuateRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12 \n\x04want\x18\x02 \x01(\x0e\x32\x12.tailfield.v1.Want\"\xa4\x01\n\nEvaluation\x12\x13\n\x0blog_density\x18\x01 \x01(\x0c\x12\x15\n\rby_parameters\x18\x02 \x01(\x0c\x12&\n\x08\x62y_omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\'\n\tby_scores\x18\x04 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12\x19\n\x11log_density_error\x18\x05 \x01(\x0c\"$\n\x05\x44raws\x12\r\n\x05\x63ount\x18\x01 \x01(\x04\x12\x0c\n\x04seed\x18\x02 \x01(\x04\"V\n\x0fSimulateRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\"\n\x05\x64raws\x18\x02 \x01(\x0b\x32\x13.tailfield.v1.Draws\"w\n\x07Targets\x12\"\n\x05sites\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Sites\x12#\n\x05\x63ross\x18\x02 \x01(\x0b\x32\x14.tailfield.v1.Matrix\x12#\n\x05omega\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"w\n\x0ePredictRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\x0c\n\x04rows\x18\x02 \x03(\r\x12&\n\x07targets\x18\x03 \x01(\x0b\x32\x15.tailfield.v1.Targets\x12\x0e\n\x06levels\x18\x04 \x01(\x0c\"\xa2\x01\n\x14SimulateGivenRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\x0b\n\x03row\x18\x02 \x01(\r\x12&\n\x07targets\x18\x03 \x01(\x0b\x32\x15.tailfield.v1.Targets\x12\"\n\x05\x64raws\x18\x04 \x01(\x0b\x32\x13.tailfield.v1.Draws\x12\x10\n\x08\x65\x61\x63h_row\x18\x05 \x01(\x08\"d\n\x0bTailRequest\x12\x1f\n\x02\x61t\x18\x01 \x01(\x0b\x32\x13.tailfield.v1.Point\x12\r\n\x05upper\x18\x02 \x01(\x08\x12%\n\x07weights\x18\x03 \x01(\x0b\x32\x14.tailfield.v1.Matrix\"\x1c\n\nTailValues\x12\x0e\n\x06values\x18\x01 \x01(\x0c*E\n\x04Want\x12\x10\n\x0cWANT_DENSITY\x10\x00\x12\x11\n\rWANT_GRADIENT\x10\x01\x12\x18\n\x14WANT_SCORES_GRADIENT\x10\x02\x32\x8c\x04\n\x06\x43opula\x12\x44\n\x08\x44\x65scribe\x12\x1d.tailfield.v1.DescribeRequest\x1a\x19.tailfield.v1.Description\x12\x30\n\x04Load\x12\x12.tailfield.v1.Data\x1a\x14.tailfield.v1.Handle\x12\x37\n\x07Release\x12\x14.tailfield.v1.Handle\x1a\x16.tailfield.v1.Released\x12\x43\n\x08\x45valuate\x12\x1d.tailfield.v1.EvaluateRequest\x1a\x18.tailfield.v1.Evaluation\x12\x41\n\x08Simulate\x12\x1d.tailfield.v1.SimulateRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12?\n\x07Predict\x12\x1c.tailfield.v1.PredictRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12K\n\rSimulateGiven\x12\".tailfield.v1.SimulateGivenRequest\x1a\x14.tailfield.v1.Matrix0\x01\x12;\n\x04Tail\x12\x19.tailfield.v1.TailRequest\x1a\x18.tailfield.v1.TailValuesB9Z7github.com/tailfield/tailfield/internal/plugin/protocolb\x06proto3')
 
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, globals())
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'copula_pb2', globals())
@@ -29,8 +29,8 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _START_VALUESENTRY._serialized_options = b'8\001'
   _DATA_OPTIONSENTRY._options = None
   _DATA_OPTIONSENTRY._serialized_options = b'8\001'
-  _WANT._serialized_start=2144
-  _WANT._serialized_end=2213
+  _WANT._serialized_start=2185
+  _WANT._serialized_end=2254
   _MATRIX._serialized_start=30
   _MATRIX._serialized_end=80
   _SITES._serialized_start=82
@@ -48,35 +48,35 @@ if _descriptor._USE_C_DESCRIPTORS == False:
   _START_VALUESENTRY._serialized_start=723
   _START_VALUESENTRY._serialized_end=768
   _ABILITIES._serialized_start=770
-  _ABILITIES._serialized_end=872
-  _DATA._serialized_start=875
-  _DATA._serialized_end=1090
+  _ABILITIES._serialized_end=895
+  _DATA._serialized_start=898
+  _DATA._serialized_end=1113
   _DATA_OPTIONSENTRY._serialized_start=289
   _DATA_OPTIONSENTRY._serialized_end=335
-  _HANDLE._serialized_start=1092
-  _HANDLE._serialized_end=1112
-  _RELEASED._serialized_start=1114
-  _RELEASED._serialized_end=1124
-  _POINT._serialized_start=1126
-  _POINT._serialized_end=1242
-  _EVALUATEREQUEST._serialized_start=1244
-  _EVALUATEREQUEST._serialized_end=1328
-  _EVALUATION._serialized_start=1331
-  _EVALUATION._serialized_end=1495
-  _DRAWS._serialized_start=1497
-  _DRAWS._serialized_end=1533
-  _SIMULATEREQUEST._serialized_start=1535
-  _SIMULATEREQUEST._serialized_end=1621
-  _TARGETS._serialized_start=1623
-  _TARGETS._serialized_end=1742
-  _PREDICTREQUEST._serialized_start=1744
-  _PREDICTREQUEST._serialized_end=1863
-  _SIMULATEGIVENREQUEST._serialized_start=1866
-  _SIMULATEGIVENREQUEST._serialized_end=2010
-  _TAILREQUEST._serialized_start=2012
-  _TAILREQUEST._serialized_end=2112
-  _TAILVALUES._serialized_start=2114
-  _TAILVALUES._serialized_end=2142
-  _COPULA._serialized_start=2216
-  _COPULA._serialized_end=2740
+  _HANDLE._serialized_start=1115
+  _HANDLE._serialized_end=1135
+  _RELEASED._serialized_start=1137
+  _RELEASED._serialized_end=1147
+  _POINT._serialized_start=1149
+  _POINT._serialized_end=1265
+  _EVALUATEREQUEST._serialized_start=1267
+  _EVALUATEREQUEST._serialized_end=1351
+  _EVALUATION._serialized_start=1354
+  _EVALUATION._serialized_end=1518
+  _DRAWS._serialized_start=1520
+  _DRAWS._serialized_end=1556
+  _SIMULATEREQUEST._serialized_start=1558
+  _SIMULATEREQUEST._serialized_end=1644
+  _TARGETS._serialized_start=1646
+  _TARGETS._serialized_end=1765
+  _PREDICTREQUEST._serialized_start=1767
+  _PREDICTREQUEST._serialized_end=1886
+  _SIMULATEGIVENREQUEST._serialized_start=1889
+  _SIMULATEGIVENREQUEST._serialized_end=2051
+  _TAILREQUEST._serialized_start=2053
+  _TAILREQUEST._serialized_end=2153
+  _TAILVALUES._serialized_start=2155
+  _TAILVALUES._serialized_end=2183
+  _COPULA._serialized_start=2257
+  _COPULA._serialized_end=2781
 # @@protoc_insertion_point(module_scope)

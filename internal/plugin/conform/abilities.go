@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -96,6 +97,26 @@ func conditionalDrawsAgree(t trial) error {
 		draws := t.simulateGiven(z, row, driver.Draws{Count: 20000, Seed: 3})
 		if err := t.plane(all, given).compare(draws, t.pick(unknown)); err != nil {
 			return fmt.Errorf("given the scores %g, %w", given, err)
+		}
+	}
+	if t.info.SimulateEach {
+		return drawsGivenEachRowAgree(t)
+	}
+	return nil
+}
+
+// drawsGivenEachRowAgree lets a high row and a low one take turns.
+func drawsGivenEachRowAgree(t trial) error {
+	const turns = 2500
+	z, rows := usualRows(), []int{1, 2}
+	draws := t.simulateGiven(z.Select(slices.Repeat(rows, turns), nil), driver.EachRow, driver.Draws{Count: turns * len(rows), Seed: 4})
+	for k, row := range rows {
+		given, own := z.Select([]int{row}, known).Data, make([]int, turns)
+		for turn := range own {
+			own[turn] = turn*len(rows) + k
+		}
+		if err := t.plane(all, given).compare(draws.Select(own, nil), t.pick(unknown)); err != nil {
+			return fmt.Errorf("with one draw for each row, given the scores %g, %w", given, err)
 		}
 	}
 	return nil

@@ -94,6 +94,9 @@ func (t trial) everyCall() []func() {
 	if t.info.SimulateGiven {
 		calls = append(calls, func() { t.simulateGiven(wild, 0, few) })
 	}
+	if t.info.SimulateEach {
+		calls = append(calls, func() { t.simulateGiven(wild, driver.EachRow, driver.Draws{Count: wild.Rows, Seed: few.Seed}) })
+	}
 	if t.info.Tail {
 		for _, side := range sides {
 			calls = append(calls, func() { t.tail(known, side, table([]float64{1, 1}, []float64{0, 1})) })

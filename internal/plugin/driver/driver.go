@@ -26,7 +26,7 @@ type Conn interface {
 	Predict(ctx context.Context, at Point, rows []int, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error
 	// Simulate emits draws at the data's sites, in blocks of rows.
 	Simulate(ctx context.Context, at Point, d Draws, emit func(framework.Matrix) error) error
-	// SimulateGiven emits joint draws at the targets given one row, in blocks of rows.
+	// SimulateGiven emits joint draws at the targets given one row, or EachRow, in blocks of rows.
 	SimulateGiven(ctx context.Context, at Point, row int, t framework.Targets, d Draws, emit func(framework.Matrix) error) error
 	// Tail returns ℓ of the data's sites at each row of weights.
 	Tail(ctx context.Context, at Point, side framework.Side, weights framework.Matrix) ([]float64, error)
@@ -44,7 +44,12 @@ type Abilities struct {
 	Gradient, Predict, SimulateGiven, Tail bool
 	// Censored takes sides, and with them has the first three.
 	Censored bool
+	// SimulateEach takes EachRow.
+	SimulateEach bool
 }
+
+// EachRow asks SimulateGiven for one draw given each row of data that have neither gaps nor sides. The count must be that of the rows.
+const EachRow = -1
 
 // Data are the parts of a model that stay the same from call to call.
 type Data struct {

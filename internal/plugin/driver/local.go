@@ -36,6 +36,7 @@ func (l *local) Describe(_ context.Context, options framework.Options) (Info, er
 	_, info.SimulateGiven = l.family.(framework.ConditionalSimulator)
 	_, info.Tail = l.family.(framework.TailFunction)
 	_, info.Censored = l.family.(framework.Censorable)
+	_, info.SimulateEach = l.family.(rowSimulator)
 	return info, err
 }
 
@@ -149,6 +150,9 @@ func (l *local) Simulate(ctx context.Context, at Point, d Draws, emit func(frame
 }
 
 func (l *local) SimulateGiven(ctx context.Context, at Point, row int, t framework.Targets, d Draws, emit func(framework.Matrix) error) error {
+	if row == EachRow {
+		return l.simulateEach(at, t, d, emit)
+	}
 	var sample framework.Sampler
 	v, err := l.view(at)
 	switch family, able := l.family.(framework.ConditionalSimulator); {
@@ -166,6 +170,30 @@ func (l *local) SimulateGiven(ctx context.Context, at Point, row int, t framewor
 	return stream(ctx, sample, len(t.Sites), d, emit)
 }
 
+// A rowSimulator draws the targets once given each row, and so factorises Ω once for all of them.
+type rowSimulator interface {
+	framework.ConditionalSimulator
+	SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (framework.Matrix, error)
+}
+
+func (l *local) simulateEach(at Point, t framework.Targets, d Draws, emit func(framework.Matrix) error) error {
+	v, err := l.view(at)
+	family, able := l.family.(rowSimulator)
+	switch {
+	case !able || v.censored != nil:
+		return errors.ErrUnsupported
+	case err != nil:
+		return err
+	case d.Count != v.z.Rows:
+		return fmt.Errorf("got a count of %d for a draw given each of %d rows", d.Count, v.z.Rows)
+	}
+	draws, err := family.SimulateEach(v.Model, v.z, t, generator(d))
+	if err != nil {
+		return err
+	}
+	return emit(draws)
+}
+
 func (l *local) Tail(_ context.Context, at Point, side framework.Side, weights framework.Matrix) ([]float64, error) {
 	family, ok := l.family.(framework.TailFunction)
 	if !ok {
@@ -178,9 +206,11 @@ func (l *local) Tail(_ context.Context, at Point, side framework.Side, weights f
 	return family.Tail(v.Model, side, weights)
 }
 
+func generator(d Draws) *rand.Rand { return rand.New(rand.NewPCG(d.Seed, 0x7a11f1e1d)) }
+
 // stream draws in blocks of about a megabyte, so that memory does not grow with the count.
 func stream(ctx context.Context, sample framework.Sampler, sites int, d Draws, emit func(framework.Matrix) error) error {
-	rng := rand.New(rand.NewPCG(d.Seed, 0x7a11f1e1d))
+	rng := generator(d)
 	block := framework.NewMatrix(min(d.Count, max(48, 1<<17/max(1, sites))), sites)
 	for left := d.Count; left > 0; left -= block.Rows {
 		if err := ctx.Err(); err != nil {

@@ -86,7 +86,8 @@ func (p *Process) Simulate(ctx context.Context, at driver.Point, d driver.Draws,
 // SimulateGiven implements driver.Conn.
 func (p *Process) SimulateGiven(ctx context.Context, at driver.Point, row int, t framework.Targets, d driver.Draws, emit func(framework.Matrix) error) error {
 	request := &protocol.SimulateGivenRequest{
-		At: protocol.EncodePoint(at), Row: uint32(row), Targets: protocol.EncodeTargets(t), Draws: protocol.EncodeDraws(d),
+		At: protocol.EncodePoint(at), Targets: protocol.EncodeTargets(t), Draws: protocol.EncodeDraws(d),
+		Row: uint32(max(0, row)), EachRow: row == driver.EachRow,
 	}
 	s := shape{rows: d.Count, sites: p.shape(at).sites + len(t.Sites)}
 	want := table{what: "draws", rows: d.Count, cols: len(t.Sites), group: 1}

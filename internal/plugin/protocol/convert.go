@@ -14,6 +14,7 @@ func validText(s string) string { return strings.ToValidUTF8(s, "\uFFFD") }
 func EncodeInfo(info driver.Info) *Description {
 	m := &Description{Name: info.Name, Summary: info.Summary, Abilities: &Abilities{
 		Gradient: info.Gradient, Predict: info.Predict, SimulateGiven: info.SimulateGiven, Tail: info.Tail, Censored: info.Censored,
+		SimulateEach: info.SimulateEach,
 	}}
 	m.Parameters = EncodeParameters(info.Parameters)
 	for _, start := range info.Starts {
@@ -29,6 +30,7 @@ func DecodeInfo(m *Description) driver.Info {
 		Description: framework.Description{Name: m.GetName(), Summary: m.GetSummary()},
 		Abilities: driver.Abilities{
 			Gradient: can.GetGradient(), Predict: can.GetPredict(), SimulateGiven: can.GetSimulateGiven(), Tail: can.GetTail(), Censored: can.GetCensored(),
+			SimulateEach: can.GetSimulateEach(),
 		},
 	}
 	info.Parameters = DecodeParameters(m.GetParameters())

@@ -498,7 +498,10 @@ type Abilities struct {
 	SimulateGiven bool                   `protobuf:"varint,3,opt,name=simulate_given,json=simulateGiven,proto3" json:"simulate_given,omitempty"`
 	Tail          bool                   `protobuf:"varint,4,opt,name=tail,proto3" json:"tail,omitempty"`
 	// Takes Data.sides, and with them answers Evaluate for every want, Predict and SimulateGiven.
-	Censored      bool `protobuf:"varint,5,opt,name=censored,proto3" json:"censored,omitempty"` // Field 6 is kept for a sparse omega.
+	Censored bool `protobuf:"varint,5,opt,name=censored,proto3" json:"censored,omitempty"`
+	// Field 6 is kept for a sparse omega.
+	// Takes SimulateGivenRequest.each_row.
+	SimulateEach  bool `protobuf:"varint,7,opt,name=simulate_each,json=simulateEach,proto3" json:"simulate_each,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -564,6 +567,13 @@ func (x *Abilities) GetTail() bool {
 func (x *Abilities) GetCensored() bool {
 	if x != nil {
 		return x.Censored
+	}
+	return false
+}
+
+func (x *Abilities) GetSimulateEach() bool {
+	if x != nil {
+		return x.SimulateEach
 	}
 	return false
 }
@@ -1163,11 +1173,13 @@ func (x *PredictRequest) GetLevels() []byte {
 }
 
 type SimulateGivenRequest struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	At            *Point                 `protobuf:"bytes,1,opt,name=at,proto3" json:"at,omitempty"`
-	Row           uint32                 `protobuf:"varint,2,opt,name=row,proto3" json:"row,omitempty"`
-	Targets       *Targets               `protobuf:"bytes,3,opt,name=targets,proto3" json:"targets,omitempty"`
-	Draws         *Draws                 `protobuf:"bytes,4,opt,name=draws,proto3" json:"draws,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	At      *Point                 `protobuf:"bytes,1,opt,name=at,proto3" json:"at,omitempty"`
+	Row     uint32                 `protobuf:"varint,2,opt,name=row,proto3" json:"row,omitempty"`
+	Targets *Targets               `protobuf:"bytes,3,opt,name=targets,proto3" json:"targets,omitempty"`
+	Draws   *Draws                 `protobuf:"bytes,4,opt,name=draws,proto3" json:"draws,omitempty"`
+	// Draw i is given row i, and there is one for each row. The data then have neither gaps nor sides.
+	EachRow       bool `protobuf:"varint,5,opt,name=each_row,json=eachRow,proto3" json:"each_row,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1228,6 +1240,13 @@ func (x *SimulateGivenRequest) GetDraws() *Draws {
 		return x.Draws
 	}
 	return nil
+}
+
+func (x *SimulateGivenRequest) GetEachRow() bool {
+	if x != nil {
+		return x.EachRow
+	}
+	return false
 }
 
 type TailRequest struct {
@@ -1379,13 +1398,14 @@ const file_copula_proto_rawDesc = "" +
 	"\x06values\x18\x01 \x03(\v2\x1f.tailfield.v1.Start.ValuesEntryR\x06values\x1a9\n" +
 	"\vValuesEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\x98\x01\n" +
+	"\x05value\x18\x02 \x01(\x01R\x05value:\x028\x01\"\xbd\x01\n" +
 	"\tAbilities\x12\x1a\n" +
 	"\bgradient\x18\x01 \x01(\bR\bgradient\x12\x18\n" +
 	"\apredict\x18\x02 \x01(\bR\apredict\x12%\n" +
 	"\x0esimulate_given\x18\x03 \x01(\bR\rsimulateGiven\x12\x12\n" +
 	"\x04tail\x18\x04 \x01(\bR\x04tail\x12\x1a\n" +
-	"\bcensored\x18\x05 \x01(\bR\bcensored\"\x82\x02\n" +
+	"\bcensored\x18\x05 \x01(\bR\bcensored\x12#\n" +
+	"\rsimulate_each\x18\a \x01(\bR\fsimulateEach\"\x82\x02\n" +
 	"\x04Data\x12)\n" +
 	"\x05sites\x18\x01 \x01(\v2\x13.tailfield.v1.SitesR\x05sites\x129\n" +
 	"\aoptions\x18\x02 \x03(\v2\x1f.tailfield.v1.Data.OptionsEntryR\aoptions\x12,\n" +
@@ -1430,12 +1450,13 @@ const file_copula_proto_rawDesc = "" +
 	"\x02at\x18\x01 \x01(\v2\x13.tailfield.v1.PointR\x02at\x12\x12\n" +
 	"\x04rows\x18\x02 \x03(\rR\x04rows\x12/\n" +
 	"\atargets\x18\x03 \x01(\v2\x15.tailfield.v1.TargetsR\atargets\x12\x16\n" +
-	"\x06levels\x18\x04 \x01(\fR\x06levels\"\xa9\x01\n" +
+	"\x06levels\x18\x04 \x01(\fR\x06levels\"\xc4\x01\n" +
 	"\x14SimulateGivenRequest\x12#\n" +
 	"\x02at\x18\x01 \x01(\v2\x13.tailfield.v1.PointR\x02at\x12\x10\n" +
 	"\x03row\x18\x02 \x01(\rR\x03row\x12/\n" +
 	"\atargets\x18\x03 \x01(\v2\x15.tailfield.v1.TargetsR\atargets\x12)\n" +
-	"\x05draws\x18\x04 \x01(\v2\x13.tailfield.v1.DrawsR\x05draws\"x\n" +
+	"\x05draws\x18\x04 \x01(\v2\x13.tailfield.v1.DrawsR\x05draws\x12\x19\n" +
+	"\beach_row\x18\x05 \x01(\bR\aeachRow\"x\n" +
 	"\vTailRequest\x12#\n" +
 	"\x02at\x18\x01 \x01(\v2\x13.tailfield.v1.PointR\x02at\x12\x14\n" +
 	"\x05upper\x18\x02 \x01(\bR\x05upper\x12.\n" +
