@@ -21,10 +21,12 @@ func Inverse(a framework.Matrix) (inverse framework.Matrix, logDet float64, ok b
 // Invert is Inverse in place. It spoils a matrix that it refuses.
 func Invert(a framework.Matrix) (logDet float64, ok bool) {
 	n := a.Rows
-	if n <= tileCols {
+	if n <= wideCols {
 		return sweep(a)
 	}
-	m, variances := framework.NewMatrix(n, n), make([]float64, n)
+	var scratch Scratch
+	defer scratch.Release()
+	m, variances := scratch.Matrix(n, n), make([]float64, n)
 	for i := range n {
 		variances[i] = a.At(i, i)
 	}
@@ -38,44 +40,14 @@ func Invert(a framework.Matrix) (logDet float64, ok bool) {
 		}
 		logDet += math.Log(pivot)
 	}
-	// The inverse is MᵀM, where M = L⁻¹ is lower triangular.
+	// The inverse is MᵀM, where M = L⁻¹ is lower triangular. These bands are of rows, and hold whole tiles.
 	clear(a.Data)
-	for i := 0; i < n; i += band {
+	for i, band := 0, bandOf(n)*3/2; i < n; i += band {
 		end := min(i+band, n)
 		AddMul(Of(a).Part(i, end, 0, end), 1, Of(m).Part(i, n, i, end).T(), Of(m).Part(i, n, 0, end))
 	}
-	mirror(a)
+	Mirror(a)
 	return logDet, true
-}
-
-// sweep inverts a tiny matrix by Gauss–Jordan elimination. Each day's gaps need one.
-func sweep(a framework.Matrix) (logDet float64, ok bool) {
-	var variances [tileCols]float64
-	for k := range a.Rows {
-		variances[k] = a.At(k, k)
-	}
-	det := 1.0
-	for k := range a.Rows {
-		row := a.Row(k)
-		pivot := row[k]
-		if !(pivot > leastPivot*math.Abs(variances[k])) {
-			return 0, false
-		}
-		det, row[k] = det*pivot, 1
-		for j, by := 0, 1/pivot; j < len(row); j++ {
-			row[j] *= by
-		}
-		for i := range a.Rows {
-			if other := a.Row(i); i != k {
-				share := other[k]
-				other[k] = 0
-				for j, v := range row {
-					other[j] -= share * v
-				}
-			}
-		}
-	}
-	return math.Log(det), true
 }
 
 // Root returns a lower triangular L with LLᵀ = a, for a covariance of variables
@@ -103,10 +75,10 @@ func Root(a framework.Matrix) (l framework.Matrix, ok bool) {
 // of m into L⁻¹. It halves the matrix, so that nearly all the work is in products.
 func factor(l, m View) bool {
 	n := l.rows
-	if n <= 2*tileCols {
+	if n <= wideCols {
 		return factorSmall(l, m)
 	}
-	h := (n/2 + tileCols - 1) / tileCols * tileCols
+	h := (n/2 + wideCols - 1) / wideCols * wideCols
 	l21, l22 := l.Part(h, n, 0, h), l.Part(h, n, h, n)
 	m11, m21, m22 := m.Part(0, h, 0, h), m.Part(h, n, 0, h), m.Part(h, n, h, n)
 	if !factor(l.Part(0, h, 0, h), m11) {
@@ -118,7 +90,7 @@ func factor(l, m View) bool {
 		copy(l21.row(i), m21.row(i))
 		clear(m21.row(i))
 	}
-	addLower(l22, -1, l21, l21.T())
+	AddLower(l22, -1, l21, l21.T())
 	if !factor(l22, m22) {
 		return false
 	}
@@ -128,7 +100,7 @@ func factor(l, m View) bool {
 		clear(spare.row(i))
 	}
 	AddMulUpper(spare, 1, l21.T(), m22.T())
-	for j := 0; j < h; j += band {
+	for j, band := 0, bandOf(h); j < h; j += band {
 		end := min(j+band, h)
 		AddMul(m21.Part(0, n-h, j, end), -1, spare.T().Part(0, n-h, j, h), m11.Part(j, h, j, end))
 	}

@@ -26,7 +26,19 @@ func covariance(rng *rand.Rand, n int) framework.Matrix {
 	return c
 }
 
-func TestMulMatchesGonum(t *testing.T) {
+// onEachKernel runs a test with AVX-512, if the processor has it, and without.
+func onEachKernel(t *testing.T, test func(t *testing.T)) {
+	if hasAVX512 {
+		t.Run("wide", test)
+		hasAVX512 = false
+		defer func() { hasAVX512 = true }()
+	}
+	t.Run("plain", test)
+}
+
+func TestMulMatchesGonum(t *testing.T) { onEachKernel(t, testMul) }
+
+func testMul(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
 	for range 40 {
 		m, k, n := 1+rng.IntN(140), 1+rng.IntN(300), 1+rng.IntN(30)
@@ -36,6 +48,54 @@ func TestMulMatchesGonum(t *testing.T) {
 		if got := Mul(Of(a).T(), Of(b).T()); !mat.EqualApprox(got.Dense(), &want, 1e-11) {
 			t.Fatalf("the product of %d×%d and %d×%d differs", m, k, k, n)
 		}
+	}
+}
+
+func TestAProductOfPartsLeavesTheRestAlone(t *testing.T) {
+	onEachKernel(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(7, 1))
+		for m := 1; m <= 13; m++ {
+			for n := 1; n <= 33; n++ {
+				a, b, got := random(rng, 15, 9), random(rng, 9, 36), random(rng, 15, 36)
+				want := got.Select(nil, nil)
+				var product mat.Dense
+				product.Mul(a.Dense().Slice(1, 1+m, 0, 9), b.Dense().Slice(0, 9, 2, 2+n))
+				part := want.Dense().Slice(1, 1+m, 1, 1+n).(*mat.Dense)
+				part.Sub(part, &product)
+				AddMul(Of(got).Part(1, 1+m, 1, 1+n), -1, Of(a).Part(1, 1+m, 0, 9), Of(b).Part(0, 9, 2, 2+n))
+				if !floats.EqualApprox(got.Data, want.Data, 1e-13) {
+					t.Fatalf("a part of %d×%d differs", m, n)
+				}
+			}
+		}
+	})
+}
+
+func TestAddRowsMatchesGonum(t *testing.T) {
+	onEachKernel(t, func(t *testing.T) {
+		rng := rand.New(rand.NewPCG(8, 1))
+		for n := 1; n < 40; n++ {
+			m, got, weights, rows := random(rng, 7, n), random(rng, 2, n), []float64{0.3, -2, 1.1}, []int{6, 0, 3}
+			want := got.Select(nil, nil)
+			for k, i := range rows {
+				floats.AddScaled(want.Row(0), weights[k], m.Row(i))
+			}
+			if AddRows(got.Row(0), weights, m, rows); !floats.EqualApprox(got.Data, want.Data, 1e-14) {
+				t.Errorf("length %d differs", n)
+			}
+		}
+	})
+}
+
+func TestScratchLendsZeros(t *testing.T) {
+	var s Scratch
+	for n := range 20 {
+		a, b := s.Matrix(n, 3), s.Matrix(n, 3)
+		floats.AddConst(1, a.Data)
+		if floats.Sum(a.Data) != float64(3*n) || floats.Sum(b.Data) != 0 {
+			t.Fatalf("matrices of %d rows are not new", n)
+		}
+		s.Release()
 	}
 }
 
@@ -66,9 +126,11 @@ func TestVectorKernelsMatchGonum(t *testing.T) {
 	}
 }
 
-func TestInverseAndRoot(t *testing.T) {
+func TestInverseAndRoot(t *testing.T) { onEachKernel(t, testInverseAndRoot) }
+
+func testInverseAndRoot(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 1))
-	for _, n := range []int{1, 2, 8, 9, 16, 17, 62, 131, 250} {
+	for _, n := range []int{1, 2, 8, 9, 16, 17, 62, 131, 250, 410} {
 		a := covariance(rng, n)
 		var want mat.Dense
 		if err := want.Inverse(a.Dense()); err != nil {
@@ -96,7 +158,7 @@ func TestSingularHasARootButNoInverse(t *testing.T) {
 }
 
 func BenchmarkInverse(b *testing.B) {
-	for _, n := range []int{62, 440} {
+	for _, n := range []int{10, 62, 200, 440} {
 		a := covariance(rand.New(rand.NewPCG(4, 1)), n)
 		b.Run(fmt.Sprint("tailfield/", n), func(b *testing.B) {
 			for b.Loop() {
@@ -115,7 +177,7 @@ func BenchmarkInverse(b *testing.B) {
 }
 
 func BenchmarkAddMul(b *testing.B) {
-	for _, n := range []int{62, 440} {
+	for _, n := range []int{62, 200, 440} {
 		a, c := random(rand.New(rand.NewPCG(6, 1)), n, n), framework.NewMatrix(n, n)
 		b.Run(fmt.Sprint(n), func(b *testing.B) {
 			for b.Loop() {

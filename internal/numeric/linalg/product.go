@@ -6,22 +6,30 @@ import (
 	"github.com/tailfield/tailfield/framework"
 )
 
-// The kernel multiplies a tile of tileRows by tileCols. A product is cut into
-// pieces of depth and height that keep its operands in the caches.
+// The kernel multiplies a tile of tileRows by tileCols, or by wideCols with AVX-512. A product
+// is cut into pieces of depth and height that keep its operands in the caches.
 const (
 	tileRows = 6
 	tileCols = 8
+	wideCols = 2 * tileCols
 	depth    = 256
 	height   = 20 * tileRows
 )
 
+// cached is the width up to which a matrix stays in the cache, in whatever order it is read.
+const cached = 400
+
 // Packed is a right-hand factor laid out for the kernel, to be used many times.
 type Packed struct {
 	rows, cols int
-	panels     []float64 // tileCols columns at a time, padded with zeros
+	// data holds panels of tileCols columns. The steps in it lead to the next row and the next panel.
+	data       []float64
+	down, next int
+	// panels is the data if that is a copy, padded with zeros.
+	panels []float64
 }
 
-// Pack copies b into the kernel's layout.
+// Pack lays b out for the kernel. It may share b's data, which must not change.
 func Pack(b View) *Packed {
 	p := new(Packed)
 	p.fill(b)
@@ -29,27 +37,46 @@ func Pack(b View) *Packed {
 }
 
 func (p *Packed) fill(b View) {
+	p.rows, p.cols = b.rows, b.cols
+	if hasAVX512 && b.across == 1 && b.down <= cached {
+		p.data, p.down, p.next = b.data, b.down, tileCols
+		return
+	}
 	size := b.rows * ((b.cols + tileCols - 1) / tileCols * tileCols)
 	if cap(p.panels) < size {
 		p.panels = make([]float64, size)
 	}
-	p.rows, p.cols, p.panels = b.rows, b.cols, p.panels[:size]
+	p.data, p.down, p.next = p.panels[:size], tileCols, tileCols*b.rows
 	for j := 0; j < b.cols; j += tileCols {
-		panel, width := p.panels[j*b.rows:][:tileCols*b.rows], min(tileCols, b.cols-j)
+		panel, width := p.data[j*b.rows:][:tileCols*b.rows], min(tileCols, b.cols-j)
 		if width == tileCols && b.across == 1 {
 			for k := range b.rows {
 				*(*[tileCols]float64)(panel[k*tileCols:]) = [tileCols]float64(b.data[k*b.down+j:])
 			}
 			continue
 		}
-		if width < tileCols {
-			clear(panel)
+		if width == tileCols && b.down == 1 {
+			transposePanel(panel, b.data[j*b.across:], b.across)
+			continue
 		}
+		clear(panel)
 		for c := range width {
 			column := b.data[(j+c)*b.across:]
 			for k := range b.rows {
 				panel[k*tileCols+c] = column[k*b.down]
 			}
+		}
+	}
+}
+
+// transposePanel fills a panel with the columns that begin a step apart in data.
+func transposePanel(panel, data []float64, step int) {
+	n := len(panel) / tileCols
+	for c := 0; c < tileCols; c += 4 {
+		c0, c1, c2, c3 := data[c*step:][:n], data[(c+1)*step:][:n], data[(c+2)*step:][:n], data[(c+3)*step:][:n]
+		for k := range c0 {
+			to := (*[4]float64)(panel[k*tileCols+c:])
+			to[0], to[1], to[2], to[3] = c0[k], c1[k], c2[k], c3[k]
 		}
 	}
 }
@@ -83,15 +110,26 @@ func (p *Packed) AddMul(c View, alpha float64, a View) {
 		panic("linalg: the factors' shapes do not match")
 	}
 	for k := 0; k < a.cols; k += depth {
-		n := min(depth, a.cols-k)
-		for top := 0; top < a.rows; top += height {
-			for j := 0; j < p.cols; j += tileCols {
-				panel := p.panels[j*p.rows+k*tileCols:][:n*tileCols]
-				for i := top; i < min(top+height, a.rows); i += tileRows {
-					rows, cols := min(tileRows, a.rows-i), min(tileCols, p.cols-j)
-					addTile(c.data[i*c.down+j:], c.down, rows, cols, alpha, a.data[i*a.down+k*a.across:], a.down, a.across, panel)
-				}
-			}
+		for top := 0; top < a.rows && p.cols > 0; top += height {
+			end := min(top+height, a.rows)
+			p.addPiece(c.Part(top, end, 0, c.cols), alpha, a.Part(top, end, k, min(k+depth, a.cols)), k)
+		}
+	}
+}
+
+// addPiece is AddMul for some rows of p, from k on.
+func (p *Packed) addPiece(c View, alpha float64, a View, k int) {
+	if hasAVX512 {
+		for j := 0; j < p.cols; j += wideCols {
+			p.addStrip(c.Part(0, c.rows, j, min(j+wideCols, c.cols)), alpha, a, k, j)
+		}
+		return
+	}
+	for j := 0; j < p.cols; j += tileCols {
+		panel := p.data[j*p.rows+k*tileCols:][:a.cols*tileCols]
+		for i := 0; i < a.rows; i += tileRows {
+			rows, cols := min(tileRows, a.rows-i), min(tileCols, p.cols-j)
+			addTile(c.data[i*c.down+j:], c.down, rows, cols, alpha, a.data[i*a.down:], a.down, a.across, panel)
 		}
 	}
 }
@@ -128,41 +166,3 @@ func portableKernel(c []float64, cDown, rows int, alpha float64, a []float64, do
 	}
 }
 
-// band is the width of the strips in which a product skips one half of a matrix.
-const band = 12 * tileCols
-
-// AddSymmetric adds alpha·a·b to the symmetric c, for a product that is known to be symmetric too.
-func AddSymmetric(c framework.Matrix, alpha float64, a, b View) {
-	addLower(Of(c), alpha, a, b)
-	mirror(c)
-}
-
-// addLower is AddMul for the lower triangle of c. It spoils the rest.
-func addLower(c View, alpha float64, a, b View) {
-	for j := 0; j < c.cols; j += band {
-		end := min(j+band, c.cols)
-		AddMul(c.Part(j, c.rows, j, end), alpha, a.Part(j, a.rows, 0, a.cols), b.Part(0, b.rows, j, end))
-	}
-}
-
-// AddMulUpper is AddMul for a square b that is zero below its diagonal.
-func AddMulUpper(c View, alpha float64, a, b View) {
-	for j := 0; j < b.cols; j += band {
-		end := min(j+band, b.cols)
-		AddMul(c.Part(0, c.rows, j, end), alpha, a.Part(0, a.rows, 0, end), b.Part(0, end, j, end))
-	}
-}
-
-// mirror copies the lower triangle to the upper.
-func mirror(m framework.Matrix) {
-	const block = 32
-	for i0 := 0; i0 < m.Rows; i0 += block {
-		for j0 := 0; j0 <= i0; j0 += block {
-			for i := i0; i < min(i0+block, m.Rows); i++ {
-				for j := j0; j < min(j0+block, i); j++ {
-					m.Data[j*m.Cols+i] = m.Data[i*m.Cols+j]
-				}
-			}
-		}
-	}
-}

@@ -1,5 +1,7 @@
 package linalg
 
+import "github.com/tailfield/tailfield/framework"
+
 // shortest is the length from which a vector kernel is worth its call.
 const shortest = 12
 
@@ -26,4 +28,20 @@ func AddScaled(y []float64, alpha float64, x []float64) {
 	for i := done; i < len(y); i++ {
 		y[i] += alpha * x[i]
 	}
+}
+
+// AddRows adds some rows of m to y, each times its weight.
+func AddRows(y, weights []float64, m framework.Matrix, rows []int) {
+	if !hasAVX512 || len(rows) == 0 || m.Cols == 0 {
+		for k, i := range rows {
+			AddScaled(y, weights[k], m.Row(i))
+		}
+		return
+	}
+	// The kernel checks no bounds.
+	_, _ = y[m.Cols-1], weights[len(rows)-1]
+	for _, i := range rows {
+		_ = m.Row(i)
+	}
+	addRowsAVX512(&y[0], m.Cols, &weights[0], &m.Data[0], &rows[0], len(rows))
 }

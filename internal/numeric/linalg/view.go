@@ -1,5 +1,5 @@
 // Package linalg is the dense algebra that fits spend their time in: products
-// and inverses, on one core, with an AVX2 kernel where the processor has one.
+// and inverses, on one core, with AVX-512 or AVX2 kernels where the processor has them.
 package linalg
 
 import "github.com/tailfield/tailfield/framework"
