@@ -77,5 +77,15 @@ func (v Values) Get(name string) float64 {
 
 // Plane returns name_0 + name_1·x + name_2·y at a site.
 func (v Values) Plane(name string, s Site) float64 {
+	// A fit asks at every site, so the usual order is found without building the three names.
+	is := func(i int, digit byte) bool {
+		n := v.Names[i]
+		return len(n) == len(name)+2 && n[len(name)+1] == digit && n[len(name)] == '_' && n[:len(name)] == name
+	}
+	for i := 0; i+2 < len(v.Names); i++ {
+		if is(i, '0') && is(i+1, '1') && is(i+2, '2') {
+			return v.Numbers[i] + v.Numbers[i+1]*s.X + v.Numbers[i+2]*s.Y
+		}
+	}
 	return v.Get(name+"_0") + v.Get(name+"_1")*s.X + v.Get(name+"_2")*s.Y
 }

@@ -58,7 +58,7 @@ func (f Factors) limited(m framework.Model, z, sides framework.Matrix) (_ limite
 		return nil, err
 	}
 	l.branches = l.terms.branches()
-	return l, l.toLatent(z, sides)
+	return l, l.toLatent(nil, z, sides)
 }
 
 func (l *limitedFactors) begin(r *censor.Row, row int) (logMargins float64) {

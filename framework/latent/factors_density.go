@@ -25,15 +25,15 @@ type factorRows struct {
 	given    []posterior      // by row
 }
 
-func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, err error) {
+func (f Factors) given(scratch *linalg.Scratch, m framework.Model, z framework.Matrix) (r *factorRows, err error) {
 	r = new(factorRows)
 	if r.layout, err = f.layout(m.Parameters, m.Sites); err != nil {
 		return nil, err
 	}
-	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
+	if r.Rows, err = gauss.NewIn(scratch, m.Omega, z); err != nil {
 		return nil, err
 	}
-	if err := r.toLatent(z, framework.Matrix{}); err != nil {
+	if err := r.toLatent(scratch, z, framework.Matrix{}); err != nil {
 		return nil, err
 	}
 	r.pw = r.Solve(r.w, func(row int) *gauss.Pattern { return r.Of[row] })
@@ -42,7 +42,7 @@ func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, er
 		return r, nil
 	}
 
-	r.pl = r.SolveForAll(framework.Matrix{Rows: 2, Cols: z.Cols, Data: slices.Concat(r.loadings[:]...)})
+	r.pl = r.SolveForAll(r.loadingRows())
 	byPattern := make([]evidence, len(r.Patterns))
 	for i := range byPattern {
 		a, b := r.pl.Row(2*i), r.pl.Row(2*i+1)
@@ -62,9 +62,9 @@ func (f Factors) given(m framework.Model, z framework.Matrix) (r *factorRows, er
 	return r, nil
 }
 
-func (r *factorRows) toLatent(z, sides framework.Matrix) error {
+func (r *factorRows) toLatent(scratch *linalg.Scratch, z, sides framework.Matrix) error {
 	if r.terms.gaussian() {
-		r.w = z.Select(nil, nil)
+		r.w = scratch.Copy(z)
 		for i, v := range r.w.Data {
 			if math.IsNaN(v) {
 				r.w.Data[i] = 0
@@ -72,11 +72,11 @@ func (r *factorRows) toLatent(z, sides framework.Matrix) error {
 		}
 		return nil
 	}
-	tables, err := tabulate.ForScores(r.terms.margins(), r.knobs, z, sides.Rows > 0 || z.Rows > tabulate.FewRows)
+	tables, err := tabulate.ForScores(scratch, r.terms.margins(), r.knobs, z, sides.Rows > 0 || !tabulate.IsSmall(z))
 	if err != nil {
 		return err
 	}
-	r.latent = tables.Latent(z, sides)
+	r.latent = tables.Latent(scratch, z, sides)
 	r.w = r.latent.Values
 	return nil
 }
@@ -100,7 +100,9 @@ func (r *factorRows) logDensity() []float64 {
 
 // LogDensity implements [framework.Copula].
 func (f Factors) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
-	r, err := f.given(m, z)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z)
 	if err != nil {
 		return nil, err
 	}
@@ -111,22 +113,26 @@ func (f Factors) LogDensity(m framework.Model, z framework.Matrix) ([]float64, e
 // Gradient implements [framework.Differentiable]. Every derivative is an
 // expectation over T given the row, of an expression in y = P(w − LT).
 func (f Factors) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	r, err := f.given(m, z)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z)
 	if err != nil {
 		return g, err
 	}
 	g.LogDensity, g.Parameters = r.logDensity(), make([]float64, len(m.Parameters.Numbers))
+	outer := r.NewOuter()
 	if r.terms.gaussian() {
-		if g.Omega = r.ByOmega(r.pw, r.pw); withScores {
-			g.Scores = r.w
-			floats.Sub(g.Scores.Data, r.pw.Data)
+		outer.AddRows(r.pw)
+		g.Omega = outer.ByOmega()
+		if withScores {
+			g.Scores = framework.NewMatrix(z.Rows, z.Cols)
+			floats.SubTo(g.Scores.Data, r.w.Data, r.pw.Data)
 		}
 		return g, finite(g.LogDensity)
 	}
 
-	left, right, byKnobs := r.residuals()
-	g.Omega = r.ByOmega(left, right)
-	byValues := someRows(left, 0, z.Rows)
+	byValues, byKnobs := r.residuals(outer)
+	g.Omega = outer.ByOmega()
 	floats.Scale(-1, byValues.Data)
 	throughMargins, byScores := r.latent.Pullback(byValues, withScores)
 	for i := range byKnobs {
@@ -137,11 +143,10 @@ func (f Factors) Gradient(m framework.Model, z framework.Matrix, withScores bool
 	return g, finite(g.LogDensity, g.Parameters)
 }
 
-// residuals returns two matrices with leftᵀ·right = Σ E[yyᵀ], whose first rows
-// are E[y], and the derivatives of the joint density by the sites' knobs.
-func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []tabulate.Knobs) {
-	n, d := r.w.Rows, r.w.Cols
-	left, right = framework.NewMatrix(n+r.pl.Rows, d), framework.NewMatrix(n+r.pl.Rows, d)
+// residuals adds Σ E[yyᵀ] to outer. It returns the rows' E[y], in the place
+// of Pw, and the derivatives of the joint density by the sites' knobs.
+func (r *factorRows) residuals(outer *gauss.Outer) (means framework.Matrix, byKnobs []tabulate.Knobs) {
+	means, d := r.pw, r.w.Cols
 	byKnobs = make([]tabulate.Knobs, d)
 	byLoading := [2][]float64{make([]float64, d), make([]float64, d)} // Σ E[y·T]
 	covariances := make([][2][2]float64, len(r.Patterns))             // Σ Cov(T)
@@ -149,10 +154,8 @@ func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []tabula
 		if pattern.Count == 0 {
 			continue
 		}
-		p, y, c := &r.given[t], left.Row(t), &covariances[pattern.Index]
-		copy(y, r.pw.Row(t))
-		linalg.AddScaled(y, -p.mean[0], r.pl.Row(2*pattern.Index))
-		linalg.AddScaled(y, -p.mean[1], r.pl.Row(2*pattern.Index+1))
+		p, y, c := &r.given[t], means.Row(t), &covariances[pattern.Index]
+		linalg.AddRows(y, []float64{-p.mean[0], -p.mean[1]}, r.pl, []int{2 * pattern.Index, 2*pattern.Index + 1})
 		for k, term := range r.terms {
 			linalg.AddScaled(byLoading[k], p.mean[k], y)
 			c[k][k] += p.square[k] - p.mean[k]*p.mean[k]
@@ -163,20 +166,16 @@ func (r *factorRows) residuals() (left, right framework.Matrix, byKnobs []tabula
 			byKnobs[0][2*k+1] += second
 		}
 	}
-	copy(left.Data[n*d:], r.pl.Data)
-	copy(right.Data, left.Data[:n*d])
-	for i, c := range covariances {
-		for k := range c {
-			spread := right.Row(n + 2*i + k)
-			linalg.AddScaled(spread, c[k][0], r.pl.Row(2*i))
-			linalg.AddScaled(spread, c[k][1], r.pl.Row(2*i+1))
-			linalg.AddScaled(byLoading[k], -1, spread)
-		}
-	}
+	outer.AddRows(means)
+	spread := outer.AddShared(r.loadingRows(), r.pl, covariances)
 	for k, term := range r.terms {
 		for i := 0; i < d && term.kind != laplace; i++ {
-			byKnobs[i][2*k] += byLoading[k][i]
+			byKnobs[i][2*k] += byLoading[k][i] - spread.At(k, i)
 		}
 	}
-	return left, right, byKnobs
+	return means, byKnobs
+}
+
+func (l *layout) loadingRows() framework.Matrix {
+	return framework.Matrix{Rows: 2, Cols: len(l.knobs), Data: slices.Concat(l.loadings[:]...)}
 }

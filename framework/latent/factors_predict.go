@@ -26,7 +26,9 @@ type correction struct {
 // Predict implements [framework.Predictor]. A value costs O(d): the law of T
 // given a row is the same for every site.
 func (f Factors) Predict(m framework.Model, z framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	r, err := f.given(m, z)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z)
 	if err != nil {
 		return err
 	}

@@ -27,7 +27,7 @@ func (f Factors) Simulate(m framework.Model) (framework.Sampler, error) {
 
 // SimulateGiven implements [framework.ConditionalSimulator]. The targets share one draw of T given the row.
 func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targets) (framework.Sampler, error) {
-	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z})
+	r, err := f.given(nil, m, framework.Matrix{Rows: 1, Cols: len(z), Data: z})
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +50,9 @@ func (f Factors) SimulateGiven(m framework.Model, z []float64, t framework.Targe
 
 // SimulateEach draws the targets once given each row of z, which has no gaps. The host draws many sites block after block with it.
 func (f Factors) SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (draws framework.Matrix, err error) {
-	r, err := f.given(m, z)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z)
 	if err != nil {
 		return draws, err
 	}

@@ -183,3 +183,7 @@ func (m *mixture) at(sites []framework.Site) (paretoSites, error) {
 	}
 	return at, nil
 }
+
+func (s *paretoSites) equalKappas() bool {
+	return !slices.ContainsFunc(s.kappas, func(kappa float64) bool { return kappa != s.kappas[0] })
+}

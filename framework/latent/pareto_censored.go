@@ -71,7 +71,7 @@ type node struct {
 }
 
 func (f Pareto) limited(m framework.Model, z, sides framework.Matrix) (limitedRows, error) {
-	r, err := f.latentRows(m, z, sides, quickDensity)
+	r, err := f.latentRows(nil, m, z, sides, quickDensity)
 	if err != nil {
 		return nil, err
 	}

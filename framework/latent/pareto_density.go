@@ -5,6 +5,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
@@ -16,18 +17,24 @@ type paretoRows struct {
 	latent *tabulate.Latent
 	// x is the latent rows, and stretch its derivative by the tabulated values.
 	x, stretch framework.Matrix
+	// px is Px, by row. It has columns only if g is x times one scale at all sites.
+	px framework.Matrix
 	// pa is Pα, by pattern of gaps. It has no columns without a skew.
 	pa framework.Matrix
 	// logMargins is Σ log f_i(x_i), by row.
 	logMargins []float64
+	scratch    *linalg.Scratch
 }
 
-func (f Pareto) given(m framework.Model, z framework.Matrix, need accuracy) (r *paretoRows, err error) {
-	if r, err = f.latentRows(m, z, framework.Matrix{}, need); err != nil {
+func (f Pareto) given(scratch *linalg.Scratch, m framework.Model, z framework.Matrix, need accuracy) (r *paretoRows, err error) {
+	if r, err = f.latentRows(scratch, m, z, framework.Matrix{}, need); err != nil {
 		return nil, err
 	}
-	if r.Rows, err = gauss.New(m.Omega, z); err != nil {
+	if r.Rows, err = gauss.NewIn(scratch, m.Omega, z); err != nil {
 		return nil, err
+	}
+	if !r.additive && r.equalKappas() {
+		r.px = r.Solve(r.x, func(row int) *gauss.Pattern { return r.Of[row] })
 	}
 	if r.skewed() {
 		r.pa = r.SolveForAll(framework.Matrix{Rows: 1, Cols: z.Cols, Data: r.alphas})
@@ -36,8 +43,8 @@ func (f Pareto) given(m framework.Model, z framework.Matrix, need accuracy) (r *
 }
 
 // latentRows is the part of given that does without Ω.
-func (f Pareto) latentRows(m framework.Model, z, sides framework.Matrix, need accuracy) (r *paretoRows, err error) {
-	r = new(paretoRows)
+func (f Pareto) latentRows(scratch *linalg.Scratch, m framework.Model, z, sides framework.Matrix, need accuracy) (r *paretoRows, err error) {
+	r = &paretoRows{scratch: scratch}
 	if r.mixture, err = f.mixture(m.Parameters); err != nil {
 		return nil, err
 	}
@@ -45,25 +52,26 @@ func (f Pareto) latentRows(m framework.Model, z, sides framework.Matrix, need ac
 		return nil, err
 	}
 	r.quick = need == quickDensity
-	tables, err := tabulate.ForScores(r.margins(), r.knobs, z, need != exactDensity)
+	tables, err := tabulate.ForScores(scratch, r.margins(), r.knobs, z, need != exactDensity)
 	if err != nil {
 		return nil, err
 	}
-	r.latent = tables.Latent(z, sides)
+	r.latent = tables.Latent(scratch, z, sides)
 	r.untabulate(z)
 	return r, nil
 }
 
 func (r *paretoRows) untabulate(z framework.Matrix) {
-	r.logMargins, r.x, r.stretch = r.latent.LogMargins, framework.NewMatrix(z.Rows, z.Cols), framework.NewMatrix(z.Rows, z.Cols)
+	r.logMargins, r.x, r.stretch = r.latent.LogMargins, r.scratch.Matrix(z.Rows, z.Cols), r.scratch.Matrix(z.Rows, z.Cols)
 	for t := range z.Rows {
 		// One logarithm serves many stretches.
 		v, x, stretch, product := r.latent.Values.Row(t), r.x.Row(t), r.stretch.Row(t), 1.0
+		r.untabulateAll(v, x, stretch)
 		for i, score := range z.Row(t) {
 			if math.IsNaN(score) {
+				x[i], stretch[i] = 0, 0
 				continue
 			}
-			x[i], stretch[i] = r.untabulated(v[i])
 			if r.latent.IsExact(t, i) {
 				product *= stretch[i]
 			}
@@ -83,7 +91,7 @@ func (r *paretoRows) each(visit func(t int, row *paretoRow)) error {
 		if pattern.Count == 0 {
 			continue
 		}
-		row.begin(r.x.Row(t), r.pa.Row(pattern.Index), pattern)
+		row.begin(r.x.Row(t), r.px.Row(t), r.pa.Row(pattern.Index), pattern)
 		if err := row.integrate(); err != nil {
 			return err
 		}
@@ -107,7 +115,9 @@ func (r *paretoRows) logDensity(visit func(t int, row *paretoRow)) ([]float64, e
 
 // LogDensity implements [framework.Copula].
 func (f Pareto) LogDensity(m framework.Model, z framework.Matrix) ([]float64, error) {
-	r, err := f.given(m, z, densityOf(z))
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z, densityOf(z))
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +134,7 @@ const (
 )
 
 func densityOf(z framework.Matrix) accuracy {
-	if z.Rows > tabulate.FewRows {
+	if !tabulate.IsSmall(z) {
 		return quickDensity
 	}
 	return exactDensity

@@ -12,7 +12,9 @@ import (
 // Gradient implements [framework.Differentiable]. Every derivative is an expectation
 // over S and V = |N| given the row, of an expression in u = P(g − αV).
 func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool) (g framework.Gradient, err error) {
-	r, err := f.given(m, z, densityOf(z))
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z, densityOf(z))
 	if err != nil {
 		return g, err
 	}
@@ -29,7 +31,7 @@ func (f Pareto) Gradient(m framework.Model, z framework.Matrix, withScores bool)
 func (r *paretoRows) newSums() *paretoSums {
 	d := r.x.Cols
 	return &paretoSums{
-		paretoRows: r, byValues: framework.NewMatrix(r.x.Rows, d), pgV: make([]float64, d),
+		paretoRows: r, byValues: r.scratch.Matrix(r.x.Rows, d), pgV: make([]float64, d),
 		byKappas: make([]float64, d), byAlphas: make([]float64, d), byShapes: make([]float64, len(r.shapes)),
 	}
 }

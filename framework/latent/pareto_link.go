@@ -88,6 +88,21 @@ func (l *link) untabulated(v float64) (x, stretch float64) {
 	return knee * (e - 1/e) / 2, knee * (e + 1/e) / 2
 }
 
+// untabulateAll is untabulated for a row.
+func (l *link) untabulateAll(v, x, stretch []float64) {
+	if l.additive {
+		for i := range v {
+			x[i], stretch[i] = l.untabulated(v[i])
+		}
+		return
+	}
+	x, stretch = x[:len(v)], stretch[:len(v)]
+	special.Exps(x, 1, v, 0)
+	for i, e := range x {
+		x[i], stretch[i] = knee*(e-1/e)/2, knee*(e+1/e)/2
+	}
+}
+
 // bend is the derivative of log(stretch) by v.
 func (l *link) bend(x, stretch float64) float64 {
 	if l.additive && !l.positiveX {

@@ -21,7 +21,7 @@ const quantilesAtOnce = 1 << 21
 //
 // So given the row alone, it is a mixture with one component per node of a rule for S.
 func (f Pareto) Predict(m framework.Model, z framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	r, err := f.given(m, z, conditionalLaw)
+	r, err := f.given(nil, m, z, conditionalLaw)
 	if err != nil {
 		return err
 	}

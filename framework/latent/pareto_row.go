@@ -3,6 +3,8 @@ package latent
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -20,6 +22,8 @@ type paretoRow struct {
 	rows    *gauss.Rows
 	pattern *gauss.Pattern
 	x       []float64
+	// px is Px if all sites have one scale, and otherwise empty.
+	px []float64
 	// pa is Pα, with P the row's precision, and firmness = 1 + αᵀPα is the precision of N given g.
 	pa       []float64
 	firmness float64
@@ -44,15 +48,23 @@ type paretoRow struct {
 }
 
 // begin moves to another row, reusing the memory of the last.
-func (r *paretoRow) begin(x, pa []float64, pattern *gauss.Pattern) {
-	r.x, r.pa, r.pattern = x, pa, pattern
+func (r *paretoRow) begin(x, px, pa []float64, pattern *gauss.Pattern) {
+	r.x, r.px, r.pa, r.pattern = x, px, pa, pattern
 	r.firmness = 1 + linalg.Dot(pa, r.alphas)
 	r.spare, r.segments = append(r.spare, r.segments...), r.segments[:0]
-	if !r.additive {
+	if len(px) > 0 {
+		r.trend, r.total = r.kappas[0], r.kappas[0]*float64(pattern.Count)
+	} else if !r.additive {
 		least, most, total := math.Inf(1), math.Inf(-1), 0.0
 		for _, i := range pattern.Present() {
-			least, most = min(least, r.kappas[i]), max(most, r.kappas[i])
-			total += r.kappas[i]
+			kappa := r.kappas[i]
+			if kappa < least {
+				least = kappa
+			}
+			if kappa > most {
+				most = kappa
+			}
+			total += kappa
 		}
 		r.trend, r.spread, r.total = (most+least)/2, (most-least)/2, total
 	}
@@ -100,23 +112,23 @@ func (r *paretoRow) logZAt(i int, t, gap float64) float64 {
 // fill sets g and its derivative by x at a place, both times exp(lift). For a link
 // with a LogZ it returns the logarithm of the derivatives' product.
 func (r *paretoRow) fill(t, lift float64, g, slope []float64) (logJacobian float64) {
-	present := r.pattern.Present()
 	switch {
 	case r.logZ != nil:
 		gap := r.gap(t)
-		for _, i := range present {
+		for _, i := range r.pattern.Present() {
 			y := r.logZAt(i, t, gap)
 			g[i], slope[i] = r.logZ.Score(y)
 			logJacobian += r.family.LogZ.LogDensity(y) - special.LogPDF(g[i])
 		}
 	case r.additive:
-		for _, i := range present {
+		for _, i := range r.pattern.Present() {
 			g[i], slope[i] = r.x[i]-r.kappas[i]*t, 1
 		}
 	default:
-		for _, i := range present {
-			slope[i] = special.Exp(lift - r.kappas[i]*t)
-			g[i] = r.x[i] * slope[i]
+		special.Exps(slope, -t, r.kappas, lift)
+		floats.MulTo(g, r.x, slope)
+		for _, i := range r.pattern.Missing() {
+			g[i], slope[i] = 0, 0
 		}
 	}
 	return logJacobian
@@ -159,7 +171,11 @@ func (r *paretoRow) load(s *segment, knots []float64) {
 	for j, t := range knots {
 		s.level[j] = -2 * r.fill(t, r.trend*(t-s.centre), s.g.Row(j), s.slope.Row(j))
 	}
-	r.rows.SolveInto(s.pg, s.g, func(int) *gauss.Pattern { return r.pattern })
+	if len(r.px) > 0 && n == 1 && s.centre == 0 { // g is x
+		copy(s.pg.Data, r.px)
+	} else {
+		r.rows.SolveInto(s.pg, s.g, func(int) *gauss.Pattern { return r.pattern })
+	}
 	for j := range knots {
 		s.lean[j] = r.lean(s.g.Row(j))
 		s.level[j] += linalg.Dot(s.g.Row(j), s.pg.Row(j)) - s.lean[j]*s.lean[j]

@@ -52,7 +52,7 @@ func (f Pareto) Simulate(m framework.Model) (framework.Sampler, error) {
 
 // SimulateGiven implements [framework.ConditionalSimulator]. The targets share one draw of P and N given the row.
 func (f Pareto) SimulateGiven(m framework.Model, z []float64, t framework.Targets) (framework.Sampler, error) {
-	r, err := f.given(m, framework.Matrix{Rows: 1, Cols: len(z), Data: z}, conditionalLaw)
+	r, err := f.given(nil, m, framework.Matrix{Rows: 1, Cols: len(z), Data: z}, conditionalLaw)
 	if err != nil {
 		return nil, err
 	}
@@ -82,7 +82,9 @@ func (f Pareto) SimulateGiven(m framework.Model, z []float64, t framework.Target
 
 // SimulateEach draws the targets once given each row of z, which has no gaps. The host draws many sites block after block with it.
 func (f Pareto) SimulateEach(m framework.Model, z framework.Matrix, t framework.Targets, rng *rand.Rand) (draws framework.Matrix, err error) {
-	r, err := f.given(m, z, conditionalLaw)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z, conditionalLaw)
 	if err != nil {
 		return draws, err
 	}

@@ -70,7 +70,9 @@ func (k *kriging) gaps() (means, sds framework.Matrix) {
 
 // moments returns the mean of E[zzᵀ] over the rows, given what each has. With y = Pz, that is Σ + Σ·mean(yyᵀ − P)·Σ.
 func (k *kriging) moments() framework.Matrix {
-	halved := linalg.Mul(linalg.Of(k.rows.ByOmega(k.solved, k.solved)), linalg.Of(k.correlations))
+	outer := k.rows.NewOuter()
+	outer.AddRows(k.solved)
+	halved := linalg.Mul(linalg.Of(outer.ByOmega()), linalg.Of(k.correlations))
 	moments := k.correlations.Select(nil, nil)
 	linalg.AddSymmetric(moments, 2/float64(k.z.Rows), linalg.Of(k.correlations), linalg.Of(halved))
 	for i := range moments.Data {

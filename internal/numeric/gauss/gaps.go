@@ -2,6 +2,7 @@ package gauss
 
 import (
 	"math"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -61,12 +62,34 @@ type Block struct {
 
 // NewBlock inverts a part of a, and reports whether that is safely positive definite.
 func NewBlock(a framework.Matrix, at []int) (b Block, ok bool) {
-	if len(at) == 0 {
+	return newBlockIn(make([]float64, len(at)*len(at)), a, at)
+}
+
+// newBlockIn keeps the inverse at the start of some room.
+func newBlockIn(room []float64, a framework.Matrix, at []int) (b Block, ok bool) {
+	n := len(at)
+	if n == 0 {
 		return b, true
 	}
-	b.at, b.inverse = at, a.Select(at, at)
+	b.at, b.inverse = at, framework.Matrix{Rows: n, Cols: n, Data: room[:n*n]}
+	for k, i := range at {
+		gather(b.inverse.Row(k), a.Row(i), at)
+	}
 	b.LogDet, ok = linalg.Invert(b.inverse)
 	return b, ok
+}
+
+// fewGaps is as many as most rows have. Their vectors need no allocation.
+const fewGaps = 32
+
+// solve returns A_MM⁻¹ x_M, in the memory of into if that is enough.
+func (b *Block) solve(into, x []float64) []float64 {
+	var space [fewGaps]float64
+	part := gather(space[:0], x, b.at)
+	into = slices.Grow(into[:0], len(part))[:len(part)]
+	clear(into)
+	linalg.AddRows(into, part, b.inverse, nil)
+	return into
 }
 
 // Form is x_Mᵀ A_MM⁻¹ y_M.

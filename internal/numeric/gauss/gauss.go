@@ -24,8 +24,9 @@ type Rows struct {
 	Patterns []*Pattern
 	Of       []*Pattern
 
-	q      framework.Matrix
-	packed *linalg.Packed
+	q       framework.Matrix
+	packed  *linalg.Packed
+	scratch *linalg.Scratch
 }
 
 // A Pattern is a set of stations that reported together.
@@ -43,26 +44,37 @@ type Pattern struct {
 }
 
 // New prepares for the rows of z, whose gaps are NaN.
-func New(omega, z framework.Matrix) (*Rows, error) {
-	q, logDet, ok := linalg.Inverse(omega)
+func New(omega, z framework.Matrix) (*Rows, error) { return NewIn(nil, omega, z) }
+
+// NewIn is New with a scratch, which also holds what Solve and SolveForAll return.
+func NewIn(scratch *linalg.Scratch, omega, z framework.Matrix) (*Rows, error) {
+	q := scratch.Copy(omega)
+	logDet, ok := linalg.Invert(q)
 	if !ok {
 		return nil, ErrSingular
 	}
-	r := &Rows{q: q, packed: linalg.Pack(linalg.Of(q)), Of: make([]*Pattern, z.Rows)}
-	for index, group := range GroupByGaps(z) {
-		p := &Pattern{Index: index, Count: z.Cols - len(group.Missing), group: group}
+	groups, size := GroupByGaps(z), 0
+	for _, group := range groups {
+		order := min(len(group.Missing), z.Cols-len(group.Missing))
+		size += order * order
+	}
+	r := &Rows{q: q, packed: linalg.Pack(linalg.Of(q)), scratch: scratch, Of: make([]*Pattern, z.Rows), Patterns: make([]*Pattern, len(groups))}
+	patterns, room := make([]Pattern, len(groups)), scratch.Matrix(1, size).Data
+	for index, group := range groups {
+		p := &patterns[index]
+		p.Index, p.Count, p.group = index, z.Cols-len(group.Missing), group
 		p.direct = len(group.Missing) > p.Count
 		if p.direct {
-			p.block, ok = NewBlock(omega, p.Present())
+			p.block, ok = newBlockIn(room, omega, p.Present())
 			p.LogDet = p.block.LogDet
 		} else {
-			p.block, ok = NewBlock(q, group.Missing)
+			p.block, ok = newBlockIn(room, q, group.Missing)
 			p.LogDet = p.block.LogDet + logDet
 		}
 		if !ok {
 			return nil, ErrSingular
 		}
-		r.Patterns = append(r.Patterns, p)
+		r.Patterns[index], room = p, room[len(p.block.inverse.Data):]
 		for _, t := range group.Rows {
 			r.Of[t] = p
 		}
@@ -76,10 +88,13 @@ func (p *Pattern) Present() []int {
 	return p.present
 }
 
+// Missing lists the other stations.
+func (p *Pattern) Missing() []int { return p.group.Missing }
+
 // Solve returns Px for each row x, where P is the precision of that row's
 // pattern. The entries of x in the gaps must be finite, and do not matter.
 func (r *Rows) Solve(x framework.Matrix, pattern func(row int) *Pattern) framework.Matrix {
-	y := framework.NewMatrix(x.Rows, x.Cols)
+	y := r.scratch.Matrix(x.Rows, x.Cols)
 	r.SolveInto(y, x, pattern)
 	return y
 }
@@ -95,7 +110,7 @@ func (r *Rows) SolveInto(y, x framework.Matrix, pattern func(row int) *Pattern) 
 
 // SolveForAll returns Px for each pattern, and within that for each row x.
 func (r *Rows) SolveForAll(x framework.Matrix) framework.Matrix {
-	y := framework.NewMatrix(len(r.Patterns)*x.Rows, x.Cols)
+	y := r.scratch.Matrix(len(r.Patterns)*x.Rows, x.Cols)
 	qx := linalg.Mul(linalg.Of(x), linalg.Of(r.q))
 	for i := range y.Rows {
 		copy(y.Row(i), qx.Row(i%x.Rows))
@@ -106,20 +121,24 @@ func (r *Rows) SolveForAll(x framework.Matrix) framework.Matrix {
 
 // correct turns y = Qx into Px.
 func (r *Rows) correct(y, x []float64, p *Pattern) {
-	var space [16]float64
 	b := &p.block
+	if len(b.at) == 0 && !p.direct {
+		return
+	}
+	var space [fewGaps]float64
 	if p.direct {
-		part := gather(space[:0], x, b.at)
+		part := b.solve(space[:0], x)
 		clear(y)
 		for k, i := range b.at {
-			y[i] = linalg.Dot(b.inverse.Row(k), part)
+			y[i] = part[k]
 		}
 		return
 	}
-	part := gather(space[:0], y, b.at)
-	for k, i := range b.at {
-		linalg.AddScaled(y, -linalg.Dot(b.inverse.Row(k), part), r.q.Row(i))
+	weights := b.solve(space[:0], y)
+	for k := range weights {
+		weights[k] = -weights[k]
 	}
+	linalg.AddRows(y, weights, r.q, b.at)
 	for _, i := range b.at {
 		y[i] = 0
 	}
@@ -145,9 +164,10 @@ func (r *Rows) Variances(cross framework.Matrix) framework.Matrix {
 			if p.direct {
 				variance, sign, from = 1, -1, cross
 			}
-			part = gather(part, from.Row(s), p.block.at)
-			for k, v := range part {
-				variance += sign * v * linalg.Dot(p.block.inverse.Row(k), part)
+			row := from.Row(s)
+			part = p.block.solve(part[:0], row)
+			for k, i := range p.block.at {
+				variance += sign * row[i] * part[k]
 			}
 			out.Set(s, p.Index, max(variance, leastVariance))
 		}

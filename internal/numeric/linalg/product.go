@@ -165,4 +165,3 @@ func portableKernel(c []float64, cDown, rows int, alpha float64, a []float64, do
 		}
 	}
 }
-

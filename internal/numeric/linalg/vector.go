@@ -30,18 +30,33 @@ func AddScaled(y []float64, alpha float64, x []float64) {
 	}
 }
 
-// AddRows adds some rows of m to y, each times its weight.
+// AddRows adds some rows of m to y, each times its weight. Nil stands for the first rows.
 func AddRows(y, weights []float64, m framework.Matrix, rows []int) {
+	if rows == nil && len(weights) <= len(firstRows) {
+		rows = firstRows[:len(weights)]
+	}
 	if !hasAVX512 || len(rows) == 0 || m.Cols == 0 {
-		for k, i := range rows {
-			AddScaled(y, weights[k], m.Row(i))
+		for i, weight := range weights {
+			if rows != nil {
+				i = rows[i]
+			}
+			AddScaled(y, weight, m.Row(i))
 		}
 		return
 	}
 	// The kernel checks no bounds.
-	_, _ = y[m.Cols-1], weights[len(rows)-1]
+	_, _, _ = y[m.Cols-1], weights[len(rows)-1], m.Data[m.Rows*m.Cols-1]
 	for _, i := range rows {
-		_ = m.Row(i)
+		if uint(i) >= uint(m.Rows) {
+			panic("linalg: no such row")
+		}
 	}
 	addRowsAVX512(&y[0], m.Cols, &weights[0], &m.Data[0], &rows[0], len(rows))
 }
+
+var firstRows = func() (rows [64]int) {
+	for i := range rows {
+		rows[i] = i
+	}
+	return rows
+}()

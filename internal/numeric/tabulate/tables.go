@@ -52,9 +52,16 @@ var (
 // FewRows is the size up to which accuracy costs too little to give any away.
 const FewRows = 8
 
+// IsSmall reports whether scores are few enough for exact tables. A local likelihood on one date
+// has as many calls as blocks, each of many sites, and would spend its time on those tables.
+func IsSmall(z framework.Matrix) bool {
+	const fewSites = 40
+	return z.Rows <= FewRows && z.Cols <= fewSites
+}
+
 // ForScores tabulates the range of the scores z, which have a column per site,
 // with the derivatives that Pullback needs. Quick tables are good to about 1e-5.
-func ForScores(f Family, sites []Knobs, z framework.Matrix, quick bool) (*Tables, error) {
+func ForScores(scratch *linalg.Scratch, f Family, sites []Knobs, z framework.Matrix, quick bool) (*Tables, error) {
 	lo, hi := 0.0, 0.0
 	for _, v := range z.Data {
 		if v < lo {
@@ -67,18 +74,18 @@ func ForScores(f Family, sites []Knobs, z framework.Matrix, quick bool) (*Tables
 	if !quick {
 		a = exact
 	}
-	return build(f, sites, max(lo, -Limit), min(hi, Limit), f.Knobs, a)
+	return build(scratch, f, sites, max(lo, -Limit), min(hi, Limit), f.Knobs, a)
 }
 
 // ForValues tabulates the range from −reach to reach, for Score.
 func ForValues(f Family, sites []Knobs, reach float64) (*Tables, error) {
 	reach = min(reach, Limit)
-	return build(f, sites, -reach, reach, 0, usual)
+	return build(nil, f, sites, -reach, reach, 0, usual)
 }
 
 var errUntraceable = fmt.Errorf("%w: a margin's distribution function cannot be inverted", framework.ErrDomain)
 
-func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tables, error) {
+func build(scratch *linalg.Scratch, f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tables, error) {
 	if f.Symmetric {
 		hi = max(hi, -lo)
 		lo = -hi
@@ -108,7 +115,9 @@ func build(f Family, sites []Knobs, lo, hi float64, knobs int, a accuracy) (*Tab
 		case t.lastTerm() > a.betweenAnchors:
 			perUnit *= 1.7
 		default:
-			t.curves = linalg.Mul(linalg.Of(weights), linalg.Of(t.curves))
+			traced := t.curves
+			t.curves = scratch.Matrix(len(sites), traced.Cols)
+			linalg.AddMul(linalg.Of(t.curves), 1, linalg.Of(weights), linalg.Of(traced))
 			return t, nil
 		}
 	}

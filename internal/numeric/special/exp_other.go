@@ -1,0 +1,7 @@
+//go:build !amd64 || purego
+
+package special
+
+const hasAVX512 = false
+
+func expsAVX512(_, _ *float64, _ int, _, _ float64, _ *expTable) { panic("special: no AVX-512") }
