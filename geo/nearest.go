@@ -1,21 +1,17 @@
 package geo
 
 import (
-	"cmp"
+	"math"
 	"slices"
-
-	"github.com/paulmach/orb"
-	"github.com/paulmach/orb/quadtree"
 )
 
 // An Index finds the stations nearest to a place. It may be used from several goroutines at once.
 //
-// Its quadtree is planar, so it holds the positions with their flattest axis
-// dropped. That never lengthens a distance, which makes the search exact.
+// It is a k-d tree in the three dimensions of the positions, so a globe is as quick as a plane.
+// Node i has the children 2i+1 and 2i+2, which each take half of its entries.
 type Index struct {
-	positions [][3]float64
-	axes      [2]int
-	tree      *quadtree.Quadtree
+	entries []entry
+	boxes   []box // by node
 }
 
 // A Neighbour is a station, by its place among the index's positions, and its distance.
@@ -24,67 +20,151 @@ type Neighbour struct {
 	Distance float64
 }
 
-type shadow struct {
-	at      orb.Point
+type entry struct {
+	at      [3]float64
 	station int
 }
 
-func (s *shadow) Point() orb.Point { return s.at }
+type box struct{ low, high [3]float64 }
+
+// leaf is the most entries that a node does not split.
+const leaf = 16
 
 // NewIndex indexes stations by their positions; see Frame.Position.
 func NewIndex(positions [][3]float64) *Index {
-	x := &Index{positions: positions, axes: widestAxes(positions)}
-	points := make(orb.MultiPoint, len(positions))
-	for j, p := range positions {
-		points[j] = x.project(p)
+	nodes := 1
+	for size := len(positions); size > leaf; size = (size + 1) / 2 {
+		nodes = 2*nodes + 1
 	}
-	x.tree = quadtree.New(points.Bound())
-	for j, p := range points {
-		_ = x.tree.Add(&shadow{p, j}) // fails only outside the bound
+	x := &Index{entries: make([]entry, len(positions)), boxes: make([]box, nodes)}
+	for j, p := range positions {
+		x.entries[j] = entry{p, j}
+	}
+	if len(positions) > 0 {
+		x.build(0, x.entries)
 	}
 	return x
 }
 
-func widestAxes(positions [][3]float64) [2]int {
-	var spread [3]float64
-	for _, p := range positions {
-		for k := range p {
-			d := p[k] - positions[0][k]
-			spread[k] += d * d
+func (x *Index) build(node int, entries []entry) {
+	b, widest := box{entries[0].at, entries[0].at}, 0
+	for axis := range b.low {
+		for i := range entries {
+			b.low[axis], b.high[axis] = min(b.low[axis], entries[i].at[axis]), max(b.high[axis], entries[i].at[axis])
+		}
+		if b.high[axis]-b.low[axis] > b.high[widest]-b.low[widest] {
+			widest = axis
 		}
 	}
-	flattest := slices.Index(spread[:], slices.Min(spread[:]))
-	return [2]int{(flattest + 1) % 3, (flattest + 2) % 3}
+	x.boxes[node] = b
+	if len(entries) > leaf {
+		half := len(entries) / 2
+		partition(entries, half, widest)
+		x.build(2*node+1, entries[:half])
+		x.build(2*node+2, entries[half:])
+	}
 }
 
-func (x *Index) project(p [3]float64) orb.Point { return orb.Point{p[x.axes[0]], p[x.axes[1]]} }
+// partition puts the k entries that are lowest along an axis first. It is Hoare's selection.
+func partition(entries []entry, k, axis int) {
+	for first, last := 0, len(entries)-1; first < last; {
+		pivot, i, j := entries[k].at[axis], first, last
+		for i <= j {
+			for entries[i].at[axis] < pivot {
+				i++
+			}
+			for entries[j].at[axis] > pivot {
+				j--
+			}
+			if i <= j {
+				entries[i], entries[j] = entries[j], entries[i]
+				i, j = i+1, j-1
+			}
+		}
+		if j < k {
+			first = i
+		}
+		if k < i {
+			last = j
+		}
+	}
+}
 
 // Nearest returns up to k stations in order of distance, and in their own order
 // where distances tie. Unless keep is nil, only the stations that it accepts count.
 func (x *Index) Nearest(to [3]float64, k int, keep func(station int) bool) []Neighbour {
-	if k = min(k, len(x.positions)); k <= 0 {
+	if k = min(k, len(x.entries)); k <= 0 {
 		return nil
 	}
-	var filter quadtree.FilterFunc
-	if keep != nil {
-		filter = func(p orb.Pointer) bool { return keep(p.(*shadow).station) }
-	}
-	at := x.project(to)
-	found := x.tree.KNearestMatching(nil, at, k, filter)
-	reach := 0.0
-	for _, p := range found {
-		reach = max(reach, Distance(to, x.positions[p.(*shadow).station]))
-	}
-	const slack = 1 + 1e-6 // against rounding at the edge of the box
-	found = x.tree.InBoundMatching(found[:0], at.Bound().Pad(reach*slack), filter)
+	s := search{boxes: x.boxes, to: to, keep: keep, found: make([]Neighbour, 0, k), reach: math.Inf(1)}
+	s.visit(0, x.entries)
+	return slices.Clip(s.found)
+}
 
-	near := make([]Neighbour, len(found))
-	for i, p := range found {
-		j := p.(*shadow).station
-		near[i] = Neighbour{j, Distance(to, x.positions[j])}
+type search struct {
+	boxes []box
+	to    [3]float64
+	keep  func(station int) bool
+	found []Neighbour // in order, and full at its capacity
+	reach float64     // the squared distance beyond which no station can enter found
+}
+
+func (s *search) visit(node int, entries []entry) {
+	if len(entries) <= leaf {
+		for i := range entries {
+			e := &entries[i]
+			x, y, z := s.to[0]-e.at[0], s.to[1]-e.at[1], s.to[2]-e.at[2]
+			if !(x*x+y*y+z*z > s.reach) && (s.keep == nil || s.keep(e.station)) {
+				s.offer(Neighbour{e.station, Distance(s.to, e.at)})
+			}
+		}
+		return
 	}
-	slices.SortFunc(near, func(a, b Neighbour) int {
-		return cmp.Or(cmp.Compare(a.Distance, b.Distance), a.Station-b.Station)
-	})
-	return near[:min(k, len(near))]
+	near, far := 2*node+1, 2*node+2
+	inNear, inFar := entries[:len(entries)/2], entries[len(entries)/2:]
+	toNear, toFar := s.squaredGap(near), s.squaredGap(far)
+	if toFar < toNear {
+		near, far, inNear, inFar, toNear, toFar = far, near, inFar, inNear, toFar, toNear
+	}
+	if toNear <= s.reach {
+		s.visit(near, inNear)
+	}
+	if toFar <= s.reach {
+		s.visit(far, inFar)
+	}
+}
+
+func (s *search) squaredGap(node int) (sum float64) {
+	b := &s.boxes[node]
+	for axis, v := range s.to {
+		if v < b.low[axis] {
+			sum += (b.low[axis] - v) * (b.low[axis] - v)
+		} else if v > b.high[axis] {
+			sum += (v - b.high[axis]) * (v - b.high[axis])
+		}
+	}
+	return sum
+}
+
+func (s *search) offer(n Neighbour) {
+	found := s.found
+	if len(found) < cap(found) {
+		found = append(found, n)
+	} else if !n.before(found[len(found)-1]) {
+		return
+	}
+	i := len(found) - 1
+	for ; i > 0 && n.before(found[i-1]); i-- {
+		found[i] = found[i-1]
+	}
+	found[i], s.found = n, found
+	if len(found) == cap(found) {
+		const slack = 1 + 1e-12 // so that rounding loses no tie
+		farthest := found[len(found)-1].Distance
+		s.reach = slack * farthest * farthest
+	}
+}
+
+func (n Neighbour) before(other Neighbour) bool {
+	return n.Distance < other.Distance || n.Distance == other.Distance && n.Station < other.Station
 }
