@@ -123,6 +123,14 @@ func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z Scores)
 
 // Simulate emits draws of normal scores at the sites, in blocks of rows that are valid until emit returns.
 func (m Model) Simulate(ctx context.Context, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
+	c := m.newChain(sites)
+	if len(c.blocks) > 1 {
+		return c.simulate(ctx, d, emit)
+	}
+	return m.simulateWhole(ctx, sites, d, emit)
+}
+
+func (m Model) simulateWhole(ctx context.Context, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
 	at, release, err := m.load(ctx, sites, Scores{}, m.Omega(sites))
 	if err != nil {
 		return err

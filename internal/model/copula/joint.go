@@ -61,8 +61,8 @@ func (c *Conditional) simulate(ctx context.Context, row int, sites []framework.S
 	if err := c.CanSimulate(); err != nil {
 		return err
 	}
-	if c.whole == nil {
-		return fault.Input("a local fit cannot draw sites jointly; fit with likelihood: exact")
+	if c.whole == nil || len(sites) > MostAtOnce {
+		return c.simulateInBlocks(ctx, row, sites, d, emit)
 	}
 	t := framework.Targets{Sites: sites, Cross: c.model.Between(sites, c.stations), Omega: c.model.Omega(sites)}
 	if err := c.model.check(t.Cross, t.Omega); err != nil {

@@ -58,10 +58,15 @@ const thinning = 16
 
 // Sequence orders the sites in blocks of at most a size, each given up to so many neighbours from
 // the blocks before it. The first is spread over the whole network, and later ones fill it in, level by level.
-func Sequence(sites []framework.Site, size, neighbours int) (blocks []Block) {
+func Sequence(sites []framework.Site, size, neighbours int) []Block {
 	if len(sites) <= size+neighbours {
 		return []Block{Whole(len(sites))}
 	}
+	return SequenceThat(sites, size, neighbours, func([]int) bool { return true })
+}
+
+// SequenceThat is Sequence with each block halved until it fits, or has one site of its own. The blocks that fit are asked about in their order.
+func SequenceThat(sites []framework.Site, size, neighbours int, fits func(own []int) bool) (blocks []Block) {
 	s := spaceOf(sites)
 	levels := [][]int{upTo(len(sites))}
 	for last := levels[0]; len(last) > size; last = levels[len(levels)-1] {
@@ -71,7 +76,7 @@ func Sequence(sites []framework.Site, size, neighbours int) (blocks []Block) {
 	for _, level := range slices.Backward(levels) {
 		among := s.among(level)
 		fresh := slices.DeleteFunc(slices.Clone(level), func(j int) bool { return earlier[j] })
-		for _, own := range s.cut(fresh, partsOf(len(fresh), size)) {
+		for _, own := range s.halve(s.cut(fresh, partsOf(len(fresh), size)), fits) {
 			given := among.around(own, neighbours, func(j int) bool { return earlier[j] })
 			blocks = append(blocks, Block{slices.Concat(given, own), len(given)})
 			for _, j := range own {
@@ -80,6 +85,17 @@ func Sequence(sites []framework.Site, size, neighbours int) (blocks []Block) {
 		}
 	}
 	return blocks
+}
+
+func (s space) halve(parts [][]int, fits func([]int) bool) (fitting [][]int) {
+	for _, part := range parts {
+		if fits(part) || len(part) == 1 {
+			fitting = append(fitting, part)
+		} else {
+			fitting = append(fitting, s.halve(s.cut(part, 2), fits)...)
+		}
+	}
+	return fitting
 }
 
 // Groups cuts the sites into compact groups of at most a size.
