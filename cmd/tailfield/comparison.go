@@ -48,6 +48,9 @@ func printResult(w io.Writer, r *result.Result) {
 	if m := r.Model(r.Selected); m != nil && m.LogLikelihoodError != nil {
 		fmt.Fprintf(w, "The loglik is that of censored readings, with a Monte Carlo error of about %s\n", words.Significant(*m.LogLikelihoodError, 1))
 	}
+	if r.Config.Likelihood == "local" {
+		fmt.Fprintln(w, "The likelihood is local: its loglik and BIC do not compare with those of an exact fit")
+	}
 	if r.Selected == "" {
 		fmt.Fprintln(w, "\nNo model converged, so none is selected.")
 	} else {

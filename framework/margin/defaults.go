@@ -51,11 +51,15 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 	r := record{Panel: training, readings: present(training.Values.Data), chosen: &c}
 	if share, piled := limits.PileAtZero(training); piled && c.Family == "" {
 		why := fmt.Sprintf("%.0f%% of the readings are 0, and count as censored there", 100*share)
-		if key := keyAgainstRain(c); key == "" {
+		key := keyAgainstRain(c)
+		if key != "" && !r.isSnapshot() {
+			why += "; without margin." + key + " they would get the margin for rain"
+		}
+		if key == "" && !r.isSnapshot() {
 			word("family", &c.Family, func() (string, string) { return familyRain, why })
 		} else if c.Bounds.Lower == nil {
 			c.Bounds.Lower = new(0.0)
-			explain("bounds.lower", 0, why+"; without margin."+key+" they would get the margin for rain")
+			explain("bounds.lower", 0, why)
 		}
 	}
 	word("family", &c.Family, r.family)
@@ -63,6 +67,10 @@ func Defaults(c config.Margin, training *framework.Panel) (resolved config.Margi
 		word("transform", &c.Transform, r.transform)
 	}
 	word("climate", &c.Climate, r.climate)
+	if r.isSnapshot() { // no term in time needs a reason
+		list("covariates", &c.Covariates, r.covariates)
+		return withoutTerms(c), reasons
+	}
 	number("ar", &c.AR, r.lags)
 	number("harmonics", &c.Harmonics, r.harmonics)
 	number("trend", &c.Trend, r.trend)
@@ -116,6 +124,9 @@ func (r record) monthsCovered() int {
 }
 
 func (r record) family() (string, string) {
+	if r.isSnapshot() {
+		return familyNormal, "the correlated samples of one date cannot show a shape"
+	}
 	if len(r.readings) < 100 {
 		return familyNormal, fmt.Sprintf("%d readings are too few to show a shape", len(r.readings))
 	}
@@ -135,11 +146,16 @@ func (r record) transform() (string, string) {
 		return transformNone, "the readings stay far from zero"
 	case !(stat.Skew(r.readings, nil) > 0.2) && !slices.Contains(r.Sides.Data, framework.Above): // such a limit hides the skew
 		return transformNone, "the readings are not skewed to the right"
+	case r.wantsLog():
+		return transformLog, "the samples are positive, and even their root is skewed to the right"
 	}
 	return transformSqrt, "the readings are bounded by zero and skewed to the right, like a concentration"
 }
 
-func (record) climate() (string, string) {
+func (r record) climate() (string, string) {
+	if r.isSnapshot() {
+		return climateShared, "one date shows no station's own"
+	}
 	return climateOwn, "a copula would take the stations' differences in level, cycle and spread for dependence"
 }
 

@@ -38,7 +38,9 @@ type Contest struct {
 	Chi    *measure.Chi
 	// Tunable is true if the margin takes the keys that could mend its misfits.
 	Tunable bool
-	Seed    uint64
+	// Areas is nil except for a snapshot. It gives each sample its area, and areas are resampled instead of dates.
+	Areas map[string]int
+	Seed  uint64
 }
 
 // Judge fills in the candidates' Differences and returns the verdict.
@@ -172,21 +174,22 @@ func (c Contest) bicDifference(own, other Candidate) *result.Difference {
 func (c Contest) scoreDifference(name string, own, other []score.Record) *result.Difference {
 	if name == "rmse" {
 		squared := func(r score.Record) float64 { return (r.Estimate - r.Observed) * (r.Estimate - r.Observed) }
-		return difference(paired(own, other, squared), ratios(math.Sqrt), c.Seed)
+		return difference(c.paired(own, other, squared), ratios(math.Sqrt), c.Seed)
 	}
-	return difference(paired(own, other, func(r score.Record) float64 { return r.CRPS }), ratios(func(mean float64) float64 { return mean }), c.Seed)
+	return difference(c.paired(own, other, func(r score.Record) float64 { return r.CRPS }), ratios(func(mean float64) float64 { return mean }), c.Seed)
 }
 
-// paired sums, by date, the losses of the readings that both predicted. Two
+// paired sums, by date or area, the losses of the readings that both predicted. Two
 // predictors' records list the same readings in the same order, unless one has none.
-func paired(own, other []score.Record, loss func(score.Record) float64) (dates []totals) {
+func (c Contest) paired(own, other []score.Record, loss func(score.Record) float64) (dates []totals) {
 	if len(own) != len(other) {
 		return nil
 	}
 	for i, r := range own {
 		if a, b := loss(r), loss(other[i]); finite(a + b) {
-			dates = append(dates, make([]totals, max(0, r.Row+1-len(dates)))...)
-			dates[r.Row] = dates[r.Row].plus(totals{a, b, 1})
+			unit := r.Row + c.Areas[r.Station]
+			dates = append(dates, make([]totals, max(0, unit+1-len(dates)))...)
+			dates[unit] = dates[unit].plus(totals{a, b, 1})
 		}
 	}
 	return slices.DeleteFunc(dates, func(t totals) bool { return t.count == 0 })

@@ -54,6 +54,9 @@ func (c Contest) advice(v *result.Verdict) string {
 }
 
 func (c Contest) choice(v *result.Verdict) string {
+	if v.Outcome == result.OnlyModel && c.Areas != nil {
+		return "One date cannot show whether extremes come together, so a joint risk rests on this family's word for it."
+	}
 	if v.Outcome == result.OnlyModel {
 		return fmt.Sprintf("No other model could be selected, so nothing shows that %s is the best family for these data.", c.Selected)
 	}
@@ -63,14 +66,18 @@ func (c Contest) choice(v *result.Verdict) string {
 	}
 	d := next.Differences.BIC
 	lead := fmt.Sprintf("%s has the best BIC, %.1f below that of %s", c.Selected, *next.BIC-*c.find(c.Selected).BIC, next.Name)
+	units, another := "dates", "stretch of time"
+	if c.Areas != nil {
+		units, another = "areas", "snapshot"
+	}
 	if d == nil || d.Interval == nil {
-		return lead + fmt.Sprintf(", but the record has too few dates (%d) to say how sure that is.", len(next.Rows))
+		return lead + fmt.Sprintf(", but the record has too few %s (%d) to say how sure that is.", units, len(next.Rows))
 	}
 	lead += fmt.Sprintf(" (95%% interval %s to %s)", words.Fixed(d.Interval[0], 1), words.Fixed(d.Interval[1], 1))
 	if v.Outcome == result.ClearWinner {
-		return lead + ". Its lead over every other model holds when the dates are resampled."
+		return lead + ". Its lead over every other model holds when the " + units + " are resampled."
 	}
-	return lead + fmt.Sprintf(". Another stretch of time could as well favour %s.", words.Join(v.Tied[1:], "or")) + c.beatenByTied(v)
+	return lead + fmt.Sprintf(". Another %s could as well favour %s.", another, words.Join(v.Tied[1:], "or")) + c.beatenByTied(v)
 }
 
 // beatenByTied names the models that are out although their interval against the selected one holds zero.
@@ -128,7 +135,7 @@ func krigingInWords(v *result.Verdict, selected *Candidate) string {
 	d := selected.Differences.Kriging
 	switch {
 	case v.Score == "":
-		return "No prediction was scored, so nothing shows whether it beats kriging. That takes data.holdout or scores.folds, and a record of over ten dates."
+		return "No prediction was scored, so nothing shows whether it beats kriging. That takes data.holdout or scores.folds."
 	case d == nil:
 		return "It could not be compared with kriging, as one of the two has no scores."
 	}

@@ -36,6 +36,9 @@ type Calibration struct {
 	shape          curve
 }
 
+// None leaves every law as it is.
+func None() *Calibration { return &Calibration{shape: curve{normalKnots, normalKnots}} }
+
 // Calibrate goes by some errors, which are NaN for a limit and in a gap. It takes their shape too, unless a summary gives that.
 func (n Network) Calibrate(ctx context.Context, errors framework.Matrix, known *Summary) (*Calibration, error) {
 	c := &Calibration{sizes: framework.NewMatrix(errors.Rows, errors.Cols), counted: framework.NewMatrix(errors.Rows, errors.Cols)}
@@ -158,8 +161,8 @@ func localFactors(weights, sizes, counted framework.Matrix) framework.Matrix {
 // Factors returns f for each site, by row, on the given rows of the scores. The
 // cross holds the sites' correlations with some stations, or with all for nil.
 func (c *Calibration) Factors(cross framework.Matrix, rows, stations []int) framework.Matrix {
-	if cross.Rows == 0 || len(rows) == 0 {
-		return framework.Matrix{Rows: cross.Rows, Cols: len(rows)}
+	if cross.Rows == 0 || len(rows) == 0 || c.sizes.Rows == 0 {
+		return framework.Matrix{Rows: cross.Rows, Cols: len(rows), Data: slices.Repeat([]float64{1}, cross.Rows*len(rows))}
 	}
 	return localFactors(nearness(cross), c.sizes.Select(rows, stations), c.counted.Select(rows, stations))
 }

@@ -21,6 +21,8 @@ type Conditional struct {
 	whole *patch
 	// calibration is nil for the family's own laws.
 	calibration *calibrate.Calibration
+	// trend is nil if the mean is taken as known.
+	trend *trend
 }
 
 // Network returns some stations in the patches that the model predicts from.
@@ -80,12 +82,17 @@ func (c *Conditional) each(ctx context.Context, sites []framework.Site, rows []i
 	return c.whole.predict(ctx, sites, rows, c.factors(nil, rows), emit)
 }
 
-// factors returns the function that gives some targets theirs, on some rows and from some stations. It is nil if the laws are the family's own.
+// factors gives some targets theirs, on some rows and from some stations. They have no columns if the laws are the family's own.
 func (c *Conditional) factors(stations, rows []int) factoring {
-	if c.calibration == nil {
-		return nil
+	return func(p *patch, t framework.Targets) (factors framework.Matrix, err error) {
+		if c.calibration != nil {
+			factors = c.calibration.Factors(t.Cross, rows, stations)
+		}
+		if c.trend != nil {
+			err = c.trend.widen(factors, p, t)
+		}
+		return factors, err
 	}
-	return func(t framework.Targets) framework.Matrix { return c.calibration.Factors(t.Cross, rows, stations) }
 }
 
 // Laws is the Conditional of a [framework.Field].

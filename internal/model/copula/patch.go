@@ -3,6 +3,7 @@ package copula
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -19,26 +20,29 @@ type patch struct {
 	scores   Scores
 	at       driver.Point
 	release  func()
+	// precision is Ω⁻¹.
+	precision func() (framework.Matrix, error)
 }
 
 func (m Model) newPatch(ctx context.Context, stations []framework.Site, z Scores) (p *patch, err error) {
 	p = &patch{model: m, stations: stations, scores: z}
 	p.at, p.release, err = m.load(ctx, stations, z, m.Omega(stations))
+	p.precision = sync.OnceValues(func() (framework.Matrix, error) { return inverse(p.at.Omega, 0) })
 	return p, err
 }
 
 // A factoring gives each target a row of factors.
-type factoring = func(framework.Targets) framework.Matrix
+type factoring = func(*patch, framework.Targets) (framework.Matrix, error)
 
-// predict calls emit for each site in turn. The factoring may be nil.
+// predict calls emit for each site in turn.
 func (p *patch) predict(ctx context.Context, sites []framework.Site, rows []int, factorsOf factoring, emit sink) error {
 	t := framework.Targets{Sites: sites, Cross: p.model.Between(sites, p.stations)}
 	if err := p.model.check(t.Cross); err != nil {
 		return err
 	}
-	var factors framework.Matrix
-	if factorsOf != nil {
-		factors = factorsOf(t)
+	factors, err := factorsOf(p, t)
+	if err != nil {
+		return err
 	}
 	site := -1
 	next := func(quantiles framework.Matrix) error {

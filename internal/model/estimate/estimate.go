@@ -24,6 +24,8 @@ type Estimate struct {
 	Model copula.Model
 	// Rows holds each row's log copula density, and Errors their Monte Carlo standard errors if they have any.
 	Rows, Errors []float64
+	// Blocks holds each block's part of their sum.
+	Blocks []float64
 	// Converged is also true if nothing is free. If it is false, Reason says why.
 	Converged bool
 	Reason    string
@@ -140,7 +142,7 @@ func (o *objective) conclude(ctx context.Context, x []float64, z framework.Matri
 		}
 	}
 	at, err := o.Evaluate(ctx, x, z, driver.Density)
-	e.Rows, e.Errors = at.Rows, at.Errors
+	e.Rows, e.Errors, e.Blocks = at.Rows, at.Errors, at.Blocks
 	if err == nil && math.IsInf(at.Sum(), 0) {
 		err = fmt.Errorf("%w: the data have zero likelihood", framework.ErrDomain)
 	}

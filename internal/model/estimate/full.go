@@ -19,25 +19,50 @@ type Joint struct {
 	Copula *copula.Likelihood
 	Margin framework.Parametric
 	Panel  *framework.Panel
+	// Exact is the panel without its censored readings, whose chance the copula gives. It is nil if there are none.
+	Exact *framework.Panel
+	// Restricted allows for the mean's having been estimated (REML). The margin must be a copula.Linear.
+	Restricted bool
 }
 
-// Scores returns the panel's scores and each row's margin log-likelihood, at the margin's coordinates x.
-func (j Joint) Scores(x []float64) (framework.Matrix, []float64) {
-	return j.Margin.Move(x).(framework.Parametric).Evaluate(j.Panel)
+// A state is what the likelihood needs of the margin at one point.
+type state struct {
+	scores, meanTerms framework.Matrix
+	// rows holds each one's log density.
+	rows []float64
+}
+
+func (j Joint) stateAt(x []float64) (s state) {
+	m := j.Margin.Move(x).(framework.Parametric)
+	s.scores, s.rows = m.Evaluate(j.Panel)
+	if j.Exact != nil {
+		_, s.rows = m.Evaluate(j.Exact)
+	}
+	if j.Restricted {
+		s.meanTerms = m.(copula.Linear).MeanTerms(j.Copula.Restricting())
+	}
+	return s
 }
 
 // Evaluate returns the full log-likelihood and its gradient. The copula is asked
 // once: by the chain rule, the margin's part then needs only differences of the margin.
 func (j Joint) Evaluate(ctx context.Context, x []float64) (float64, []float64, error) {
 	n := len(j.Copula.Space.Free)
-	z, rows := j.Scores(x[n:])
-	margin := floats.Sum(rows)
+	at := j.stateAt(x[n:])
+	margin := floats.Sum(at.rows)
 	if math.IsNaN(margin) || math.IsInf(margin, 0) {
 		return 0, nil, fmt.Errorf("%w: the margin's likelihood is zero", framework.ErrDomain)
 	}
-	e, err := j.Copula.Evaluate(ctx, x[:n], z, driver.ScoresGradient)
+	e, err := j.Copula.Evaluate(ctx, x[:n], at.scores, driver.ScoresGradient)
 	if err != nil {
 		return 0, nil, err
+	}
+	var restriction copula.Restriction
+	if j.Restricted {
+		if restriction, err = j.Copula.Restriction(x[:n], at.meanTerms); err != nil {
+			return 0, nil, err
+		}
+		floats.Add(e.Gradient, restriction.Gradient)
 	}
 	_, _, upper := j.Margin.Coordinates()
 	for k := range upper {
@@ -46,16 +71,22 @@ func (j Joint) Evaluate(ctx context.Context, x []float64) (float64, []float64, e
 			step = -step
 		}
 		moved[k] += step
-		movedZ, movedRows := j.Scores(moved)
-		change := floats.Sum(floats.SubTo(movedRows, movedRows, rows))
-		for i, by := range e.ByScores.Data {
-			if by != 0 {
-				change += by * (movedZ.Data[i] - z.Data[i])
-			}
-		}
+		near := j.stateAt(moved)
+		change := floats.Sum(floats.SubTo(near.rows, near.rows, at.rows))
+		change += changeBy(e.ByScores, at.scores, near.scores) + changeBy(restriction.ByTerms, at.meanTerms, near.meanTerms)
 		e.Gradient = append(e.Gradient, change/step)
 	}
-	return margin + e.Sum(), e.Gradient, nil
+	return margin + e.Sum() + restriction.Value, e.Gradient, nil
+}
+
+// changeBy is that of a function with some derivatives, from one matrix to another. It passes over gaps.
+func changeBy(derivatives, from, to framework.Matrix) (change float64) {
+	for i, by := range derivatives.Data {
+		if by != 0 {
+			change += by * (to.Data[i] - from.Data[i])
+		}
+	}
+	return change
 }
 
 // Full climbs the full likelihood from an IFM estimate, so it never ends below that.
@@ -77,8 +108,7 @@ func (j Joint) Full(ctx context.Context, from *Estimate) (*Estimate, framework.F
 	if err != nil {
 		return nil, nil, err
 	}
-	z, _ := j.Scores(s.X[n:])
-	e, err := o.conclude(ctx, s.X[:n], z, s, converged)
+	e, err := o.conclude(ctx, s.X[:n], j.stateAt(s.X[n:]).scores, s, converged)
 	e.Starts, e.Evaluations = from.Starts, from.Evaluations+s.Evaluations
 	return e, j.Margin.Move(s.X[n:]), err
 }

@@ -73,6 +73,12 @@ func condition(ctx context.Context, s *fit.Set, f *fit.Fit, m framework.FittedMa
 	if err != nil {
 		return nil, err
 	}
+	if mean, ok := m.(copula.Linear); ok && s.IsSnapshot() && !f.Fixed {
+		if err := c.DoubtMean(ctx, mean); err != nil {
+			c.Close()
+			return nil, err
+		}
+	}
 	p := &Predictor{
 		Close: c.Close, given: c, interpolator: interpolatorOf(s), supply: NewSupply(s),
 		field:  framework.Field{Panel: given, Margin: m, Scores: scores.Matrix, Conditional: c.Laws},

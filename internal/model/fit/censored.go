@@ -161,7 +161,7 @@ func (f *Fitting) refuseLimits() error {
 
 // checkCensoring refuses what does not go with the fitted margin's censored readings, or with their absence.
 func (f *Fitting) checkCensoring() error {
-	if f.Comparison.Sides.Rows > 0 && f.Config.Estimator == "full" {
+	if f.Comparison.Sides.Rows > 0 && f.Config.Estimator == "full" && !f.IsSnapshot() {
 		return fault.Input("estimator: full does not take censored readings or a tail; use estimator: ifm, or where zeros are all that is censored, margin.family: skew-t")
 	}
 	const fewestInTail = 30

@@ -53,6 +53,7 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 		return f, err
 	}
 	err := f.EachModel(ctx, "fitting", func(m *Model) error { return f.fitTwice(ctx, m) })
+	f.adoptSelectedMargin(ctx)
 	f.exemptFixed()
 	f.warnOfFits()
 	f.warnOfIdleFields()
@@ -66,6 +67,9 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 func (f *Fitting) prepare(ctx context.Context) (err error) {
 	if len(f.Training.Stations) < 2 {
 		return fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
+	}
+	if err := f.refuseForSnapshot(); err != nil {
+		return err
 	}
 	if f.Config.Preset == "paper" {
 		f.Config = withPaper(f.Config)
@@ -85,6 +89,9 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 		return err
 	}
 	f.chooseLags(lagsGiven)
+	if f.IsSnapshot() {
+		f.chooseForSnapshot()
+	}
 	f.chooseModels()
 	if err := f.chooseSharpening(lagsGiven); err != nil {
 		return err
@@ -152,7 +159,7 @@ func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string
 		return nil, result.Fit{}, err
 	}
 	defer l.Close()
-	if err := checkNetwork(l); err != nil {
+	if err := f.checkNetwork(m, l); err != nil {
 		return nil, result.Fit{}, err
 	}
 	fitted := &Fit{Margin: on.FittedMargin}
@@ -162,8 +169,7 @@ func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string
 		fitted.Estimate, err = estimate.From(ctx, l, near)
 	}
 	if err == nil && f.Config.Estimator == "full" {
-		joint := estimate.Joint{Copula: l, Margin: on.FittedMargin.(framework.Parametric), Panel: on.Panel}
-		fitted.Estimate, fitted.Margin, err = joint.Full(ctx, fitted.Estimate)
+		fitted.Estimate, fitted.Margin, err = f.Joint(l, on.FittedMargin, on.Panel).Full(ctx, fitted.Estimate)
 	}
 	if err != nil {
 		return nil, result.Fit{}, err
@@ -186,7 +192,7 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	}
 	if l.Censored {
 		row.LogLikelihoodError = new(floats.Norm(e.Errors, 2))
-		if len(row.Starts) > 0 { // they climbed an approximation
+		if len(row.Starts) > 0 && f.Config.Estimator != "full" { // they climbed an approximation
 			floats.AddConst(e.LogLikelihood()-row.Starts[0], row.Starts)
 		}
 	}
@@ -198,14 +204,13 @@ func (f *Fitting) describe(fitted *Fit, l *copula.Likelihood, panel *framework.P
 	}
 	total, count := e.LogLikelihood(), len(row.Free)
 	if f.Config.Estimator == "full" {
-		parametric := fitted.Margin.(framework.Parametric)
-		x, _, _ := parametric.Coordinates()
-		_, rows := parametric.Evaluate(panel)
+		x, _, _ := fitted.Margin.(framework.Parametric).Coordinates()
+		_, rows := Densities(fitted.Margin, panel)
 		total += floats.Sum(rows)
 		count += len(x)
 		row.TotalLogLikelihood, row.Margin = &total, &result.Margin{MarginSummary: fitted.Margin.Summary()}
 	}
-	row.BIC = new(-2*total + float64(count)*math.Log(float64(max(1, len(UsedRows(l.Scores))))))
+	row.BIC = new(-2*total + float64(count)*math.Log(float64(f.units(l.Scores))))
 	row.Status = Status(e, count)
 	return row
 }

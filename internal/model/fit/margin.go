@@ -81,12 +81,16 @@ func SeriesOf(m framework.FittedMargin, sites []framework.Site) framework.Series
 func Densities(m framework.FittedMargin, p *framework.Panel) (scores framework.Matrix, rows []float64) {
 	if parametric, ok := m.(framework.Parametric); ok {
 		scores, _ = parametric.Evaluate(p)
-		exact := framework.Panel{Frame: p.Frame, Stations: p.Stations, Calendar: p.Calendar, Values: limits.Exact(p.Values, limits.Of(m).Sides(p))}
-		_, rows = parametric.Evaluate(&exact)
+		_, rows = parametric.Evaluate(exactPart(m, p))
 		return scores, rows
 	}
 	if IsUniform(m) {
 		return margin.Scores(m, p), make([]float64, p.Values.Rows)
 	}
 	return scores, nil
+}
+
+// exactPart returns a panel with gaps for the readings that are censored under a margin.
+func exactPart(m framework.FittedMargin, p *framework.Panel) *framework.Panel {
+	return &framework.Panel{Frame: p.Frame, Stations: p.Stations, Calendar: p.Calendar, Values: limits.Exact(p.Values, limits.Of(m).Sides(p))}
 }

@@ -164,7 +164,7 @@ func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.Fitted
 		return nil, err
 	}
 	defer l.Close()
-	if err := checkNetwork(l); err != nil {
+	if err := f.checkNetwork(&working, l); err != nil {
 		return nil, err
 	}
 	e, err := estimate.IFM(ctx, l)

@@ -58,7 +58,7 @@ func (f *Fitting) rehearse(ctx context.Context, m *Model) error {
 		return err
 	}
 	defer l.Close()
-	return checkNetwork(l)
+	return f.checkNetwork(m, l)
 }
 
 func isBuiltin(family string) bool {

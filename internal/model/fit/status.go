@@ -47,7 +47,7 @@ type tooFew struct{ error }
 func IsTooFew(err error) bool { return errors.As(err, new(tooFew)) }
 
 // checkNetwork refuses the data that cannot identify a model, before the optimiser returns a number for them.
-func checkNetwork(l *copula.Likelihood) error {
+func (f *Fitting) checkNetwork(m *Model, l *copula.Likelihood) error {
 	z, free := l.Scores, len(l.Space.Free)
 	dates := 0
 	for t := range z.Rows {
@@ -59,11 +59,13 @@ func checkNetwork(l *copula.Likelihood) error {
 	switch leastStations, leastDates := Least(free); {
 	case z.Cols < leastStations:
 		return tooFew{fmt.Errorf("%d training stations are too few for %d free parameters; add stations, hold out fewer, or fix some parameters", z.Cols, free)}
-	case dates < leastDates:
+	case dates < leastDates && !f.IsSnapshot():
 		return tooFew{fmt.Errorf("two stations have usable readings on %s, too few for %d free parameters, which need %d; use a longer record, a smaller margin.ar, or fix some parameters",
 			words.Count(dates, "date"), free, leastDates)}
 	case free > 0 && !slices.ContainsFunc(l.Stations, elsewhere):
 		return tooFew{fmt.Errorf("all %d training stations are at one place, so nothing shows how dependence falls with distance; check the columns of their coordinates", z.Cols)}
+	case f.IsSnapshot():
+		return f.checkSnapshot(m, l)
 	}
 	return nil
 }

@@ -27,6 +27,9 @@ const mostDots = 1000
 // Examples picks a near, a middling and a far pair from the better half by the
 // number of common dates, and gives each room for its draws.
 func Examples(stations []framework.Site, scores framework.Matrix, pairs []measure.Pair) (examples []Example) {
+	if len(pairs) == 0 {
+		return nil
+	}
 	dates := map[measure.Pair]int{}
 	for _, p := range pairs {
 		for t := range scores.Rows {
@@ -56,6 +59,10 @@ func Examples(stations []framework.Site, scores framework.Matrix, pairs []measur
 
 func (in *Input) dependence() Section {
 	s := Section{ID: "dependence", Title: "Dependence"}
+	if in.All.Values.Rows == 1 {
+		s.Blocks = []Block{in.variogram()}
+		return s
+	}
 	s.Blocks = slices.Concat([]Block{in.scatterPlots(), in.againstDistance()}, in.jointExtremes(), []Block{in.pickands(), in.lambdas()})
 	if d := in.Dependence; d != nil && finite(d.Lower+d.Upper+d.Normal) {
 		s.Lead = fmt.Sprintf("Averaged over pairs of stations, the tail-weighted correlation is %s in the lower tail and %s in the upper. "+

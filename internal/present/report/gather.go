@@ -21,7 +21,7 @@ func Gather(ctx context.Context, a *assess.Findings, preview *maps.Preview) (*In
 		Result: a.Result, All: a.Data.Panel, Training: a.Training, Held: a.Data.Holdout,
 		Censored: a.Comparison.Data().Censored(), Spread: a.SpreadScores(),
 		Scores: a.Window.Clamp(a.Comparison.Scores), Ranked: fit.IsRanked(a.Comparison.FittedMargin), Pairs: a.Pairs, Empirical: a.Empirical, Preview: preview,
-		Examples: Examples(a.Training.Stations, a.Comparison.Scores, a.Pairs), Chi: a.Chi, Fitted: make([]Model, len(models)),
+		Examples: Examples(a.Training.Stations, a.Comparison.Scores, a.Pairs), Chi: a.Chi, Variogram: a.Variogram, Fitted: make([]Model, len(models)),
 	}
 	if path := a.Inputs.Boundary; path != "" {
 		boundary, err := grid.ReadBoundary(path, a.Data.Panel.Frame)
@@ -50,7 +50,7 @@ func Gather(ctx context.Context, a *assess.Findings, preview *maps.Preview) (*In
 func gatherModel(ctx context.Context, a *assess.Findings, m *fit.Model, examples []Example) (_ Model, err error) {
 	e := a.Evidence[m]
 	out := Model{
-		Model: m.Row, Described: m.Comparison.Parameters(), Measures: e.Measures, Chi: e.Chi, Records: a.Judged(e),
+		Model: m.Row, Described: m.Comparison.Parameters(), Measures: e.Measures, Chi: e.Chi, Variogram: e.Variogram, Records: a.Judged(e),
 		Tails: make([]result.Tails, len(examples)),
 	}
 	for i := range examples {

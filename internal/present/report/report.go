@@ -39,6 +39,8 @@ type Input struct {
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
 	Chi       *measure.Chi
+	// Variogram is a snapshot's, which has no pairs.
+	Variogram []measure.Lag
 	// Examples are a near pair, a middling one and a far one, if there are so many.
 	Examples []Example
 	// Fitted has the models that have not failed.
@@ -55,6 +57,7 @@ type Model struct {
 	Described []framework.Parameter
 	Measures  []measure.Measures
 	Chi       []measure.Envelope
+	Variogram []float64
 	// Records are the predictions that the verdict goes by.
 	Records []score.Record
 	// Tails follows the examples. Those that are unknown are zero.

@@ -20,6 +20,8 @@ type Findings struct {
 	Pairs     []measure.Pair
 	Empirical []measure.Measures
 	Chi       *measure.Chi
+	// Variogram stands in for all three in a snapshot.
+	Variogram []measure.Lag
 	Evidence  map[*fit.Model]*Evidence
 	// Window censors the models' draws as the data were, before either is measured.
 	Window fit.Window
@@ -37,6 +39,8 @@ type Evidence struct {
 	Measures []measure.Measures
 	// Chi follows the cells of the findings' Chi.
 	Chi []measure.Envelope
+	// Variogram follows the lags of the findings'.
+	Variogram []float64
 	// marginEffects holds each date's effect on the log-likelihood through the margin, or nothing.
 	marginEffects []float64
 	// The predictions of the held-out stations, and of the folds.

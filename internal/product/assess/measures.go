@@ -45,8 +45,12 @@ func newSample(f *fit.Fitting) (s sample) {
 
 // measureData finds the dependence in the comparison's scores.
 func (a *Findings) measureData() {
-	s := newSample(a.Fitting)
 	a.Window = a.Comparison.Window()
+	if a.IsSnapshot() { // a pair's dependence shows over many dates
+		a.Chi, a.Variogram = new(measure.Chi), measure.Variogram(a.Training.Stations, a.SpreadScores().Data, a.Seed("pairs"))
+		return
+	}
+	s := newSample(a.Fitting)
 	s.scores, s.window = a.Comparison.Scores.Select(nil, s.stations), a.Window.Of(s.stations)
 	for _, p := range s.pairs {
 		a.Pairs = append(a.Pairs, measure.Pair{J: s.stations[p.J], K: s.stations[p.K]})
@@ -64,6 +68,10 @@ func (a *Findings) measureData() {
 const simulatedRows = 10_000
 
 func (a *Findings) measureModel(ctx context.Context, m *fit.Model) error {
+	if a.IsSnapshot() {
+		a.Evidence[m].Variogram = a.variogramOf(m.Comparison)
+		return nil
+	}
 	s, e := &a.sample, a.Evidence[m]
 	z, err := a.draw(ctx, m)
 	if err != nil {
@@ -96,4 +104,15 @@ func (a *Findings) draw(ctx context.Context, m *fit.Model) (framework.Matrix, er
 		first, d.Seed = first+len(group), work.Seed(d.Seed, "next group")
 	}
 	return z, nil
+}
+
+// variogramOf returns a fit's semivariance at each lag: one less its pairs' mean correlation.
+func (a *Findings) variogramOf(f *fit.Fit) []float64 {
+	stations, semivariances := a.Training.Stations, make([]float64, len(a.Variogram))
+	for i, lag := range a.Variogram {
+		for _, p := range lag.Pairs {
+			semivariances[i] += (1 - f.Between(stations[p.J:p.J+1], stations[p.K:p.K+1]).Data[0]) / float64(len(lag.Pairs))
+		}
+	}
+	return semivariances
 }

@@ -3,6 +3,7 @@ package assess
 import (
 	"context"
 	"maps"
+	"slices"
 	"strings"
 
 	"github.com/tailfield/tailfield/framework"
@@ -49,6 +50,9 @@ func (a *Findings) addStdErrors(ctx context.Context, m *fit.Model, shared *sandw
 	if row.Margin != nil {
 		row.Margin.StdErrors = sandwich.MarginErrors(p, c)
 	}
+	if row.Margin != nil && a.IsSnapshot() && f.Margin == a.Comparison.FittedMargin {
+		a.Result.Margin.StdErrors = row.Margin.StdErrors
+	}
 	if (a.Config.Tail != 0 || !parametric && !fit.IsRanked(f.Margin)) && !fit.IsUniform(f.Margin) {
 		row.Notes = append(row.Notes, "the standard errors take the margin as known, and so may be too small")
 	}
@@ -65,9 +69,14 @@ func (a *Findings) covarianceOf(ctx context.Context, m *fit.Model, shared *sandw
 		return nil, nil, err
 	}
 	defer l.Close()
-	if full {
+	switch {
+	case full && a.IsSnapshot():
+		joint := a.Joint(l, f.Margin, a.Training)
+		x, lower, upper := joint.Margin.Coordinates()
+		c, err = sandwich.Observed(ctx, joint.Evaluate, slices.Concat(f.Estimate.X, x), slices.Concat(l.Space.Lower, lower), slices.Concat(l.Space.Upper, upper))
+	case full:
 		c, err = sandwich.Full(ctx, l, f.Estimate.X, f.Margin, a.Training)
-	} else {
+	default:
 		c, err = sandwich.IFM(ctx, l, f.Estimate.X, shared)
 	}
 	return l.Space, c, err

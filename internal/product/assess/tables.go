@@ -24,10 +24,21 @@ func (a *Findings) WriteTables(_ context.Context, dir string) error {
 		fill(&s)
 		return files.WriteBytes(filepath.Join(dir, name), s.Bytes())
 	}
-	return errors.Join(
-		write("uniforms.csv", a.uniformsTable), write("pairs.csv", a.pairsTable), write("chi.csv", a.chiTable),
-		write("loglik.csv", a.logLikelihoodTable), write("holdout.csv", a.holdoutTable),
-	)
+	err := errors.Join(write("uniforms.csv", a.uniformsTable), write("loglik.csv", a.logLikelihoodTable), write("holdout.csv", a.holdoutTable))
+	if a.IsSnapshot() {
+		return errors.Join(err, write("variogram.csv", a.variogramTable))
+	}
+	return errors.Join(err, write("pairs.csv", a.pairsTable), write("chi.csv", a.chiTable))
+}
+
+func (a *Findings) variogramTable(s *sheet.Sheet) {
+	s.Text("model", "distance", "pairs", "data", "expected", "distance_unit").End()
+	for _, m := range a.Fitted() {
+		for i, lag := range a.Variogram {
+			s.Text(m.Name).Number(lag.Distance).Int(lag.Count).Number(lag.Semivariance).Number(a.Evidence[m].Variogram[i])
+			s.Text(crs.DistanceUnit(a.Training.Frame)).End()
+		}
+	}
 }
 
 func (a *Findings) uniformsTable(s *sheet.Sheet) {

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/sandwich"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // addMarginEffects lets the verdict allow for the margin having been estimated. The full estimator's likelihood does so as it is.
@@ -37,9 +38,13 @@ func (a *Findings) judge() {
 		Margin: a.Result.Margin.Diagnostics, Chi: a.Chi, Seed: a.Seed("bootstrap"),
 		Tunable: a.Own.Margin == nil && slices.Contains([]string{"skew-t", "normal"}, a.Config.Margin.Family),
 	}
+	terms := a.likelihoodByDate
+	if a.IsSnapshot() {
+		contest.Areas, terms = a.areas(), a.likelihoodByBlock
+	}
 	for _, m := range a.Fitted() {
 		e := a.Evidence[m]
-		contest.Candidates = append(contest.Candidates, verdict.Candidate{Model: m.Row, Rows: a.likelihoodByDate(m), Records: a.Judged(e), Chi: e.Chi})
+		contest.Candidates = append(contest.Candidates, verdict.Candidate{Model: m.Row, Rows: terms(m), Records: a.Judged(e), Chi: e.Chi})
 	}
 	for i, b := range a.Result.Baselines {
 		if b.Name == "kriging" {
@@ -78,4 +83,29 @@ func (a *Findings) likelihoodByDate(m *fit.Model) (terms []float64) {
 		terms = append(terms, m.Comparison.Estimate.Rows[t]+margin[t])
 	}
 	return terms
+}
+
+// likelihoodByBlock is likelihoodByDate for a snapshot.
+func (a *Findings) likelihoodByBlock(m *fit.Model) []float64 {
+	f := m.Comparison
+	terms := slices.Clone(f.Estimate.Blocks)
+	for b, block := range f.Blocks(a.Training.Stations) {
+		if m.Row.TotalLogLikelihood != nil {
+			_, rows := fit.Densities(f.Margin, a.Training.Select(block.Own()))
+			terms[b] += rows[0]
+		}
+	}
+	return terms
+}
+
+// areas numbers compact groups of a snapshot's samples, so that near numbers lie near.
+func (a *Findings) areas() map[string]int {
+	const wanted = 100
+	stations, areas := a.Data.Panel.Stations, map[string]int{}
+	for area, group := range vicinity.Groups(stations, 1+len(stations)/wanted) {
+		for _, j := range group {
+			areas[stations[j].ID] = area
+		}
+	}
+	return areas
 }

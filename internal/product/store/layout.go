@@ -31,7 +31,7 @@ const (
 var (
 	fitFiles      = []string{resultFile, stateFile, manifestFile}
 	assessedFiles = []string{
-		"report.html", "uniforms.csv", "pairs.csv", "chi.csv", "loglik.csv", "holdout.csv",
+		"report.html", "uniforms.csv", "pairs.csv", "chi.csv", "variogram.csv", "loglik.csv", "holdout.csv",
 		"tables/comparison.csv", "tables/comparison.md", "tables/comparison.tex",
 		"tables/parameters.csv", "tables/parameters.md", "tables/parameters.tex",
 	}
