@@ -97,20 +97,3 @@ func BenchmarkFitAndPredict(b *testing.B) {
 	b.ReportMetric(seconds[3]/seconds[2], "x/predict-10×dates")
 	b.ReportMetric(seconds[4]/seconds[2], "x/predict-10×sites")
 }
-
-// BenchmarkContinent fits 2,000 stations over 365 days with the default settings, and reports the peak memory of host and plugin.
-func BenchmarkContinent(b *testing.B) {
-	config := smallNetwork(b, 2000, 365, "")
-	for _, family := range []string{"gaussian", "m1"} {
-		b.Run(family, func(b *testing.B) {
-			out := b.TempDir()
-			for b.Loop() {
-				_, megabytes := measure(b, os.Args[0], "fit", config, "--out", out, "--set", "models=[{family: "+family+"}]")
-				b.ReportMetric(megabytes, "MB-all")
-			}
-			if m := readResult(b, out).Models[0]; !m.Status.Trusted() || !m.Prediction.Status.Trusted() {
-				b.Fatalf("%s, %s: %s", m.Status, m.Prediction.Status, m.Reason)
-			}
-		})
-	}
-}

@@ -2,8 +2,10 @@ package copula
 
 import (
 	"context"
+	"fmt"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/memory"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/calibrate"
 	"github.com/tailfield/tailfield/internal/numeric/vicinity"
@@ -41,6 +43,11 @@ func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (
 	c = &Conditional{Network: m.Network(stations), model: m, stations: stations, scores: z}
 	if len(c.Network.Patches) > 1 {
 		return c, m.Family.takes(z)
+	}
+	const bytesPerPair = 80 // Ω and its inverse, on both sides and on their way
+	what := fmt.Sprintf("an exact model given %d stations", len(stations))
+	if err := memory.Check(bytesPerPair*float64(len(stations)*len(stations)), what, "fit again with likelihood: local"); err != nil {
+		return nil, err
 	}
 	c.whole, err = m.newPatch(ctx, stations, z)
 	return c, err

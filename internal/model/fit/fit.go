@@ -75,6 +75,9 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 		f.Config = withPaper(f.Config)
 	}
 	f.chooseLikelihood()
+	if err := f.checkMemory(ctx); err != nil {
+		return err
+	}
 	lagsGiven := f.Config.Margin.AR != nil
 	if err := f.chooseMargin(ctx); err != nil {
 		return err

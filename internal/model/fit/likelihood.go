@@ -1,9 +1,12 @@
 package fit
 
 import (
+	"context"
 	"fmt"
 
-	"github.com/tailfield/tailfield/config"
+	"github.com/tailfield/tailfield/internal/base/memory"
+	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/base/work"
 )
 
 const (
@@ -11,29 +14,39 @@ const (
 	local = "local"
 )
 
-// mostExact is the largest network that gets the exact likelihood by default. Its cost grows with the cube of the stations.
-const mostExact = 500
+// The exact likelihood is the default up to so many training stations, whose cube its cost grows with, and so many in all, which a map is given.
+const mostExact, mostExactInAll = 500, 2000
 
-// IsLocal reports whether a config gives so many training stations the local likelihood.
-func IsLocal(c config.Config, stations int) bool {
-	open := c.Likelihood == "auto" || c.Likelihood == "" && c.Preset == ""
-	return c.Likelihood == local || open && stations > mostExact
-}
+// IsLocal reports whether the models have the local likelihood.
+func (s *Set) IsLocal() bool { return s.Config.Likelihood == local }
 
 // chooseLikelihood takes one for all models, as the two do not compare.
 func (f *Fitting) chooseLikelihood() {
-	c, stations := &f.Config, len(f.Training.Stations)
-	asked := c.Likelihood
-	if IsLocal(*c, stations) {
-		c.Likelihood = local
-	} else {
-		c.Likelihood = exact
-	}
+	c, training, all := &f.Config, len(f.Training.Stations), len(f.Data.Panel.Stations)
 	switch {
-	case asked == c.Likelihood || asked == "" && c.Preset != "":
-	case c.Likelihood == local:
-		f.chose(fmt.Sprintf("likelihood: local, as %d stations are more than %d; each block of them depends on its neighbours alone", stations, mostExact))
+	case c.Likelihood == exact || c.Likelihood == local:
+	case c.Likelihood == "" && c.Preset != "":
+		c.Likelihood = exact
+	case training > mostExact || all > mostExactInAll:
+		c.Likelihood = local
+		f.chose(fmt.Sprintf("likelihood: local, as %d stations are many; each block of them depends on its neighbours alone", all))
 	default:
-		f.chose(fmt.Sprintf("likelihood: exact, as there are at most %d stations", mostExact))
+		c.Likelihood = exact
+		f.chose(fmt.Sprintf("likelihood: exact, as there are at most %d training stations", mostExact))
 	}
+}
+
+// The bytes that a fit takes in the host and the plugins together, as measured: for each cell of the panel, and for each pair of an exact fit's stations and core.
+const bytesPerCell, bytesPerPair = 400, 200
+
+// checkMemory refuses a fit that would run out of it.
+func (f *Fitting) checkMemory(ctx context.Context) error {
+	p := f.Data.Panel
+	stations, cells := float64(len(p.Stations)), float64(len(p.Values.Data))
+	size := fmt.Sprintf("%d stations and %s", len(p.Stations), words.Count(p.Values.Rows, "date"))
+	err := memory.Check(bytesPerCell*cells, "a fit to "+size, "fit fewer dates with data.from and data.to, or their monthly means with data.average")
+	if err != nil || f.IsLocal() {
+		return err
+	}
+	return memory.Check(bytesPerCell*cells+bytesPerPair*stations*stations*float64(work.Jobs(ctx)), "the exact likelihood of "+size, "set likelihood to local")
 }

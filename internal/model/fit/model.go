@@ -59,7 +59,7 @@ func (s *Set) addModels() error {
 }
 
 func (s *Set) newModel(i int) (*Model, error) {
-	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], local: s.Config.Likelihood == local, wake: func(context.Context) error { return nil }}
+	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], local: s.IsLocal(), wake: func(context.Context) error { return nil }}
 	m.Source = SourceOf(s.Config, m.Model)
 	return m, s.chooseCovariance(m, m.Covariance)
 }

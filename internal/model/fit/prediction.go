@@ -143,7 +143,7 @@ func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error)
 
 // generalise takes the stations' correlations from a Gaussian copula, so that one margin serves every family.
 func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.FittedMargin, err error) {
-	working := Model{local: f.Config.Likelihood == local}
+	working := Model{local: f.IsLocal()}
 	// A nugget keeps Ω regular, whatever the models have.
 	keys := config.Covariance{Nugget: new(true)}
 	if f.Config.Covariance.Plugin != "" {

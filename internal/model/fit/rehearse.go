@@ -12,7 +12,7 @@ import (
 	"github.com/tailfield/tailfield/plugins"
 )
 
-// mostRehearsed bounds the stations whose pairs a rehearsal takes the memory for. So many are never too few.
+// mostRehearsed bounds the stations that a rehearsal hands to the families. So many are never too few.
 const mostRehearsed = 2000
 
 // Rehearse refuses what All would refuse before its search begins. It runs no outside plugin.

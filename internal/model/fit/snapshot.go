@@ -24,7 +24,7 @@ const (
 )
 
 func (f *Fitting) showsSharing() bool {
-	return f.Config.Likelihood == local && len(f.Training.Stations) >= samplesToShowSharing
+	return f.IsLocal() && len(f.Training.Stations) >= samplesToShowSharing
 }
 
 // refuseForSnapshot refuses the keys that need more dates.
@@ -67,7 +67,7 @@ func (f *Fitting) chooseForSnapshot() {
 			f.chose("models: [gaussian], as the other families differ in what all sites share on a date, which one date cannot tell from the mean and the scale")
 		}
 	}
-	if c.Scores.Folds == 0 && len(f.Held.Stations) == 0 && c.Likelihood == exact && len(f.Training.Stations) >= 2*snapshotFolds {
+	if c.Scores.Folds == 0 && len(f.Held.Stations) == 0 && !f.IsLocal() && len(f.Training.Stations) >= 2*snapshotFolds {
 		c.Scores.Folds = snapshotFolds
 		f.chose(fmt.Sprintf("scores.folds: %d, as no sample is held out", snapshotFolds))
 	}

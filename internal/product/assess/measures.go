@@ -27,7 +27,7 @@ type sample struct {
 func newSample(f *fit.Fitting) (s sample) {
 	const mostPairs, groupSize, mostGroups = 2000, 64, 6
 	s.groups = [][]int{vicinity.Whole(len(f.Training.Stations)).Stations}
-	if fit.IsLocal(f.Config, len(f.Training.Stations)) {
+	if f.IsLocal() {
 		all := vicinity.Groups(f.Training.Stations, groupSize)
 		s.groups = make([][]int, min(mostGroups, len(all)))
 		for g := range s.groups {
