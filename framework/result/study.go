@@ -18,7 +18,9 @@ type StudyDesign struct {
 	Covariance config.Covariance `json:"covariance,omitzero"`
 	// Margin is what ifm and full fit, if that is not one skew-t law for all readings.
 	Margin config.Margin `json:"margin,omitzero"`
-	Seed   uint64        `json:"seed"`
+	// Likelihood is "local" if that model is simulated and fitted, and empty for the exact one.
+	Likelihood string `json:"likelihood,omitempty"`
+	Seed       uint64 `json:"seed"`
 	// Estimated names the free parameters.
 	Estimated []string `json:"estimated"`
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
 
@@ -29,12 +30,20 @@ func (c *Conditional) Ranks(ctx context.Context, row int, sites []framework.Site
 		return err
 	}
 	plain, laws := make([]law, len(sites)), make([]framework.Law, len(sites))
-	err := c.each(ctx, sites, []int{row}, func(site int, quantiles framework.Matrix, factors []float64) error {
-		plain[site], laws[site] = law(quantiles.Data), &plain[site]
-		if len(factors) > 0 {
-			laws[site] = new(c.calibration.Law(&plain[site], factors[0]))
-		}
-		return nil
+	size := MostAtOnce
+	if c.whole == nil {
+		size *= 8 // scattered sites bring each patch in again
+	}
+	err := work.Each(ctx, (len(sites)+size-1)/size, func(part int) error {
+		first := part * size
+		return c.each(ctx, sites[first:min(first+size, len(sites))], []int{row}, func(site int, quantiles framework.Matrix, factors []float64) error {
+			site += first
+			plain[site], laws[site] = law(quantiles.Data), &plain[site]
+			if len(factors) > 0 {
+				laws[site] = new(c.calibration.Law(&plain[site], factors[0]))
+			}
+			return nil
+		})
 	})
 	if err != nil {
 		return err

@@ -3,10 +3,8 @@ package field
 import (
 	"context"
 	"math"
-	"math/rand/v2"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/numeric/gauss"
 )
 
 // A conditional is that of a framework.Field.
@@ -81,21 +79,6 @@ func (w *widened) Score(score float64) float64 {
 		}
 	}
 	return (inner + outer) / 2
-}
-
-// errorSampler draws the standardised errors of the sites' laws. Under a margin that is not Local they are zero.
-func errorSampler(m framework.FittedMargin, sites []framework.Site) (framework.Sampler, error) {
-	local, ok := m.(framework.Local)
-	if !ok {
-		return func(*rand.Rand, framework.Matrix) {}, nil
-	}
-	normal, err := gauss.Sampler(local.ErrorCorrelations(sites))
-	return func(rng *rand.Rand, errors framework.Matrix) {
-		normal(rng, errors)
-		for i, z := range errors.Data {
-			errors.Data[i] = longTailed(z)
-		}
-	}, err
 }
 
 // backOf returns the function that takes a margin's values to the data's units.

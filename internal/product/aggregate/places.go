@@ -11,6 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 	"github.com/tailfield/tailfield/internal/product/period"
@@ -107,6 +108,9 @@ func (j *job) ofRegions(ctx context.Context) (plan, error) {
 		return plan{}, err
 	}
 	if err := region.Supply(regions, field.NewSupply(s, j.model), field.TimesOf(s.Data.Panel.Calendar, period.Rows(j.periods))); err != nil {
+		return plan{}, err
+	}
+	if err := region.PrepareDraws(regions, j.model.Prediction.Model, min(work.Jobs(ctx), len(regions)*len(j.periods))); err != nil {
 		return plan{}, err
 	}
 	p, err := field.Open(ctx, s, j.model, period.Rows(j.periods))

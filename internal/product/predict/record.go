@@ -29,6 +29,7 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 	if err != nil {
 		return err
 	}
+	s.query().warn(f.DrawDoubts(len(s.Sites)))
 	recorder, err := field.NewRecorder(field.ProcessOf(f), s.Sites, calendar)
 	if err != nil {
 		return err
@@ -55,10 +56,14 @@ func gapsOf(p *framework.Panel, s Simulation) (func(row int, values []float64), 
 	if !s.KeepGaps {
 		return func(int, []float64) {}, nil
 	}
+	columnOf := map[string]int{}
+	for j, station := range p.Stations {
+		columnOf[station.ID] = j
+	}
 	columns := make([]int, len(s.Sites))
 	for j, site := range s.Sites {
-		columns[j] = slices.IndexFunc(p.Stations, func(station framework.Site) bool { return station.ID == site.ID })
-		if columns[j] < 0 {
+		var known bool
+		if columns[j], known = columnOf[site.ID]; !known {
 			return nil, fault.Input("the site %q is no station of the record, and so has no gaps to keep; list stations alone, or leave out --keep-gaps", site.ID)
 		}
 	}

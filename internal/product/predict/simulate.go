@@ -45,17 +45,14 @@ func (s *Simulation) supply(set *fit.Set, m *fit.Model, times []int) (err error)
 	return err
 }
 
-// mostSimulatedSites keeps the sites' correlation matrix under a gigabyte.
-const mostSimulatedSites = 10_000
-
 // WriteSimulation writes CSV in the data's units. Given a date it has the columns
 // station, date, draw and value. A whole record has the form in which the readings came.
 func WriteSimulation(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) error {
 	if len(s.Sites) == 0 {
 		s.Sites = set.Data.Panel.Stations
 	}
-	if len(s.Sites) > mostSimulatedSites {
-		return fault.Input("%d sites are too many to draw jointly; give at most %d", len(s.Sites), mostSimulatedSites)
+	if err := field.CheckDraws(len(s.Sites), 1, "give fewer sites"); err != nil {
+		return err
 	}
 	if s.Seed == nil {
 		s.Seed = &set.Config.Seed
@@ -85,6 +82,7 @@ func writeDraws(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) er
 		return err
 	}
 	defer p.Close()
+	s.query().warn(m.Prediction.DrawDoubts(len(s.Sites)))
 	calendar, addReading := set.Data.Panel.Calendar, readingAdder(p.Margin())
 	var out sheet.Sheet
 	out.Text("station", "date", "draw", "value").End()

@@ -6,12 +6,13 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/model/field"
 )
 
-// A joint draw costs the square of the number of sites, in time and in memory.
+// The cells that cover a region.
 const (
 	UsualCells = 200
-	MostCells  = 5000
+	MostCells  = field.MostDrawn
 )
 
 // A Source says where regions come from.

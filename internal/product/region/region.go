@@ -12,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gis/grid"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/field"
 )
 
@@ -113,4 +114,18 @@ func spacing(p *framework.Panel) float64 {
 	}
 	slices.Sort(distances)
 	return distances[9*len(distances)/10]
+}
+
+// PrepareDraws refuses regions whose draws would not fit in memory, with so many at work at once. It warns of those that a model draws only nearly.
+func PrepareDraws(regions []Region, m copula.Model, atOnce int) error {
+	for i := range regions {
+		r := &regions[i]
+		if err := field.CheckDraws(len(r.Sites), atOnce, "give fewer sites, a lower --cells or fewer --jobs"); err != nil {
+			return fmt.Errorf("region %q: %w", r.Name, err)
+		}
+		for _, doubt := range m.DrawDoubts(len(r.Sites)) {
+			r.warn("%s", doubt)
+		}
+	}
+	return nil
 }

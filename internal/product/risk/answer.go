@@ -41,6 +41,9 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := region.Supply(j.regions, field.NewSupply(s, j.asked...), times); err != nil {
 		return nil, err
 	}
+	if err := region.PrepareDraws(j.regions, j.asked[0].Prediction.Model, min(work.Jobs(ctx), j.chunks())); err != nil {
+		return nil, err
+	}
 	for _, r := range j.regions {
 		j.out.Warnings = append(j.out.Warnings, r.Warnings...)
 		for _, e := range j.events {
@@ -68,6 +71,15 @@ type job struct {
 	regions []region.Region
 	asked   []*fit.Model
 	out     result.Risk
+}
+
+// chunks is about the number of sets of draws that could be made side by side.
+func (j *job) chunks() int {
+	usual := datedDraws
+	if len(j.rows) == 0 {
+		usual = undatedDraws
+	}
+	return len(j.asked) * len(j.regions) * max(1, len(j.rows)) * (1 + (cmp.Or(j.query.Draws, usual)-1)/chunkDraws)
 }
 
 // cases returns a region's, by event.

@@ -83,7 +83,7 @@ func (s *Study) sites(rng *rand.Rand, count int) []framework.Site {
 func (s *Study) simulate(ctx context.Context, p *plugin, at place) (data sample, err error) {
 	seed := func(task string) uint64 { return work.Seed(s.Design.Seed, task, at.stations, at.times, at.replicate) }
 	sites := s.sites(rand.New(rand.NewPCG(seed("study x"), seed("study y"))), at.stations)
-	truth := copula.Model{Family: p.family}
+	truth := copula.Model{Family: p.family, Local: s.Design.Likelihood == local}
 	if truth.Kernel, err = p.covariance.For(sites); err != nil {
 		return data, err
 	}
@@ -153,7 +153,8 @@ func (s *Study) fitCopula(ctx context.Context, p *plugin, data sample, joint fra
 	if err != nil {
 		return out, err
 	}
-	l, err := copula.NewLikelihood(ctx, copula.Model{Family: p.family, Kernel: kernel}, data.panel.Stations, copula.Exact(data.scores), s.choices)
+	m := copula.Model{Family: p.family, Kernel: kernel, Local: s.Design.Likelihood == local}
+	l, err := copula.NewLikelihood(ctx, m, data.panel.Stations, copula.Exact(data.scores), s.choices)
 	if err != nil {
 		return out, err
 	}

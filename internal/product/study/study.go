@@ -21,6 +21,7 @@ import (
 	"github.com/tailfield/tailfield/framework/margin"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/memory"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/model/space"
@@ -34,6 +35,9 @@ const (
 	full  = "full"
 	known = "known" // the true margin, which no user has: a floor for the others
 )
+
+// local is the one likelihood that a design names. Without it the model is exact at every size, so that the sizes compare.
+const local = "local"
 
 // A Study is a checked design, ready to run.
 type Study struct {
@@ -64,7 +68,10 @@ func New(ctx context.Context, cfg config.Config, m framework.Margin, c framework
 		Design: result.StudyDesign{Study: withDefaults(*cfg.Study), Covariance: cfg.Covariance, Margin: cfg.Margin, Seed: cfg.Seed},
 		source: fit.SourceOf(cfg, config.Model{Family: cfg.Study.Family, Plugin: cfg.Study.Plugin, SHA256: cfg.Study.SHA256}), covariance: c,
 	}
-	if err := checkSizes(s.Design.Study); err != nil {
+	if cfg.Likelihood == local {
+		s.Design.Likelihood = local
+	}
+	if err := cmp.Or(checkSizes(s.Design.Study), checkMemory(s.Design)); err != nil {
 		return nil, err
 	}
 	if err := s.setMargins(m); err != nil {
@@ -122,7 +129,7 @@ func withDefaults(s config.Study) config.Study {
 }
 
 // Beyond these a study is a slip of the pen, and would only exhaust the memory.
-const mostStations, mostTimes, mostReplicates, mostReadings = 10_000, 10_000_000, 1_000_000, 200_000_000
+const mostStations, mostTimes, mostReplicates, mostReadings = 200_000, 10_000_000, 1_000_000, 200_000_000
 
 func checkSizes(s config.Study) error {
 	for _, list := range []struct {
@@ -146,6 +153,20 @@ func checkSizes(s config.Study) error {
 		return fault.Input("study: %d stations at %d times are over %d readings a replicate; simulate fewer", d, n, mostReadings)
 	}
 	return nil
+}
+
+// checkMemory refuses a design whose largest replicate would not fit.
+func checkMemory(d result.StudyDesign) error {
+	if len(d.Study.Stations) == 0 || len(d.Study.Times) == 0 {
+		return nil
+	}
+	const perReading, perPair = 80, 300 // bytes, in host and plugin together
+	stations, times := float64(slices.Max(d.Study.Stations)), float64(slices.Max(d.Study.Times))
+	bytes, wayOut := perReading*stations*times, "lower study.stations or study.times"
+	if d.Likelihood != local {
+		bytes, wayOut = bytes+perPair*stations*stations, "set likelihood: local, or "+wayOut
+	}
+	return memory.Check(bytes, fmt.Sprintf("a study of %.0f stations at %.0f times", stations, times), wayOut)
 }
 
 // setMargins makes the true law, and the margin that each estimator fits.
