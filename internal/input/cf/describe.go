@@ -106,7 +106,7 @@ func (d *description) mapping(more ...netcdf.Attribute) []float64 {
 func (d *description) time(a TimeAxis) *netcdf.Dimension {
 	along := d.dimension("time", len(a.Times))
 	attributes := texts("standard_name", "time", "axis", "T", "units", "days since 1970-01-01 00:00:00", "calendar", "proleptic_gregorian")
-	if a.Step == framework.Integer {
+	if a.Step.PerYear() == 0 {
 		attributes = texts("long_name", "step", "axis", "T", "units", "1")
 	}
 	if !a.bounded() {

@@ -17,6 +17,10 @@ func (t *Times) Group(step framework.Step) (map[int][]int, error) {
 	switch {
 	case len(sorted) < len(t.values):
 		return nil, errors.New("some of its times are missing or come twice; remove those steps")
+	case step == framework.Undated && len(t.values) == 1:
+		return map[int][]int{0: {0}}, nil
+	case step == framework.Undated:
+		return nil, errors.New("it has several times, but the samples have no dates; give a field with one time, or give the samples their date")
 	case t.Plain && step != framework.Integer:
 		return nil, errors.New(`its times are plain numbers, but the readings have dates; give them units such as "days since 2001-01-31"`)
 	case t.Plain:

@@ -57,7 +57,9 @@ func rowsBetween(c framework.Calendar, text string) (ends [2]int, err error) {
 	}
 	begin, errFrom := c.Step.Parse(from)
 	end, errTo := c.Step.Parse(to)
-	if err := cmp.Or(errFrom, errTo); err != nil {
+	if err := cmp.Or(errFrom, errTo); err != nil && c.Step == framework.Undated {
+		return ends, fault.Input("%w", err)
+	} else if err != nil {
 		return ends, fault.Input("%w, or give a range FROM..TO, or lowest, highest, latest or all", err)
 	}
 	first, _ := c.Row(begin)

@@ -204,6 +204,7 @@ func (d *Dataset) lacking(name string) []string {
 func (d *Dataset) refuseCovariates() error {
 	for _, name := range dated.Without(namedCovariates(d.config), d.Panel.Stations) {
 		switch ids := d.lacking(name); {
+		case len(Indicators(name, d.Summary.Covariates)) > 0:
 		case len(ids) == len(d.Panel.Stations):
 			return fault.Input("the config uses the covariate %q%s, which no station has; add that column to the stations or the readings, give it in data.fields, or remove it from the config",
 				name, words.Hint(name, slices.Concat(d.Summary.Covariates, d.Summary.Dated)))

@@ -53,6 +53,9 @@ func (d *Dataset) With(cfg config.Config, more More) (*Dataset, error) {
 	if err := r.attachBeside(whole.Panel); err != nil {
 		return nil, err
 	}
+	if err := r.attachKnownLevels(whole.Panel.Stations[len(d.Panel.Stations):]); err != nil {
+		return nil, err
+	}
 	whole.Added.Files = r.files
 	whole.summarise()
 	return whole, cmp.Or(whole.refuseUniforms(), whole.refuseImpossible())

@@ -22,6 +22,7 @@ type pass struct {
 	flags       []flag
 	labels      []labelColumn
 	covariates  []beside
+	factors     []factor
 	wordColumns []int
 	traceWords  []string
 	traceCodes  []float64
@@ -40,6 +41,9 @@ func (r *reader) readTable(l *layout, places *placeReader, id func([]string) str
 	p := &pass{reader: r, layout: l, places: places, id: id, mark: mark, labels: r.labelsOf(l), wordColumns: l.wordColumns()}
 	if l.shape == long && (!l.undated || places == nil) {
 		p.covariates = r.besideColumns(t, l.columns, namedCovariates(r.config))
+	}
+	if l.shape != wide {
+		p.factors = r.factorsOf(t)
 	}
 	if r.data.Flagged != "keep" {
 		p.flags = l.findFlags(t.Head(headRows))
@@ -65,6 +69,7 @@ func (p *pass) readRow(line int, cells []string) error {
 	if l.shape != byDate {
 		date = l.date(cells)
 	}
+	p.readLevels(p.factors, t, line, id, cells)
 	if err := p.readBeside(p.covariates, t, line, id, date, cells); err != nil {
 		return err
 	}

@@ -33,9 +33,10 @@ type reader struct {
 	files    []string
 	stations *gazetteer
 	readings *readings
-	beside   map[string]*readings // the covariates in the readings' tables
-	excluded map[string]bool      // stations that are left out whole, whatever their rows hold
-	doubles  map[string]string    // the second ids of instruments, with their first
+	beside   map[string]*readings         // the covariates in the readings' tables
+	levels   map[string]map[string]string // by factor and then by id
+	excluded map[string]bool              // stations that are left out whole, whatever their rows hold
+	doubles  map[string]string            // the second ids of instruments, with their first
 	shifts   map[string]int
 	form     Form
 
@@ -103,6 +104,9 @@ func readKeyed(cfg config.Config, files []string, open opener, keys *rekeying) (
 	if d.Holdout, err = r.holdout(d.Panel.Stations); err != nil {
 		return nil, err
 	}
+	if err := r.attachLevels(d); err != nil {
+		return nil, err
+	}
 	d.Form = r.form
 	d.summarise()
 	if size := max(d.Summary.Max, -d.Summary.Min); !(size < codes.Huge) {
@@ -117,7 +121,7 @@ func newReader(cfg config.Config, into *Dataset) *reader {
 		config: cfg, data: cfg.Data, log: log{&into.Summary}, shifts: into.shifts,
 		stations: &gazetteer{places: map[string][]place{}, wavering: map[string]string{}, system: crs.Code(cfg.Data.EPSG)}, readings: newReadings(),
 		excluded: map[string]bool{}, doubles: map[string]string{}, labels: map[string]*label{}, beside: map[string]*readings{},
-		samples: map[string]int{},
+		samples: map[string]int{}, levels: map[string]map[string]string{},
 	}
 	for _, e := range cfg.Data.Exclude {
 		r.excluded[e.Station] = r.excluded[e.Station] || e.From+e.To == "" && len(e.Dates) == 0

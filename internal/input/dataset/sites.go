@@ -22,7 +22,8 @@ const maxSites = 10_000_000
 func noStations(string) bool { return false }
 
 // ReadSites reads places to predict at, with every column of numbers as a covariate, and
-// those that are named under that spelling too. Sites without an id are numbered from 1.
+// those that are named under that spelling too. Names such as soil=clay list all the levels that a column may have.
+// Sites without an id are numbered from 1.
 func ReadSites(path string, frame geo.Frame, named ...string) ([]framework.Site, error) {
 	sites, _, err := ReadCells(path, frame, named)
 	return sites, err
@@ -45,15 +46,16 @@ func ReadCells(path string, frame geo.Frame, named []string) ([]framework.Site, 
 		return nil, nil, err
 	}
 	sites, covariates := make([]framework.Site, 0, count), make([]map[string]float64, 0, count)
-	idOf := found.id()
+	idOf, factors := found.id(), factorsNamed(t, named)
 	err = t.Each(func(line int, cells []string) error {
 		id := cmp.Or(strings.Clone(idOf(cells)), strconv.Itoa(len(sites)+1))
 		point, err := p.point(line, id, cells)
 		if !frame.Planar {
 			point = wrap(point)
 		}
-		covariates = append(covariates, p.covariatesOf(cells))
-		sites = append(sites, framework.NewSite(frame, id, point, covariates[len(sites)]))
+		site := framework.NewSite(frame, id, point, p.covariatesOf(cells))
+		err = cmp.Or(err, indicateSite(&site, factors, named, t, line, cells))
+		sites, covariates = append(sites, site), append(covariates, site.Covariates)
 		return err
 	})
 	if err != nil {

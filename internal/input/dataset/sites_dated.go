@@ -16,6 +16,9 @@ import (
 // table may have a date column and a row per site and date. The config says how those are read.
 func (d *Dataset) ReadSites(path string, cfg config.Config) ([]framework.Site, error) {
 	rows, err := ReadSites(path, d.Panel.Frame, slices.Concat(d.Summary.Covariates, d.Summary.Dated)...)
+	if err == nil {
+		err = d.refuseLevelless(path, rows, cfg)
+	}
 	if err != nil || d.Summary.Dated == nil || d.Panel.Calendar.Step == framework.Undated {
 		return rows, err
 	}

@@ -154,8 +154,11 @@ func (r *reader) readStations(t *table.Table) error {
 	r.stations.idColumn = found.names(t)[string(roleStation)]
 	p.names[string(roleStation)] = r.stations.idColumn
 	r.log.source(t, "stations", t.Format, p.names)
-	id := found.id()
-	return t.Each(func(line int, cells []string) error { return p.read(line, id(cells), cells) })
+	id, factors := found.id(), r.factorsOf(t)
+	return t.Each(func(line int, cells []string) error {
+		r.readLevels(factors, t, line, id(cells), cells)
+		return p.read(line, id(cells), cells)
+	})
 }
 
 // firstLabel returns the first column, if it has no role, or else the first free one, of words if possible, or else -1.

@@ -96,6 +96,11 @@ func (r *reader) sampleIdentifier(l *layout) func(cells []string) string {
 		again := id + "#" + strconv.Itoa(r.samples[id])
 		if r.hasList() && r.stations.lists(id) {
 			r.stations.places[again] = r.stations.places[id]
+			for _, levels := range r.levels {
+				if level, ok := levels[id]; ok {
+					levels[again] = level
+				}
+			}
 		}
 		return again
 	}

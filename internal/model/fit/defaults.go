@@ -19,6 +19,7 @@ func (f *Fitting) chooseMargin(ctx context.Context) (err error) {
 	}
 	if f.Own.Margin == nil && !f.OutsideMargin.Named() {
 		var reasons []string
+		f.expandLevels()
 		f.chooseFields()
 		f.Config.Margin, reasons = margin.Defaults(f.Config.Margin, f.usable())
 		f.Result.Defaults = append(reasons, f.Result.Defaults...)

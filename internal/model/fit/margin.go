@@ -24,7 +24,11 @@ type Margin struct {
 }
 
 func (f *Fitting) fitMargin(p *framework.Panel) (*Margin, error) {
-	fitted, err := f.family.Fit(p)
+	family, err := f.familyFor(p)
+	if err != nil {
+		return nil, err
+	}
+	fitted, err := family.Fit(p)
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/field"
@@ -32,6 +33,9 @@ type job struct {
 }
 
 func (q Query) rows(s *fit.Set) ([]int, error) {
+	if len(s.Data.Panel.Calendar.Times) == 1 {
+		return nil, fault.Input("a snapshot has no series to fill; use predict --at FILE for the places without a sample")
+	}
 	return dataset.RowsInOrder(s.Data.Panel, q.Dates, "all")
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/product/layer"
@@ -69,7 +70,7 @@ func plan(s *fit.Set, settings config.Map, covariates []string) (m *Map, err err
 		}
 	}
 	if settings.Grid != "" {
-		if spec.Terrain, err = grid.ReadTerrain(settings.Grid, panel.Frame, covariates, spec.Reach()); err != nil {
+		if spec.Terrain, err = grid.ReadTerrain(settings.Grid, panel.Frame, dataset.WithAllLevels(covariates, panel), spec.Reach()); err != nil {
 			return nil, fmt.Errorf("map.grid: %w", err)
 		}
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/gis/grid"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/field"
 )
 
@@ -33,7 +34,8 @@ func (s Source) Read(stations *framework.Panel, covariates []string) ([]Region, 
 	}
 	var terrain *grid.Grid
 	if s.Terrain != "" && len(covariates) > 0 {
-		if terrain, err = grid.ReadTerrain(s.Terrain, stations.Frame, covariates, grid.Spec{Stations: stations}.Reach(areas...)); err != nil {
+		wanted := dataset.WithAllLevels(covariates, stations)
+		if terrain, err = grid.ReadTerrain(s.Terrain, stations.Frame, wanted, grid.Spec{Stations: stations}.Reach(areas...)); err != nil {
 			return nil, err
 		}
 	}

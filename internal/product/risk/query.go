@@ -51,6 +51,9 @@ func newJob(s *fit.Set, q Query) (j *job, err error) {
 		}
 		j.events = append(j.events, e)
 	}
+	if len(q.Dates) == 0 && len(s.Data.Panel.Calendar.Times) == 1 { // a snapshot has no long run
+		q.Dates = []string{"all"}
+	}
 	if j.rows, err = dataset.RowsInOrder(s.Data.Panel, q.Dates); err != nil {
 		return nil, err
 	}
