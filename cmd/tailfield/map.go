@@ -110,7 +110,10 @@ func printMap(w io.Writer, m *result.Map) {
 	if n := len(m.Dates); n > 5 {
 		dates = fmt.Sprintf("%d %s from %s to %s", n, kind, m.Dates[0], m.Dates[n-1])
 	}
-	fmt.Fprintf(w, "Mapped %s on %d cells for %s\n", what, m.Cells, dates)
+	if dates != "" {
+		dates = " for " + dates
+	}
+	fmt.Fprintf(w, "Mapped %s on %d cells%s\n", what, m.Cells, dates)
 	for _, line := range m.Thresholds {
 		fmt.Fprintln(w, line)
 	}

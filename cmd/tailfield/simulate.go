@@ -9,7 +9,7 @@ import (
 
 func simulateCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "simulate DIR (--at SITES.csv --date D [--draws N] | --unconditional [--at SITES.csv] [--keep-gaps])",
+		Use:   "simulate DIR (--at SITES.csv [--date D] [--draws N] | --unconditional [--at SITES.csv] [--keep-gaps])",
 		Short: "Draw sites jointly given the readings of some dates, or draw a whole new record, as CSV",
 		Args:  cobra.ExactArgs(1),
 	}
@@ -24,8 +24,11 @@ func simulateCommand() *cobra.Command {
 	cmd.MarkFlagsMutuallyExclusive("unconditional", "date")
 	cmd.MarkFlagsMutuallyExclusive("unconditional", "draws")
 	cmd.RunE = withReadings(cmd, func(cmd *cobra.Command, a *analysis.Analysis) (err error) {
+		if len(a.Panel().Calendar.Times) == 1 && !*unconditional && s.Date == "" {
+			s.Date = "all"
+		}
 		if !*unconditional && (s.Date == "" || *at == "") {
-			return fault.Input("say what to draw: --at SITES.csv with --date D for sites given that date's readings, or --unconditional for a new record")
+			return fault.Input("say what to draw: --at SITES.csv with --date D for sites given that date's readings (a snapshot needs no date), or --unconditional for a new record")
 		}
 		if *at != "" {
 			if s.Sites, err = a.ReadSites(*at); err != nil {

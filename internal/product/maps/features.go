@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/paulmach/orb"
 
@@ -127,9 +128,9 @@ func (m *Map) writeStations(w io.Writer) error {
 		if len(dates) <= maxReadingColumns {
 			for i, date := range dates {
 				value, side := m.reading(i, j)
-				set("reading_"+date, value)
+				set(strings.TrimSuffix("reading_"+date, "_"), value)
 				if side != 0 {
-					fields["limit_"+date] = limits.Sign(side)
+					fields[strings.TrimSuffix("limit_"+date, "_")] = limits.Sign(side)
 				}
 			}
 		}
