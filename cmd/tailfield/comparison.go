@@ -16,7 +16,11 @@ import (
 // printResult writes the comparison for the terminal.
 func printResult(w io.Writer, r *result.Result) {
 	d := r.Data
-	fmt.Fprintf(w, "%d stations (%d held out), %d dates from %s to %s, %d values\n", d.Stations, len(d.Holdout), d.Times, d.First, d.Last, d.Values)
+	if d.Times == 1 {
+		fmt.Fprintf(w, "A snapshot of %d samples (%d held out)\n", d.Stations, len(d.Holdout))
+	} else {
+		fmt.Fprintf(w, "%d stations (%d held out), %d dates from %s to %s, %d values\n", d.Stations, len(d.Holdout), d.Times, d.First, d.Last, d.Values)
+	}
 	if len(r.Defaults) > 0 {
 		fmt.Fprintf(w, "\nChosen from the data:\n  %s\n", strings.Join(r.Defaults, "\n  "))
 	}

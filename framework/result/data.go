@@ -79,7 +79,7 @@ type Suspect struct {
 	// Kind is place, outlier, repeats or shift.
 	Kind    string `json:"kind"`
 	Station string `json:"station"`
-	// Date is the date as the files give it. A place and a shift have none.
+	// Date is the date as the files give it. A place, a shift and an undated sample have none.
 	Date   string `json:"date,omitempty"`
 	Reason string `json:"reason"`
 	// Config is the line that, under data, would exclude or shift them.

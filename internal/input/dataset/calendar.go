@@ -45,6 +45,10 @@ func (l *layout) findDate(head [][]string, named config.Columns) error {
 	if isDate(l.table.Header[0]) || slices.ContainsFunc(l.table.Header, isDate) && !l.has(roleDate) {
 		return noHeader(l.table, "data.header")
 	}
+	if l.has(roleDate) && l.placed() && named.Date == "" && !l.has(roleYear) && len(head) > 0 && allBlank(head, l.columns[roleDate]) {
+		l.undated = true // as in the tables that are written for a snapshot
+		return nil
+	}
 	inParts := named.Year+named.Month != "" && l.has(roleYear, roleMonth)
 	if named.Date != "" || !inParts && l.has(roleDate) && (holdsDates(l.columns[roleDate]) || l.isMonthWithDay(head)) {
 		l.addsDay = l.isMonthWithDay(head)
@@ -91,6 +95,10 @@ func (l *layout) findDate(head [][]string, named config.Columns) error {
 	}
 	l.undated = true
 	return nil
+}
+
+func allBlank(head [][]string, column int) bool {
+	return !slices.ContainsFunc(head, func(cells []string) bool { return cells[column] != "" })
 }
 
 // within reports whether a column holds only whole numbers of a range.

@@ -90,7 +90,7 @@ func (r *reader) readerOf(name string) *reader {
 	column := *r
 	column.readings, column.log, column.lacksDays = r.beside[name], log{new(result.Data)}, false
 	column.data.Exclude, column.data.DateOrder = nil, cmp.Or(r.data.DateOrder, r.form.DateOrder)
-	column.data.Shift = r.shifts
+	column.data.Shift, column.isCovariate = r.shifts, true
 	found := codes.InCovariate(column.readings.value)
 	column.readings.drop(func(v float64) bool { return slices.Contains(found, v) })
 	return &column

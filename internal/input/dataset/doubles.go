@@ -14,6 +14,9 @@ import (
 // mergeDoubles joins each instrument that is listed twice under its first id, and returns the columns
 // that remain. The likelihood of such a pair grows without end as the nugget shrinks, and would decide the comparison alone.
 func (r *reader) mergeDoubles(g *grid, kept []int, frame geo.Frame, sites []framework.Site) (remaining []int) {
+	if g.means.Rows < enough {
+		return kept
+	}
 	// Two lists round one place differently, by up to a kilometre.
 	reach := map[string]float64{"km": 1, "m": 1000, "ft": 3281}[crs.DistanceUnit(frame)]
 	index := (&framework.Panel{Frame: frame, Stations: sites}).Index()

@@ -1,10 +1,8 @@
 package dataset
 
 import (
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -144,50 +142,12 @@ func (d *Dataset) refuseConstant() error {
 	return nil
 }
 
-// copies describes each station that agrees with an earlier one wherever both have a value, and lists their quoted ids.
-func (d *Dataset) copies() (descriptions, ids []string) {
-	if d.Panel.Values.Rows < enough {
-		return nil, nil
-	}
-	series := seriesOf(d.Exact())
-	for j, a := range series {
-		for k, b := range series[:j] {
-			if shared, ok := isCopy(a, b); ok {
-				first, second := d.Panel.Stations[k].ID, d.Panel.Stations[j].ID
-				descriptions = append(descriptions, fmt.Sprintf("%s and %s on all %d dates that they share", first, second, shared))
-				ids = append(ids, strconv.Quote(second))
-				break
-			}
-		}
-	}
-	return descriptions, ids
-}
-
 // refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.
 func (d *Dataset) refuseTwins() error {
 	if descriptions, _ := d.copies(); descriptions != nil && len(descriptions) == len(d.Panel.Stations)-1 {
 		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", words.List(descriptions, 3))
 	}
 	return nil
-}
-
-// isCopy reports whether two series agree at too many times for chance, and at how many.
-func isCopy(a, b []float64) (shared int, ok bool) {
-	shared = identical(a, b)
-	return shared, shared >= 2*enough || shared >= enough && shared == len(a)
-}
-
-// identical returns the number of times at which both series have a value, or 0 if they ever differ.
-func identical(a, b []float64) int {
-	shared := 0
-	for t, v := range a {
-		if v == b[t] {
-			shared++
-		} else if !math.IsNaN(v) && !math.IsNaN(b[t]) {
-			return 0
-		}
-	}
-	return shared
 }
 
 // lacking lists the stations without a covariate.

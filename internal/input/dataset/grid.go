@@ -22,8 +22,8 @@ type grid struct {
 }
 
 func newGrid(step framework.Step, times map[int]bool, stations int) (*grid, error) {
-	if len(times)*stations > maxPanel {
-		return nil, fault.Input("%d stations on %d dates make a table of over %d cells, which is the limit; narrow it with data.from, data.to or data.keep", stations, len(times), maxPanel)
+	if err := checkSize(stations, len(times), "narrow it with data.from, data.to, data.min_values or data.keep"); err != nil {
+		return nil, err
 	}
 	return &grid{
 		calendar: framework.Calendar{Step: step, Times: sortedKeys(times)},
@@ -111,6 +111,11 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 	}
 	for _, reason := range sortedKeys(reasons) {
 		r.log.omit(reasons[reason], "value", reason)
+	}
+	if r.earlier == nil && !r.isCovariate {
+		if err := r.refuseSparse(len(ids), len(times), len(all.value)); err != nil {
+			return nil, err
+		}
 	}
 	g, err := newGrid(step, times, len(ids))
 	if err != nil {
@@ -224,12 +229,16 @@ func (r *reader) stationsToKeep(g *grid, ids []string) []int {
 		counts[cell%len(ids)] += int(min(count, 1))
 	}
 	var kept []int
-	var sparse, excluded []string
+	var excluded []string
+	sparse := r.thin
 	silent, used := r.readings.silent, map[string]bool{}
 	if r.data.Stations != "" && len(r.stations.places) <= maxStations {
 		for id := range r.stations.places {
 			silent[id] = id != ""
 		}
+	}
+	for _, id := range r.thin {
+		used[id] = true
 	}
 	for j, id := range ids {
 		used[id], used[r.readings.ids[j]] = true, true

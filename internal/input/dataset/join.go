@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/input/limits"
 )
 
@@ -23,8 +22,8 @@ func joined(record, added *framework.Panel) (*framework.Panel, error) {
 		}
 	}
 	rows, cols := len(p.Calendar.Times), len(p.Stations)
-	if rows*cols > maxPanel {
-		return nil, fault.Input("%d stations on %d dates make a table of over %d cells, which is the limit; add fewer readings at a time", cols, rows, maxPanel)
+	if err := checkSize(cols, rows, "add fewer readings at a time"); err != nil {
+		return nil, err
 	}
 	p.Values = framework.Matrix{Rows: rows, Cols: cols, Data: slices.Repeat([]float64{math.NaN()}, rows*cols)}
 	if record.Sides.Rows+added.Sides.Rows > 0 {

@@ -3,6 +3,7 @@ package dataset
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -99,7 +100,11 @@ func (r *reader) unlisted(id, firstSeen string, ids []string) error {
 	if r.stations.source == "" {
 		return fault.Input("%s: station %q has no coordinates; name a file with station, lon and lat in data.stations, or add those columns to the readings", firstSeen, id)
 	}
-	hint := words.Hint(id, slices.DeleteFunc(sortedKeys(r.stations.places), func(listed string) bool { return slices.Contains(ids, listed) }))
+	unused := maps.Clone(r.stations.places)
+	for _, used := range ids {
+		delete(unused, used)
+	}
+	hint := words.Hint(id, sortedKeys(unused))
 	if listed := r.stations.padded(id); listed != nil {
 		hint = fmt.Sprintf(" (it has %q, but leading zeros count unless the ids match one to one without them)", listed[0])
 	}

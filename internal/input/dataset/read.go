@@ -43,8 +43,10 @@ type reader struct {
 	list           *table.Table // of the stations, if the config names one
 	fileClues      [][]string   // by file, what may name its station
 	namedByPlace   bool
-	refusesRepeats bool // of a covariate, where no reading would draw a warning
-	lacksDays      bool // the dates are made of a year and a month
+	refusesRepeats bool     // of a covariate, where no reading would draw a warning
+	lacksDays      bool     // the dates are made of a year and a month
+	isCovariate    bool     // the readings are those of a covariate
+	thin           []string // the stations that were dropped before the panel was made
 	undated        bool
 	samples        map[string]int // the rows so far of each id, in tables without dates
 
@@ -190,6 +192,7 @@ func (r *reader) assemble(d *Dataset) error {
 	if err != nil {
 		return err
 	}
+	r.dropThin()
 	ids := r.joinIDs()
 	g, err := r.tabulate(moments, ids)
 	if err != nil {

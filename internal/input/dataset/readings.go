@@ -14,8 +14,6 @@ const (
 	maxStations = 200_000
 	maxValues   = 50_000_000
 	maxDates    = 5_000_000
-	// maxPanel limits stations times dates, gaps included.
-	maxPanel = 100_000_000
 )
 
 // readings collects the numbers of all files, before their dates and ids mean anything.
@@ -86,8 +84,12 @@ func (r *readings) drop(test func(value float64) bool) (counts map[float64]int) 
 		r.station[kept], r.date[kept], r.value[kept], r.side[kept] = r.station[i], r.date[i], v, r.side[i]
 		kept++
 	}
-	r.station, r.date, r.value, r.side = r.station[:kept], r.date[:kept], r.value[:kept], r.side[:kept]
+	r.truncate(kept)
 	return counts
+}
+
+func (r *readings) truncate(n int) {
+	r.station, r.date, r.value, r.side = r.station[:n], r.date[:n], r.value[:n], r.side[:n]
 }
 
 func uncalculated(t *table.Table, line int, what string) error {

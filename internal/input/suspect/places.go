@@ -20,6 +20,8 @@ const (
 	coreShare = 0.8
 	// A station is astray this many of the core's radii from the core, or one if a slip of the pen explains it.
 	astray = 4
+	// Only so many of the outermost stations are judged, as each may take a search through all of them.
+	mostJudged = 1000
 )
 
 // findStrays finds the stations that lie far from the rest of the network.
@@ -32,10 +34,11 @@ func findStrays(p *framework.Panel) (found []finding) {
 	for j, s := range p.Stations {
 		radii[j] = geo.Distance(s.Position, middle)
 	}
-	radius := slices.Sorted(slices.Values(radii))[int(math.Ceil(coreShare*float64(len(radii))))-1]
+	sorted := slices.Sorted(slices.Values(radii))
+	radius, outermost := sorted[int(math.Ceil(coreShare*float64(len(radii))))-1], sorted[max(0, len(radii)-mostJudged)]
 	index := p.Index()
 	for j, s := range p.Stations {
-		if radii[j] <= 2*radius || radius == 0 {
+		if radii[j] <= 2*radius || radii[j] < outermost || radius == 0 {
 			continue
 		}
 		// Only stations nearer the middle count, so that two strays do not vouch for each other.

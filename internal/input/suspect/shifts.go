@@ -21,6 +21,9 @@ const (
 // Moves to the day before come first: a morning reading of the maximum belongs there.
 func (n *network) findShifts() (found []finding, moved []int) {
 	moved = make([]int, len(n.anomalies))
+	if n.Panel.Values.Rows <= fewestTimes {
+		return nil, moved
+	}
 	for _, by := range []int{-1, 1} {
 		for sweep, before := 0, -1; sweep < sweeps && len(found) > before; sweep++ {
 			before = len(found)

@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework/result"
-	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
@@ -40,11 +39,18 @@ type finding struct {
 // disagree, and the stations whose dates seem shifted, in that order and each kind worst first.
 func Find(d *dataset.Dataset) []result.Suspect {
 	n := newNetwork(d)
-	// A shifted station would make outliers of many of its readings, and of its neighbours'.
-	shifts, moved := n.findShifts()
-	errs := n.predictionErrors()
+	kinds := [][]finding{findStrays(d.Panel)}
+	if d.Panel.Values.Rows == 1 {
+		kinds = append(kinds, n.findSpatialOutliers(), n.findRepeats(math.NaN()))
+	} else {
+		n.removeLevels()
+		// A shifted station would make outliers of many of its readings, and of its neighbours'.
+		shifts, moved := n.findShifts()
+		errs := n.predictionErrors()
+		kinds = append(kinds, n.findOutliers(errs, moved), n.findRepeats(errs.usual), shifts)
+	}
 	var suspects []result.Suspect
-	for _, kind := range [][]finding{findStrays(d.Panel), n.findOutliers(errs, moved), n.findRepeats(errs.usual), shifts} {
+	for _, kind := range kinds {
 		slices.SortStableFunc(kind, func(a, b finding) int { return cmp.Compare(b.score, a.score) })
 		for _, f := range kind {
 			suspects = append(suspects, f.Suspect)
@@ -58,7 +64,7 @@ func Worst(d *dataset.Dataset) (suspects []result.Suspect, more int) {
 	seen := map[string]int{}
 	for _, s := range Find(d) {
 		seen[s.Kind]++
-		if s.Date != "" && seen[s.Kind] > mostOfAKind {
+		if (s.Kind == "outlier" || s.Kind == "repeats") && seen[s.Kind] > mostOfAKind {
 			more++
 		} else {
 			suspects = append(suspects, s)
@@ -68,22 +74,24 @@ func Worst(d *dataset.Dataset) (suspects []result.Suspect, more int) {
 }
 
 func newNetwork(d *dataset.Dataset) *network {
-	n := &network{Dataset: d, anomalies: d.Series()}
-	positions := make([][3]float64, len(d.Panel.Stations))
+	n := &network{Dataset: d, neighbours: make([][]int, len(d.Panel.Stations))}
+	index := d.Panel.Index()
 	for j, s := range d.Panel.Stations {
-		positions[j] = s.Position
-	}
-	index := geo.NewIndex(positions)
-	n.neighbours = make([][]int, len(positions))
-	for j := range positions {
-		for _, near := range index.Nearest(positions[j], candidates, func(k int) bool { return k != j }) {
+		n.neighbours[j] = make([]int, 0, candidates)
+		for _, near := range index.Nearest(s.Position, candidates, func(k int) bool { return k != j }) {
 			n.neighbours[j] = append(n.neighbours[j], near.Station)
 		}
 	}
+	return n
+}
+
+// removeLevels finds the anomalies.
+func (n *network) removeLevels() {
+	n.anomalies = n.Series()
 	// A level is measured against each date's median, so that it does not depend on the season of a short record.
-	daily := make([]float64, d.Panel.Values.Rows)
+	daily := make([]float64, n.Panel.Values.Rows)
 	for row := range daily {
-		daily[row] = median(slices.Clone(d.Panel.Values.Row(row)))
+		daily[row] = median(slices.Clone(n.Panel.Values.Row(row)))
 	}
 	scratch := make([]float64, len(daily))
 	for _, series := range n.anomalies {
@@ -95,7 +103,6 @@ func newNetwork(d *dataset.Dataset) *network {
 			series[row] -= level
 		}
 	}
-	return n
 }
 
 // around appends the anomalies of a station's nearest neighbours in one row.
@@ -111,6 +118,9 @@ func (n *network) around(into []float64, station, row int) []float64 {
 // exclusion returns a suspect value with the line that leaves it out.
 func (n *network) exclusion(kind string, row, station int, reason string) result.Suspect {
 	id, date := n.Panel.Stations[station].ID, n.FileDate(row, station)
+	if n.Panel.Values.Rows == 1 {
+		return result.Suspect{Kind: kind, Station: id, Date: date, Reason: reason, Config: fmt.Sprintf("exclude: [%q]", id)}
+	}
 	return result.Suspect{Kind: kind, Station: id, Date: date, Reason: reason, Config: fmt.Sprintf("exclude: [{station: %q, dates: [%s]}]", id, date)}
 }
 

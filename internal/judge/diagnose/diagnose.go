@@ -7,6 +7,7 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/framework"
@@ -21,8 +22,12 @@ const (
 	notableCorrelation = 0.2
 )
 
-// Margin diagnoses the normal scores of a panel.
+// Margin diagnoses the normal scores of a panel. A snapshot has no series to test, so its readings are only counted.
 func Margin(p *framework.Panel, scores framework.Matrix) result.Diagnostics {
+	if len(p.Calendar.Times) == 1 {
+		readings := floats.Count(func(v float64) bool { return !math.IsNaN(v) }, p.Values.Data)
+		return result.Diagnostics{Readings: readings, Spacing: 1, Autocorrelations: []*float64{}, Stations: []result.StationDiagnostics{}}
+	}
 	d := result.Diagnostics{Spacing: spacing(p.Calendar)}
 	pairs := laggedRows(p.Calendar, d.Spacing, min(shownLags, scores.Rows/2))
 	year, yearPairs := yearApart(p.Calendar, d.Spacing)

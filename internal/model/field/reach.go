@@ -29,12 +29,7 @@ type span struct {
 
 // NewReach returns the reach of some stations, for a model that uses the covariates.
 func NewReach(p *framework.Panel, covariates []string) *Reach {
-	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame)}
-	for j, a := range p.Stations {
-		for _, b := range p.Stations[:j] {
-			r.width = max(r.width, a.Distance(b))
-		}
-	}
+	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame), width: widthOf(p.Stations)}
 	for _, name := range covariates {
 		s := span{name, math.MaxFloat32, -math.MaxFloat32}
 		for _, station := range p.Stations {
@@ -44,6 +39,29 @@ func NewReach(p *framework.Panel, covariates []string) *Reach {
 		r.spans = append(r.spans, s)
 	}
 	return r
+}
+
+// widthOf returns the greatest distance between two stations. In a large network
+// it looks only from a few, and from the station farthest from each, which is seldom short of it.
+func widthOf(stations []framework.Site) (width float64) {
+	const small, starts = 1000, 16
+	stride := 1
+	if len(stations) > small {
+		stride = len(stations) / starts
+	}
+	for j := 0; j < len(stations); j += stride {
+		from := stations[j].Position
+		for range 2 {
+			farthest, reach := from, 0.0
+			for k := range stations {
+				if h := geo.Distance(from, stations[k].Position); h > reach {
+					farthest, reach = stations[k].Position, h
+				}
+			}
+			from, width = farthest, max(width, reach)
+		}
+	}
+	return width
 }
 
 // Distance is that from a site to the nearest station.
