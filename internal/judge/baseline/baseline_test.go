@@ -39,8 +39,8 @@ func simulated(stations, rows int, gaps func(row int) float64) *framework.Panel 
 
 func TestREMLRecoversTheCovariance(t *testing.T) {
 	p := simulated(40, 300, func(row int) float64 { return 0.05 + 0.7*float64(row%10/9) })
-	x, _ := regressors(p.Stations, nil)
-	v, err := fitVariogram(t.Context(), p, x, false)
+	x, _ := regressors(p.Stations, nil, "elevation")
+	v, err := fitVariogram(t.Context(), p, [][]int{evenly(40, 40)}, x, false)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -54,7 +54,7 @@ func TestREMLRecoversTheCovariance(t *testing.T) {
 func TestGapUpdatesMatchTheTextbookSystem(t *testing.T) {
 	all := simulated(21, 41, func(row int) float64 { return float64(row) / 40 })
 	p, sites := all.Select(evenly(20, 20)), all.Stations[20:]
-	x, atSite := regressors(p.Stations, sites)
+	x, atSite := regressors(p.Stations, sites, "elevation")
 	got, err := krige(p, sites, truth, x, atSite)
 	if err != nil {
 		t.Fatal(err)

@@ -27,23 +27,30 @@ type task struct {
 // run alternates between the variogram by REML and the drifts' slopes by generalised least squares, and then kriges what they leave.
 func (t task) run(ctx context.Context) ([][]framework.Prediction, error) {
 	const rounds = 2
-	v, err := fitVariogram(ctx, t.training, t.x, t.ownSills)
+	near := newVicinity(t.training)
+	blocks := near.blocks(t.training.Stations, fitStations)
+	v, err := fitVariogram(ctx, t.training, blocks, t.x, t.ownSills)
 	rest, slopes := *t.training, make([]float64, len(t.drifts))
 	for round := 0; round < rounds && len(t.drifts) > 0 && err == nil; round++ {
 		features := t.features(t.training.Stations)
-		if slopes, err = t.slopes(features, v); err != nil {
+		if slopes, err = t.slopes(features, near.blocks(t.training.Stations, mostTogether), v); err != nil {
 			return nil, err
 		}
 		rest.Values = t.training.Values.Select(nil, nil)
 		for i, slope := range slopes {
 			floats.AddScaled(rest.Values.Data, -slope, features[i].Data)
 		}
-		v, err = fitVariogram(ctx, &rest, t.x, t.ownSills)
+		v, err = fitVariogram(ctx, &rest, blocks, t.x, t.ownSills)
 	}
 	if err != nil {
 		return nil, err
 	}
-	out, err := krige(&rest, t.sites, v, t.x, t.atSites)
+	var out [][]framework.Prediction
+	if near.index == nil {
+		out, err = krige(&rest, t.sites, v, t.x, t.atSites)
+	} else {
+		out, err = t.krigeLocally(ctx, &rest, near, v)
+	}
 	for i, feature := range t.features(t.sites) {
 		for site := range out {
 			for row, p := range out[site] {
@@ -73,22 +80,33 @@ func (t task) features(sites []framework.Site) (all []framework.Matrix) {
 }
 
 // slopes solves Σ CᵀPC·β = Σ CᵀPy over the rows, where C holds a row's features and P is that of its system.
-func (t task) slopes(features []framework.Matrix, v variogram) ([]float64, error) {
-	n, y := len(features), t.training.Values
+func (t task) slopes(features []framework.Matrix, blocks [][]int, v variogram) ([]float64, error) {
+	sums := framework.NewMatrix(len(features)+1, len(features)+1)
+	for _, stations := range blocks {
+		if !t.addProducts(sums, features, stations, v) {
+			return nil, errSingular
+		}
+	}
+	return solveRidged(sums, features), nil
+}
+
+// addProducts adds CᵀPC and CᵀPy of some stations, and reports whether their systems can be solved.
+func (t task) addProducts(sums framework.Matrix, features []framework.Matrix, stations []int, v variogram) bool {
+	n, part, x := len(features), t.training.Select(stations), t.x.Select(stations, nil)
 	parts := make([][]*batch, n+1)
 	for i, feature := range features {
-		feature = feature.Select(nil, nil)
-		for k, reading := range y.Data {
+		feature = feature.Select(nil, stations)
+		for k, reading := range part.Values.Data {
 			feature.Data[k] += 0 * reading // it gets the readings' gaps
 		}
-		parts[i] = batches(feature, t.x)
+		parts[i] = batches(feature, x)
 	}
-	parts[n] = batches(y, t.x)
-	c, sums := v.within(logDistances(t.training.Stations, t.training.Stations)), framework.NewMatrix(n+1, n+1)
+	parts[n] = batches(part.Values, x)
+	c := v.within(logDistances(part.Stations, part.Stations))
 	for b, first := range parts[0] {
-		s, ok := first.system(c, t.x)
+		s, ok := first.system(c, x)
 		if !ok {
-			return nil, errSingular
+			return false
 		}
 		solved := make([]framework.Matrix, n+1)
 		for i := range solved {
@@ -97,7 +115,7 @@ func (t task) slopes(features []framework.Matrix, v variogram) ([]float64, error
 		for _, group := range first.groups {
 			gaps, ok := gauss.NewBlock(s.p, group.Missing)
 			if !ok {
-				return nil, errSingular
+				return false
 			}
 			for _, row := range group.Rows {
 				for k := range sums.Data {
@@ -107,7 +125,7 @@ func (t task) slopes(features []framework.Matrix, v variogram) ([]float64, error
 			}
 		}
 	}
-	return solveRidged(sums, features), nil
+	return true
 }
 
 // solveRidged solves the normal equations in some sums, whose last column is the readings'.

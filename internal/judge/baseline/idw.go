@@ -11,21 +11,24 @@ import (
 )
 
 // InverseDistance predicts a point value: the mean of a row's readings, weighted by inverse squared distance.
+// In a large network it is that of the nearest stations.
 func InverseDistance(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
 	out := make([][]framework.Prediction, len(sites))
+	near := newVicinity(training)
 	err := work.Each(ctx, len(sites), func(s int) error {
-		weights := make([]float64, len(training.Stations))
-		for j, station := range training.Stations {
-			h := sites[s].Distance(station)
-			weights[j] = 1 / max(h*h, 1e-200) // a station at the site outweighs all others, when it reports
+		stations := near.around(sites[s])
+		weights := make([]float64, len(stations))
+		for k, j := range stations {
+			h := sites[s].Distance(training.Stations[j])
+			weights[k] = 1 / max(h*h, 1e-200) // a station at the site outweighs all others, when it reports
 		}
 		out[s] = make([]framework.Prediction, training.Values.Rows)
 		for row := range out[s] {
 			var sum, total float64
-			for j, y := range training.Values.Row(row) {
-				if !math.IsNaN(y) {
-					sum += weights[j] * y
-					total += weights[j]
+			for k, j := range stations {
+				if y := training.Values.At(row, j); !math.IsNaN(y) {
+					sum += weights[k] * y
+					total += weights[k]
 				}
 			}
 			out[s][row] = framework.Prediction{Estimate: sum / total, SD: math.NaN()}

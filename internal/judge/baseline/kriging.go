@@ -18,27 +18,46 @@ import (
 // powered exponential covariance with a nugget is fitted to all rows by REML.
 // A row with under 5 readings has no slope, and one with none has no prediction.
 // The drifts are covariates that change by date, each with one slope for all rows.
+// In a large network each site has its own mean and slope, from the nearest stations.
 func Kriging(ctx context.Context, training *framework.Panel, sites []framework.Site, drifts ...string) ([][]framework.Prediction, error) {
-	t := task{training: training, sites: sites, drifts: drifts, bend: func(c float64) float64 { return c }}
-	t.x, t.atSites = regressors(training.Stations, sites)
-	return t.run(ctx)
+	return KrigingOn([]string{"elevation"})(ctx, training, sites, drifts...)
 }
 
-// regressors are ones and, where it can be used, the standardised elevation.
-func regressors(stations, sites []framework.Site) (atStations, atSites framework.Matrix) {
+// KrigingOn returns Kriging with slopes in some covariates, in place of elevation.
+func KrigingOn(covariates []string) func(context.Context, *framework.Panel, []framework.Site, ...string) ([][]framework.Prediction, error) {
+	return func(ctx context.Context, training *framework.Panel, sites []framework.Site, drifts ...string) ([][]framework.Prediction, error) {
+		t := task{training: training, sites: sites, drifts: drifts, bend: func(c float64) float64 { return c }}
+		t.x, t.atSites = regressors(training.Stations, sites, covariates...)
+		return t.run(ctx)
+	}
+}
+
+// regressors are ones and, standardised, the covariates that can be used.
+func regressors(stations, sites []framework.Site, covariates ...string) (atStations, atSites framework.Matrix) {
 	all := slices.Concat(stations, sites)
-	var heights []float64
-	for _, s := range all {
-		if h, ok := s.Covariates["elevation"]; ok && !math.IsNaN(h) {
-			heights = append(heights, h)
+	columns := [][]float64{ones(len(all)).Data}
+	for _, name := range covariates {
+		var values []float64
+		for _, s := range all {
+			if v, ok := s.Along(name); ok && !math.IsNaN(v) {
+				values = append(values, v)
+			}
+		}
+		if len(values) < len(all) || len(stations) < minForSlope {
+			continue
+		}
+		mean, sd := stat.MeanStdDev(values[:len(stations)], nil)
+		for i, v := range values {
+			values[i] = (v - mean) / sd
+		}
+		if varies(values[:len(stations)]) {
+			columns = append(columns, values)
 		}
 	}
-	x := ones(len(all))
-	if len(heights) == len(all) && len(stations) >= minForSlope && varies(heights[:len(stations)]) {
-		mean, sd := stat.MeanStdDev(heights[:len(stations)], nil)
-		x = framework.NewMatrix(len(all), 2)
-		for i, h := range heights {
-			copy(x.Row(i), []float64{1, (h - mean) / sd})
+	x := framework.NewMatrix(len(all), len(columns))
+	for k, column := range columns {
+		for i, v := range column {
+			x.Set(i, k, v)
 		}
 	}
 	cut := len(stations) * x.Cols

@@ -57,14 +57,22 @@ func logDistances(a, b []framework.Site) framework.Matrix {
 // Four numbers are well determined long before these sizes, so larger records are thinned to them.
 const fitStations, fitRows = 500, 2000
 
-// fitVariogram maximises the restricted likelihood, with the rows as independent replicates.
-func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix, ownSills bool) (variogram, error) {
-	picked := evenly(len(p.Stations), fitStations)
-	p, x = p.Select(picked), x.Select(picked, nil)
-	h, rows := logDistances(p.Stations, p.Stations), batches(p.Values.Select(evenly(p.Values.Rows, fitRows), nil), x)
-	size := 0.0
-	for _, v := range h.Data {
-		size += math.Exp(2*v) / float64(2*len(h.Data))
+// A block is a set of stations, ready for the likelihood.
+type block struct {
+	logDistances, x framework.Matrix
+	batches         []*batch
+}
+
+// fitVariogram maximises the restricted likelihood, with the rows and the sets of stations as independent replicates.
+func fitVariogram(ctx context.Context, p *framework.Panel, sets [][]int, x framework.Matrix, ownSills bool) (variogram, error) {
+	blocks, size := make([]block, len(sets)), 0.0
+	for i, stations := range sets {
+		part, b := p.Select(stations), &blocks[i]
+		b.logDistances, b.x = logDistances(part.Stations, part.Stations), x.Select(stations, nil)
+		b.batches = batches(part.Values.Select(evenly(part.Values.Rows, fitRows/len(sets)), nil), b.x)
+		for _, v := range b.logDistances.Data {
+			size += math.Exp(2*v) / float64(2*len(b.logDistances.Data)*len(sets))
+		}
 	}
 	if size = math.Sqrt(size); size == 0 {
 		size = 1
@@ -80,7 +88,7 @@ func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix, o
 	}
 	problem := optimize.Problem{
 		Func: func(t []float64) float64 {
-			deviance, _ := restricted(rows, at(t).within(h), x, ownSills)
+			deviance, _ := restricted(blocks, at(t))
 			return deviance
 		},
 		Status: func() (optimize.Status, error) { return optimize.NotTerminated, ctx.Err() },
@@ -95,43 +103,59 @@ func fitVariogram(ctx context.Context, p *framework.Panel, x framework.Matrix, o
 		return variogram{}, err
 	}
 	v := at(best.X)
-	_, v.sill = restricted(rows, v.within(h), x, ownSills)
+	_, v.sill = restricted(blocks, v)
 	return v, nil
 }
 
 // restricted returns −2 log restricted likelihood per degree of freedom, up to a constant, at the best sill.
-func restricted(batches []*batch, c, x framework.Matrix, ownSills bool) (deviance, sill float64) {
-	var squares, logDet, freedom, logSills float64
+func restricted(blocks []block, v variogram) (deviance, sill float64) {
+	var t tally
+	for _, b := range blocks {
+		if !t.add(b.batches, v.within(b.logDistances), b.x, v.ownSills) {
+			return math.Inf(1), 0
+		}
+	}
+	if !(t.squares > 0) {
+		return math.Inf(1), 0
+	}
+	if v.ownSills {
+		return (t.logSills + t.logDet) / t.freedom, t.squares / t.freedom
+	}
+	return math.Log(t.squares/t.freedom) + t.logDet/t.freedom, t.squares / t.freedom
+}
+
+// A tally sums the terms of the restricted likelihood over rows.
+type tally struct{ squares, logDet, freedom, logSills float64 }
+
+// add reports whether the batches' systems can be solved.
+func (t *tally) add(batches []*batch, c, x framework.Matrix, ownSills bool) bool {
 	for _, b := range batches {
 		if len(b.stations) <= len(b.regressors) {
 			continue
 		}
 		s, ok := b.system(c, x)
 		if !ok {
-			return math.Inf(1), 0
+			return false
 		}
 		py := product(b.y, s.p)
 		for _, group := range b.groups {
 			gaps, ok := gauss.NewBlock(s.p, group.Missing)
 			if !ok {
-				return math.Inf(1), 0
+				return false
 			}
 			for _, i := range group.Rows {
 				own, left := b.squares(py, gaps, group, i)
 				if ownSills && !(own > leastSquares && left > 0) {
 					continue
 				}
-				squares, logDet, freedom, logSills = squares+own, logDet+(s.logDet+gaps.LogDet), freedom+left, logSills+left*math.Log(own/left)
+				t.squares += own
+				t.logDet += s.logDet + gaps.LogDet
+				t.freedom += left
+				t.logSills += left * math.Log(own/left)
 			}
 		}
 	}
-	if !(squares > 0) {
-		return math.Inf(1), 0
-	}
-	if ownSills {
-		return (logSills + logDet) / freedom, squares / freedom
-	}
-	return math.Log(squares/freedom) + logDet/freedom, squares / freedom
+	return true
 }
 
 // leastSquares is what rounding leaves of a row whose readings are all the same.

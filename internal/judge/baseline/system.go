@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -51,7 +53,7 @@ func (s system) weights(k, x framework.Matrix) (w framework.Matrix, variance []f
 	return w, variance
 }
 
-// A batch is rows that share a system: a subset of the stations, and its first regressors.
+// A batch is rows that share a system: a subset of the stations, and of the regressors.
 type batch struct {
 	stations, regressors []int
 	rows                 []int
@@ -62,7 +64,7 @@ type batch struct {
 	groups []gauss.Group
 }
 
-// minForSlope is the number of readings that a row needs for a slope in elevation of its own.
+// minForSlope is the number of readings that a row needs for a slope of its own.
 const minForSlope = 5
 
 // batches puts the rows that have most stations into one batch, and the other
@@ -70,16 +72,14 @@ const minForSlope = 5
 func batches(values, x framework.Matrix) []*batch {
 	var out []*batch
 	var most *batch
+	usable := independent(x)
 	for _, group := range gauss.GroupByGaps(values) {
 		present := group.Present(values.Cols)
 		if len(present) == 0 {
 			continue
 		}
-		regressors := []int{0}
-		if x.Cols > 1 && len(present) >= minForSlope && varies(x.Select(present, []int{1}).Data) {
-			regressors = []int{0, 1}
-		}
-		if 2*len(present) <= values.Cols || len(regressors) < x.Cols {
+		regressors := independent(x.Select(present, nil))
+		if 2*len(present) <= values.Cols || !slices.Equal(regressors, usable) {
 			out = append(out, &batch{stations: present, regressors: regressors, rows: group.Rows})
 			continue
 		}
@@ -118,6 +118,21 @@ func (b *batch) load(values framework.Matrix) {
 
 func (b *batch) system(c, x framework.Matrix) (system, bool) {
 	return newSystem(c.Select(b.stations, b.stations), x.Select(b.stations, b.regressors))
+}
+
+// independent picks the ones, and each further column that those before it do not explain, while the rows are enough.
+func independent(x framework.Matrix) []int {
+	picked, basis := []int{0}, [][]float64{ones(x.Rows).Data}
+	for k := 1; k < x.Cols && x.Rows >= minForSlope+len(picked)-1; k++ {
+		rest := x.Select(nil, []int{k}).Data
+		for _, b := range basis {
+			floats.AddScaled(rest, -floats.Dot(rest, b)/floats.Dot(b, b), b)
+		}
+		if varies(rest) {
+			picked, basis = append(picked, k), append(basis, rest)
+		}
+	}
+	return picked
 }
 
 func varies(x []float64) bool {
