@@ -35,21 +35,24 @@ func (n *network) findSpatialOutliers() (found []finding) {
 }
 
 // departures returns the median of each sample's neighbours, how many errors it lies from that, and the usual error.
+// The error grows where the neighbours are far from their own neighbours too.
 func (n *network) departures(values []float64) (centres, scores []float64, usual float64) {
-	centres, scores = make([]float64, len(values)), make([]float64, len(values))
-	misses, disagreement := make([]float64, len(values)), make([]float64, len(values))
 	near := make([]float64, nearest)
-	for j, v := range values {
-		for i, k := range n.neighbours[j][:nearest] {
-			near[i] = values[k]
+	medianAround := func(station int, of []float64) float64 {
+		for i, k := range n.neighbours[station][:nearest] {
+			near[i] = of[k]
 		}
-		centres[j], disagreement[j] = centreAndSpread(near)
-		misses[j] = v - centres[j]
+		return median(near)
 	}
-	_, usual = centreAndSpread(slices.Clone(misses))
-	usual = max(usual, leastStep(values)/2)
+	centres, scores = make([]float64, len(values)), make([]float64, len(values))
+	misses := make([]float64, len(values))
+	for j, v := range values {
+		centres[j] = medianAround(j, values)
+		misses[j] = math.Abs(v - centres[j])
+	}
+	usual = max(median(slices.Clone(misses))/normalMAD, leastStep(values)/2)
 	for j, miss := range misses {
-		scores[j] = math.Abs(miss) / math.Hypot(usual, disagreement[j])
+		scores[j] = miss / math.Hypot(usual, medianAround(j, misses)/normalMAD)
 	}
 	return centres, scores, usual
 }

@@ -20,6 +20,8 @@ const (
 	fewestTimes = 12
 	// mostOfAKind bounds the outliers and the repeats in a result.
 	mostOfAKind = 25
+	// normalMAD is the median deviation of a standard normal law.
+	normalMAD = 0.6745
 )
 
 // A network holds each station's departures from its own level, and its neighbours by distance.
@@ -139,7 +141,6 @@ func median(values []float64) float64 {
 // centreAndSpread returns the median, and the standard deviation of a normal law
 // with the same median deviation. It overwrites its argument.
 func centreAndSpread(values []float64) (centre, spread float64) {
-	const normalMAD = 0.6745
 	centre = median(values)
 	for i, v := range values {
 		values[i] = math.Abs(v - centre)
