@@ -1,6 +1,7 @@
 package copula
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -26,11 +27,12 @@ type Likelihood struct {
 	Censored bool
 
 	model Model
+	sides framework.Matrix
 	terms []*term
 }
 
 // The stations of a block of a local likelihood, and their neighbours.
-const blockSize, blockNeighbours = 64, 64
+const blockSize, blockNeighbours = 96, 64
 
 // Blocks returns those of the model's likelihood.
 func (m Model) Blocks(stations []framework.Site) []vicinity.Block {
@@ -41,17 +43,27 @@ func (m Model) Blocks(stations []framework.Site) []vicinity.Block {
 }
 
 // NewLikelihood hands the stations' scores to a model's family. Its kernel must have been made for those stations, and it needs no values. Close it when done.
-func NewLikelihood(ctx context.Context, m Model, stations []framework.Site, z Scores, c space.Choices) (l *Likelihood, err error) {
-	l = &Likelihood{Stations: stations, Scores: z.Matrix, Censored: z.Censored(), model: m}
-	if l.Space, err = space.New(m.Parameters(), stations, c); err != nil {
+func NewLikelihood(ctx context.Context, m Model, stations []framework.Site, z Scores, c space.Choices) (*Likelihood, error) {
+	s, err := space.New(m.Parameters(), stations, c)
+	if err := cmp.Or(err, m.Family.takes(z)); err != nil {
 		return nil, err
 	}
-	if err := m.Family.takes(z); err != nil {
-		return nil, err
+	return Likelihood{Space: s, Stations: stations, model: m}.with(ctx, m.Blocks(stations), z)
+}
+
+// OnRows returns the likelihood of some of the rows. Close it when done.
+func (l *Likelihood) OnRows(ctx context.Context, rows []int) (*Likelihood, error) {
+	var blocks []vicinity.Block
+	for _, t := range l.terms {
+		blocks = append(blocks, t.Block)
 	}
-	blocks := m.Blocks(stations)
-	l.terms = make([]*term, len(blocks))
-	err = work.Each(ctx, len(blocks), func(b int) (err error) {
+	return l.with(ctx, blocks, Scores{l.Scores, l.sides}.part(rows, nil))
+}
+
+// with returns a copy that holds some scores.
+func (l Likelihood) with(ctx context.Context, blocks []vicinity.Block, z Scores) (*Likelihood, error) {
+	l.Scores, l.sides, l.Censored, l.terms = z.Matrix, z.Sides, z.Censored(), make([]*term, len(blocks))
+	err := work.Each(ctx, len(blocks), func(b int) (err error) {
 		l.terms[b], err = l.newTerm(ctx, blocks[b], z)
 		return err
 	})
@@ -59,7 +71,7 @@ func NewLikelihood(ctx context.Context, m Model, stations []framework.Site, z Sc
 		l.Close()
 		return nil, err
 	}
-	return l, nil
+	return &l, nil
 }
 
 // Close frees the data that the family holds.

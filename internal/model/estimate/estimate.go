@@ -76,12 +76,18 @@ func IFM(ctx context.Context, l *copula.Likelihood) (*Estimate, error) {
 	if len(l.Space.Free) == 0 {
 		return o.conclude(ctx, nil, framework.Matrix{}, nil, true)
 	}
-	starts, err := o.starts(ctx)
+	r, err := o.raceFromSample(ctx)
+	if err == nil && r == nil {
+		r, err = o.raceFromStarts(ctx, tolerance)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return o.climb(ctx, starts)
+	return o.finish(ctx, r)
 }
+
+// tolerance is the gain that a race leaves to its winner's last steps.
+const tolerance = 0.005
 
 // From climbs from some points alone, such as the maxima for similar data. If all are refused, it is IFM.
 func From(ctx context.Context, l *copula.Likelihood, points ...map[string]float64) (*Estimate, error) {
@@ -89,15 +95,21 @@ func From(ctx context.Context, l *copula.Likelihood, points ...map[string]float6
 	for _, values := range points {
 		starts = append(starts, l.Space.At(l.Space.Start(nil), values))
 	}
-	if len(l.Space.Free) > 0 && len(starts) > 0 {
-		if e, err := (&objective{Likelihood: l}).climb(ctx, starts); !copula.Refused(err) {
-			return e, err
-		}
+	if len(l.Space.Free) == 0 || len(starts) == 0 {
+		return IFM(ctx, l)
 	}
-	return IFM(ctx, l)
+	o := &objective{Likelihood: l}
+	r, err := o.race(ctx, starts, finishingPatience, tolerance)
+	if copula.Refused(err) {
+		return IFM(ctx, l)
+	} else if err != nil {
+		return nil, err
+	}
+	return o.finish(ctx, r)
 }
 
-func (o *objective) climb(ctx context.Context, starts [][]float64) (*Estimate, error) {
+// race runs from some starts until less than the tolerance is left to gain.
+func (o *objective) race(ctx context.Context, starts [][]float64, patience, tolerance float64) (*race, error) {
 	r, err := newRace(ctx, o.problem(), starts)
 	if err != nil {
 		return nil, err
@@ -105,14 +117,25 @@ func (o *objective) climb(ctx context.Context, starts [][]float64) (*Estimate, e
 	if len(r.runners) == 0 {
 		return nil, fmt.Errorf("every start was refused: %w", o.refusal)
 	}
-	if err := r.run(ctx, 0.005); err != nil {
+	r.patience = patience
+	return r, r.run(ctx, tolerance)
+}
+
+// raceFromStarts takes the family's and the user's, and then the best one's mirror image.
+func (o *objective) raceFromStarts(ctx context.Context, tolerance float64) (*race, error) {
+	starts, err := o.starts(ctx)
+	if err != nil {
 		return nil, err
 	}
-	if signs := o.Space.Mirror(); signs != nil && len(starts) > 1 {
-		if err := r.addMirror(ctx, signs); err != nil {
-			return nil, err
-		}
+	r, err := o.race(ctx, starts, patience, tolerance)
+	if signs := o.Space.Mirror(); err == nil && signs != nil && len(starts) > 1 {
+		err = r.addMirror(ctx, signs, tolerance)
 	}
+	return r, err
+}
+
+// finish confirms the winner's maximum.
+func (o *objective) finish(ctx context.Context, r *race) (*Estimate, error) {
 	best := r.runners[0].Search
 	converged, err := best.Finish(ctx)
 	if err != nil {

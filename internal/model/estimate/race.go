@@ -18,7 +18,12 @@ import (
 type race struct {
 	problem optimise.Problem
 	runners []*runner // the best first
+	// patience is how many times what a start expects to gain must fall short of the best, for it to drop out.
+	patience float64
 }
+
+// A start from afar may have long valleys ahead, which one from the maximum for similar data has behind it.
+const patience, finishingPatience = 2000, 50
 
 type runner struct {
 	*optimise.Search
@@ -27,7 +32,7 @@ type runner struct {
 
 // newRace keeps the starts that are not refused.
 func newRace(ctx context.Context, p optimise.Problem, starts [][]float64) (*race, error) {
-	r := &race{problem: p, runners: make([]*runner, len(starts))}
+	r := &race{problem: p, patience: patience, runners: make([]*runner, len(starts))}
 	err := work.Each(ctx, len(starts), func(i int) error {
 		s, err := p.Begin(ctx, starts[i])
 		r.runners[i] = &runner{Search: s}
@@ -63,7 +68,7 @@ func (r *race) run(ctx context.Context, tolerance float64) error {
 					s.joined = ahead
 				}
 			}
-			if s.joined == nil && !s.Done(max(tolerance, (s.Cost-r.runners[0].Cost)/2000)) {
+			if s.joined == nil && !s.Done(max(tolerance, (s.Cost-r.runners[0].Cost)/r.patience)) {
 				running = append(running, s)
 			}
 		}
@@ -86,7 +91,7 @@ func (s *runner) near(other *runner) bool {
 }
 
 // addMirror also starts from the best point with some signs turned over, unless a start has been there.
-func (r *race) addMirror(ctx context.Context, signs []float64) error {
+func (r *race) addMirror(ctx context.Context, signs []float64, tolerance float64) error {
 	best := r.runners[0]
 	x := floats.MulTo(make([]float64, len(signs)), signs, best.X)
 	if slices.ContainsFunc(r.runners, func(s *runner) bool { return floats.Distance(s.X, x, math.Inf(1)) < 0.2 }) {
@@ -103,7 +108,7 @@ func (r *race) addMirror(ctx context.Context, signs []float64) error {
 		}
 	}
 	r.runners = append(r.runners, &runner{Search: s})
-	return r.run(ctx, 0.005)
+	return r.run(ctx, tolerance)
 }
 
 // outcome returns the log-likelihood that each start led to, the best first, and the evaluations that it took.

@@ -141,13 +141,17 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 	if err := f.start(ctx, m); err != nil {
 		return err
 	}
-	if m.Comparison, m.Row.Fit, err = f.Fit(ctx, m, f.Comparison, nil); err != nil {
+	if m.Comparison, m.Row.Fit, err = f.Fit(ctx, m, f.Comparison); err != nil {
 		return f.suggestNugget(m, err)
 	}
 	m.Prediction = m.Comparison
 	if f.Prediction != f.Comparison {
 		m.Row.Prediction = new(result.Fit)
-		if m.Prediction, *m.Row.Prediction, err = f.Fit(ctx, m, f.Prediction, nil); err != nil {
+		var near []map[string]float64
+		if estimate.IsLarge(f.Prediction.Scores) { // the two margins differ little, and all starts have been tried
+			near = m.Comparison.Estimate.Maxima
+		}
+		if m.Prediction, *m.Row.Prediction, err = f.Fit(ctx, m, f.Prediction, near...); err != nil {
 			return fmt.Errorf("fitting it again to predict: %w", err)
 		}
 	}
@@ -156,7 +160,7 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 }
 
 // Fit fits a model on a margin, from all its starts or else from the values near.
-func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string]float64) (*Fit, result.Fit, error) {
+func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near ...map[string]float64) (*Fit, result.Fit, error) {
 	l, err := m.Likelihood(ctx, on.Panel.Stations, on.Data())
 	if err != nil {
 		return nil, result.Fit{}, err
@@ -166,11 +170,7 @@ func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near map[string
 		return nil, result.Fit{}, err
 	}
 	fitted := &Fit{Margin: on.FittedMargin}
-	if near == nil {
-		fitted.Estimate, err = estimate.IFM(ctx, l)
-	} else {
-		fitted.Estimate, err = estimate.From(ctx, l, near)
-	}
+	fitted.Estimate, err = estimate.From(ctx, l, near...)
 	if err == nil && f.Config.Estimator == "full" {
 		fitted.Estimate, fitted.Margin, err = f.Joint(l, on.FittedMargin, on.Panel).Full(ctx, fitted.Estimate)
 	}
