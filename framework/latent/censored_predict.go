@@ -182,6 +182,6 @@ func (s *newSites) sampler(done completion, weights framework.Matrix, normal fra
 				z.Set(i, site, s.link.tabulated(s.link.mix(g, s.kappas[site], shared[pick])))
 			}
 		}
-		toScores(s.tables, z)
+		s.tables.AllScores(z)
 	}
 }

@@ -79,7 +79,7 @@ func (f Factors) SimulateEach(m framework.Model, z framework.Matrix, t framework
 			floats.AddScaled(draws.Row(row), b[k].scale*v, missed.Row(k))
 		}
 	}
-	toScores(tables, draws)
+	tables.AllScores(draws)
 	return draws, nil
 }
 
@@ -139,7 +139,7 @@ func factorSampler(covariance framework.Matrix, mean []float64, loadings [2][]fl
 			}
 		}
 		if tables != nil {
-			toScores(tables, z)
+			tables.AllScores(z)
 		}
 	}, nil
 }

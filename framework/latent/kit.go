@@ -54,20 +54,6 @@ func reach(z []float64) float64 {
 	return math.Ceil(far) + 2
 }
 
-// toScores replaces latent values, with a column per site, by their normal scores.
-func toScores(t *tabulate.Tables, w framework.Matrix) {
-	column := make([]float64, w.Rows)
-	for i := range w.Cols {
-		for row := range column {
-			column[row] = w.At(row, i)
-		}
-		t.Scores(i, column)
-		for row, z := range column {
-			w.Set(row, i, z)
-		}
-	}
-}
-
 // finite refuses a point at which the arithmetic broke down.
 func finite(values ...[]float64) error {
 	for _, list := range values {

@@ -4,11 +4,14 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/orthant"
 	"github.com/tailfield/tailfield/internal/numeric/quad"
+	"github.com/tailfield/tailfield/internal/numeric/special"
 	"github.com/tailfield/tailfield/internal/numeric/tabulate"
 )
 
@@ -109,7 +112,7 @@ func (f Pareto) SimulateEach(m framework.Model, z framework.Matrix, t framework.
 	kriging := r.Solve(t.Cross, func(int) *gauss.Pattern { return r.Of[0] })
 	linalg.AddMul(linalg.Of(draws), 1, linalg.Of(stations), linalg.Of(kriging).T())
 	r.mixRows(targets, shared, draws)
-	toScores(targets.tables, draws)
+	targets.tables.AllScores(draws)
 	return draws, nil
 }
 
@@ -151,16 +154,23 @@ func (m *mixture) sampler(t paretoTargets, covariance framework.Matrix, draw sha
 			draw(rng, shared[:block.Rows], block)
 			m.mixRows(t, shared[:block.Rows], block)
 		}
-		toScores(t.tables, z)
+		t.tables.AllScores(z)
 	}, nil
 }
 
 // mixRows mixes each row of g with its S, and leaves the values that the tables take.
 func (m *mixture) mixRows(t paretoTargets, shared []float64, g framework.Matrix) {
+	scales := make([]float64, g.Cols)
 	for row, s := range shared {
 		values := g.Row(row)
-		for i, kappa := range t.kappas {
-			values[i] = m.tabulated(m.mix(values[i], kappa, s))
+		if m.additive {
+			for i, kappa := range t.kappas {
+				values[i] = m.tabulated(m.mix(values[i], kappa, s))
+			}
+			continue
 		}
+		special.Exps(scales, s, t.kappas, 0)
+		floats.Mul(values, scales)
+		special.Asinhs(values, 1.0/knee)
 	}
 }

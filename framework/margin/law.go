@@ -33,6 +33,8 @@ func finite(values ...float64) bool {
 type errorLaw interface {
 	framework.Law
 	scoreAndLogDensity(e float64) (z, logF float64)
+	// values is Value for many scores, in place.
+	values(z []float64)
 }
 
 // shifted is the law of location + scale·e, where e is ε with a lean.
@@ -54,6 +56,8 @@ func (l *shifted) Score(y float64) float64 {
 type standardNormal struct{}
 
 func (standardNormal) Value(z float64) float64 { return z }
+
+func (standardNormal) values([]float64) {}
 
 func (standardNormal) Score(e float64) float64 { return e }
 
@@ -184,12 +188,21 @@ func (t *skewTTable) invert(z float64) spline.Knot {
 }
 
 func (t *skewTTable) Value(z float64) float64 {
-	pieces, place := t.quantiles(), (z+quantileReach)*quantileSteps
-	if !(place >= 0 && place < float64(len(pieces))) {
-		return t.invert(z).Value
+	one := [1]float64{z}
+	t.values(one[:])
+	return one[0]
+}
+
+func (t *skewTTable) values(scores []float64) {
+	pieces := t.quantiles()
+	for j, z := range scores {
+		if place := (z + quantileReach) * quantileSteps; place >= 0 && place < 2*quantileReach*quantileSteps {
+			i := int(place)
+			scores[j] = pieces[i].At((place - float64(i)) / quantileSteps)
+		} else {
+			scores[j] = t.invert(z).Value
+		}
 	}
-	i := int(place)
-	return pieces[i].At((place - float64(i)) / quantileSteps)
 }
 
 func (t *skewTTable) Score(e float64) float64 {

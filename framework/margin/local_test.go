@@ -11,6 +11,7 @@ import (
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/model/climate"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -217,6 +218,22 @@ func TestASitesClimateIsFoundOnceHoweverManyComeBetween(t *testing.T) {
 			if again := c.of(&s); again != first[i] || again.In(c.season(0)) != c.At(s).In(c.season(0)) {
 				t.Fatalf("round %d: site %d was not kept, or has another's climate", round, i)
 			}
+		}
+	}
+}
+
+func TestNormsAndAnomaliesMakeUpTheLaws(t *testing.T) {
+	p := monthly(4, 12, 120)
+	m := fitByDefault(t, p).(*persistent)
+	sites := []framework.Site{p.Stations[3], p.Stations[5], p.Stations[5]}
+	sites[2].ID, sites[2].Position[0] = "new", sites[2].Position[0]+1
+	norms, scores := make([]climate.Norm, len(sites)), []float64{-2.5, 0.3, 12}
+	for _, time := range []int{p.Calendar.Times[7], p.Calendar.Times[119] + 2} {
+		anomalies := slices.Clone(scores)
+		m.Anomalies(time, anomalies)
+		m.Norms(sites)(time, norms)
+		for j, n := range norms {
+			near(t, "a value", n.Mean+n.Spread*anomalies[j], m.At(sites[j], time).Value(scores[j]), 1e-9)
 		}
 	}
 }

@@ -63,6 +63,8 @@ const (
 	envelopeRecords, beyondEnvelope = 119, 2
 )
 
+var allShares = [...]float64{0.3, 0.2, 0.15, 0.1, 0.05, 0.02, 0.01}
+
 // NewChi measures χ in some stations' normal scores.
 func NewChi(z framework.Matrix, stations []framework.Site, pairs []Pair) *Chi {
 	c := &Chi{Bands: bandsOf(stations, pairs), data: usedRows(z)}
@@ -72,7 +74,7 @@ func NewChi(z framework.Matrix, stations []framework.Site, pairs []Pair) *Chi {
 			usual += 1 / float64(z.Cols)
 		}
 	}
-	c.Shares = slices.DeleteFunc([]float64{0.3, 0.2, 0.15, 0.1, 0.05, 0.02, 0.01}, func(share float64) bool { return share*usual < leastExtremes })
+	c.Shares = slices.DeleteFunc(slices.Clone(allShares[:]), func(share float64) bool { return share*usual < leastExtremes })
 	if len(c.Shares) == 0 {
 		return c
 	}

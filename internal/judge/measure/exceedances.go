@@ -10,6 +10,8 @@ import (
 // grades is the number of classes into which a column's ranks are dealt, so that a record's quantiles need no sort.
 const grades = 1024
 
+const mostShares = len(allShares)
+
 // Exceedances find χ in records that take their rows from one source, and their gaps from the data.
 type exceedances struct {
 	*Chi
@@ -99,8 +101,11 @@ func (g *gradedColumn) mark(rows []int, shares []float64) {
 	for _, date := range g.dates {
 		counts[g.grades[rows[date]]]++
 	}
-	// A grade lies in the sets from first up to end.
-	var sets [grades]struct{ first, end uint8 }
+	// A grade is entered in the last of its tail's sets that holds it, and else in a spare one.
+	var sets [grades]uint8
+	for grade := range sets {
+		sets[grade] = uint8(len(g.beyond))
+	}
 	for tail, step := range [2]int{1, -1} {
 		outside, level := 0.0, len(shares)
 		for grade := tail * (grades - 1); grade >= 0 && grade < grades && level > 0; grade += step {
@@ -109,18 +114,22 @@ func (g *gradedColumn) mark(rows []int, shares []float64) {
 				level--
 			}
 			if level > 0 {
-				sets[grade].first, sets[grade].end = uint8(tail*len(shares)), uint8(tail*len(shares)+level)
+				sets[grade] = uint8(tail*len(shares) + level - 1)
 			}
 			outside += count
 		}
 	}
-	for _, set := range g.beyond {
-		clear(set)
-	}
-	for _, date := range g.dates {
-		in := sets[g.grades[rows[date]]]
-		for _, set := range g.beyond[in.first:in.end] {
-			set.add(date)
+	for word, has := range g.has {
+		var marks [2*mostShares + 1]uint64
+		for ; has != 0; has &= has - 1 {
+			marks[sets[g.grades[rows[64*word+bits.TrailingZeros64(has)]]]] |= has & -has
+		}
+		for tail := range 2 {
+			var rarer uint64
+			for set := (tail+1)*len(shares) - 1; set >= tail*len(shares); set-- {
+				rarer |= marks[set]
+				g.beyond[set][word] = rarer
+			}
 		}
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/climate"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/numeric/autoregress"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
@@ -52,7 +53,9 @@ type Recorder struct {
 	lags    []float64
 	times   []int
 	law     func(site, row int) framework.Law
-	back    func(float64) float64
+	// norms stand in for law under a climatic margin.
+	norms normsByRow
+	back  func(float64) float64
 	// series is nil unless the lags act on the normal scores.
 	series     framework.Series
 	drawErrors framework.Sampler
@@ -80,10 +83,13 @@ func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) 
 		}
 		r.steps = append(r.steps, step{row, false})
 	}
-	if _, ok := process.Margin.(coarse.Margin); ok {
+	switch m := process.Margin.(type) {
+	case coarse.Margin:
 		r.convertInBlocks(c.Times)
-	} else {
-		r.law = lawsOf(process.Margin, sites, c.Times)
+	case climatic:
+		r.norms = normsOf(m, sites, c.Times)
+	default:
+		r.law = lawsOf(m, sites, c.Times)
 	}
 	r.drawErrors, err = errorSampler(process.Margin, sites)
 	return r, err
@@ -97,7 +103,9 @@ func (r *Recorder) With(process Process) (*Recorder, error) {
 	}
 	moved := *r
 	moved.process = process
-	moved.law = lawsOf(process.Margin, r.sites, r.times)
+	if r.norms == nil {
+		moved.law = lawsOf(process.Margin, r.sites, r.times)
+	}
 	return &moved, nil
 }
 
@@ -152,6 +160,7 @@ type record struct {
 	errors   framework.Matrix
 	persist  func(time int, z []float64)
 	readings autoregress.Series
+	spare    []climate.Norm
 }
 
 // begin starts the readings' lags at their long-run level.
@@ -175,6 +184,10 @@ func (r *Recorder) begin(rng *rand.Rand) *record {
 // advance turns the copula's draws into the readings of the next step.
 func (c *record) advance(row int, values []float64) {
 	c.persist(c.times[row], values)
+	if c.norms != nil {
+		c.byNorms(row, values)
+		return
+	}
 	for site, z := range values {
 		law := c.law(site, row)
 		x := law.Value(z)

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/special"
 )
 
@@ -111,7 +112,10 @@ func leastSquares(x *mat.Dense, y, weights []float64) []float64 {
 	return solution.RawVector().Data
 }
 
-const widestLast = 3
+const (
+	widestLast = 3
+	widest     = 1e3 // only a chain that never settles gets there
+)
 
 func (c *Chain) phase(time int) float64 {
 	if c.perYear == 0 {
@@ -146,28 +150,44 @@ func (c *Chain) ruleAt(time int) rule {
 
 // next returns the new w, and enters it in the past.
 func (c *Chain) next(r rule, past []float64, shock float64) float64 {
-	held := max(-widestLast, min(widestLast, past[0]))
-	w := r.s*past[0] + r.b*(held*held-1) + special.Exp(r.v+r.g*held)*shock
+	held := clamp(past[0], -widestLast, widestLast)
+	w := r.mean(past[0], held) + special.Exp(r.v+r.g*held)*shock
 	for k := len(past) - 1; k > 0; k-- {
 		w += c.Lags[k] * past[k]
 		past[k] = past[k-1]
 	}
-	const widest = 1e3 // only a chain that never settles gets there
-	past[0] = max(-widest, min(widest, w+c.Lags[0]*past[0]))
+	past[0] = clamp(w+c.Lags[0]*past[0], -widest, widest)
 	return past[0]
 }
 
+// mean is that of w, but for the lags.
+func (r *rule) mean(last, held float64) float64 { return r.s*last + r.b*(held*held-1) }
+
 // Begin starts new series from zero. The function that it returns replaces one shock of each by its next normal score.
+// It is next for all series at once.
 func (c *Chain) Begin() func(time int, shocks []float64) {
-	var pasts []float64
+	var pasts [][]float64 // by lag, then by series
+	var w, scales []float64
 	return func(time int, shocks []float64) {
-		order := len(c.Lags)
-		if pasts == nil {
-			pasts = make([]float64, order*len(shocks))
+		for len(pasts) < len(c.Lags) {
+			pasts = append(pasts, make([]float64, len(shocks)))
+			w, scales = make([]float64, len(shocks)), make([]float64, len(shocks))
 		}
 		r, table := c.ruleAt(time), &c.tables[c.tableAt(time)]
+		for i, last := range pasts[0] {
+			held := clamp(last, -widestLast, widestLast)
+			w[i], scales[i] = r.mean(last, held), held
+		}
+		special.Exps(scales, r.g, scales, r.v)
+		for k, past := range pasts {
+			linalg.AddScaled(w, c.Lags[k], past)
+		}
+		latest := pasts[len(pasts)-1]
+		copy(pasts[1:], pasts)
+		pasts[0] = latest
 		for i, shock := range shocks {
-			shocks[i] = table.score(c.next(r, pasts[i*order:(i+1)*order], shock))
+			latest[i] = clamp(w[i]+scales[i]*shock, -widest, widest)
+			shocks[i] = table.score(latest[i])
 		}
 	}
 }

@@ -26,9 +26,20 @@ const (
 
 // score joins the knots by straight lines, which go on past the ends.
 func (n *normaliser) score(w float64) float64 {
-	place := (w/n.sd + reach) / knotStep
-	k := int(max(0, min(knots-2, place)))
+	place := w*(1/knotStep/n.sd) + reach/knotStep
+	k := max(0, int(clamp(place, 0, knots-2))) // NaN has no integer
 	return n.scores[k] + (place-float64(k))*(n.scores[k+1]-n.scores[k])
+}
+
+// clamp is far cheaper than min and max, which must sort NaN and zeros.
+func clamp(x, lo, hi float64) float64 {
+	if x < lo {
+		return lo
+	}
+	if x > hi {
+		return hi
+	}
+	return x
 }
 
 func (c *Chain) tableAt(time int) int {
@@ -56,7 +67,7 @@ func (c *Chain) tabulate() {
 	counts := make([][knots + 1]float64, seasons)
 	for step := range seasons * tableSteps {
 		w := c.next(rules[step%year], past, rng.NormFloat64())
-		counts[tables[step%year]][int(max(0, min(knots, (w+reach)/knotStep+1)))]++
+		counts[tables[step%year]][max(0, int(clamp((w+reach)/knotStep+1, 0, knots)))]++
 	}
 	for i := range c.tables {
 		c.tables[i] = newNormaliser(counts[i][:])

@@ -14,7 +14,9 @@ func Sampler(covariance framework.Matrix) (framework.Sampler, error) {
 		return nil, ErrSingular
 	}
 	return func(rng *rand.Rand, z framework.Matrix) {
-		noise := framework.NewMatrix(z.Rows, z.Cols)
+		var scratch linalg.Scratch
+		defer scratch.Release()
+		noise := scratch.Matrix(z.Rows, z.Cols)
 		for i := range noise.Data {
 			noise.Data[i] = rng.NormFloat64()
 		}

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -33,6 +34,9 @@ type Family struct {
 type Tables struct {
 	grid
 	curves framework.Matrix // a row per site, or one for all
+
+	inverses  []inverse
+	inverting sync.Once
 }
 
 // accuracy says how closely to tabulate.
@@ -172,35 +176,3 @@ func chooseAnchors(f Family, sites []Knobs, perUnit float64) (anchors []Knobs, w
 }
 
 func (t *Tables) curve(site int) []float64 { return t.curves.Row(min(site, t.curves.Rows-1)) }
-
-// Scores replaces a site's latent values by their normal scores. It is fastest when neighbours are close.
-func (t *Tables) Scores(site int, w []float64) {
-	curve, n := t.curve(site), t.stride()
-	j, held := -t.first, -1
-	var c [6]float64
-	var perWidth float64
-	for i, v := range w {
-		for j > 0 && v < curve[j*n] {
-			j--
-		}
-		for j+2 < t.count && v > curve[(j+1)*n] {
-			j++
-		}
-		a, b := curve[j*n:][:3], curve[(j+1)*n:][:3]
-		if held != j {
-			held, perWidth = j, 1/(b[0]-a[0])
-			da, db := (b[0]-a[0])/a[1], (b[0]-a[0])/b[1]
-			c = quintic(0, da, -a[2]/a[1]*da*da, 1, db, -b[2]/b[1]*db*db)
-		}
-		s := (v - a[0]) * perWidth
-		switch {
-		case s < 0:
-			s = (v - a[0]) / a[1]
-		case s > 1:
-			s = 1 + (v-b[0])/b[1]
-		default:
-			s *= c[1] + s*(c[2]+s*(c[3]+s*(c[4]+s*c[5])))
-		}
-		w[i] = (float64(j+t.first) + s) * t.step
-	}
-}

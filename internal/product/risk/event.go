@@ -61,9 +61,9 @@ func sign(e result.Event) float64 {
 // shareBeyond is the weight of the values beyond the level, over the weight of those that are not NaN.
 func shareBeyond(e result.Event, values, weights []float64) float64 {
 	var beyond, total float64
-	s := sign(e)
+	s, level, weights := sign(e), sign(e)*e.Level, weights[:len(values)]
 	for i, v := range values {
-		if s*v < s*e.Level {
+		if s*v < level {
 			beyond += weights[i]
 		}
 		if !math.IsNaN(v) {
@@ -76,8 +76,11 @@ func shareBeyond(e result.Event, values, weights []float64) float64 {
 // criticalLevel returns the one above which an event holds, given equally weighted values that sign has turned. It sorts them.
 func criticalLevel(e result.Event, values []float64) float64 {
 	slices.Sort(values)
-	return values[int(e.Share*float64(len(values)))]
+	return values[criticalRank(e, len(values))]
 }
+
+// criticalRank is the place of the critical level among so many sorted values.
+func criticalRank(e result.Event, values int) int { return int(e.Share * float64(values)) }
 
 // exceeds allows for rounding: five sites of ten are not more than half.
 func exceeds(share float64, e result.Event) bool { return share > e.Share+1e-9 }

@@ -47,7 +47,10 @@ func (r *Record) newProbe(ctx context.Context, process field.Process, events []r
 	if p.recorder, err = field.NewRecorder(process, sites, r.calendar); err != nil {
 		return nil, err
 	}
-	critical, err := p.simulate(ctx, process)
+	critical := make([][]float64, len(events))
+	err = p.simulate(ctx, process, func(k int, picked []float64) {
+		critical[k] = append(critical[k], criticalLevel(events[k], picked))
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -77,53 +80,68 @@ func (r *Record) thin() (sites []framework.Site, picks []int) {
 	return sites, picks
 }
 
-// simulate returns each event's critical level on every row, record after record.
-func (p *probe) simulate(ctx context.Context, process field.Process) ([][]float64, error) {
+// simulate visits the picked values as sign turns them for each event, on every row, record after record.
+func (p *probe) simulate(ctx context.Context, process field.Process, visit func(event int, picked []float64)) error {
 	recorder, err := p.recorder.With(process)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	critical, picked := make([][]float64, len(p.events)), make([]float64, len(p.picks))
-	err = recorder.Simulate(ctx, p.records, p.seed, func(_ int, values []float64) error {
+	picked := make([]float64, len(p.picks))
+	return recorder.Simulate(ctx, p.records, p.seed, func(_ int, values []float64) error {
 		for k, e := range p.events {
+			turn := sign(e)
 			for i, site := range p.picks {
-				picked[i] = sign(e) * values[site]
+				picked[i] = turn * values[site]
 			}
-			critical[k] = append(critical[k], criticalLevel(e, picked))
+			visit(k, picked)
 		}
 		return nil
 	})
-	return critical, err
+}
+
+// occurrences says whether each event's critical level is at most its stand-in's level, on every row.
+func (p *probe) occurrences(ctx context.Context, process field.Process) ([][]bool, error) {
+	occurs := make([][]bool, len(p.events))
+	err := p.simulate(ctx, process, func(k int, picked []float64) {
+		reached, level := 0, p.levels[k]
+		for _, v := range picked {
+			if v <= level {
+				reached++
+			}
+		}
+		occurs[k] = append(occurs[k], reached > criticalRank(p.events[k], len(picked)))
+	})
+	return occurs, err
 }
 
 // along returns the variance that one direction gives each event's counts.
 func (p *probe) along(ctx context.Context, pair [2]field.Process) (variances []variance, err error) {
-	var critical [2][][]float64
+	var occurs [2][][]bool
 	for end, process := range pair {
-		if critical[end], err = p.simulate(ctx, process); err != nil {
+		if occurs[end], err = p.occurrences(ctx, process); err != nil {
 			return nil, err
 		}
 	}
-	for k, level := range p.levels {
-		lowSteps, lowEpisodes := p.count(critical[0][k], level)
-		highSteps, highEpisodes := p.count(critical[1][k], level)
-		rows, scale := float64(len(critical[0][k])), p.growths[k]*p.growths[k]/(4*Reach*Reach)
+	for k := range p.events {
+		lowSteps, lowEpisodes := p.count(occurs[0][k])
+		highSteps, highEpisodes := p.count(occurs[1][k])
+		rows, scale := float64(len(occurs[0][k])), p.growths[k]*p.growths[k]/(4*Reach*Reach)
 		variances = append(variances, variance{scale * squaredChange(lowSteps, highSteps, rows), scale * squaredChange(lowEpisodes, highEpisodes, rows)})
 	}
 	return variances, nil
 }
 
-// count returns the steps and the episodes at a level, in blocks of rows that are long enough to be independent.
-func (p *probe) count(critical []float64, level float64) (steps, episodes []float64) {
+// count returns the steps and the episodes, in blocks of rows that are long enough to be independent.
+func (p *probe) count(occurs []bool) (steps, episodes []float64) {
 	const fewestBlocks = 20
-	size, times := min(int(10*p.recorder.Memory), len(critical)/fewestBlocks), p.calendar.Times
-	steps, episodes = make([]float64, len(critical)/size+1), make([]float64, len(critical)/size+1)
-	for i, c := range critical {
-		if c > level {
+	size, times := min(int(10*p.recorder.Memory), len(occurs)/fewestBlocks), p.calendar.Times
+	steps, episodes = make([]float64, len(occurs)/size+1), make([]float64, len(occurs)/size+1)
+	for i, now := range occurs {
+		if !now {
 			continue
 		}
 		steps[i/size]++
-		if row := i % len(times); row == 0 || times[row-1] != times[row]-1 || critical[i-1] > level {
+		if row := i % len(times); row == 0 || times[row-1] != times[row]-1 || !occurs[i-1] {
 			episodes[i/size]++
 		}
 	}

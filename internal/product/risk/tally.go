@@ -109,6 +109,12 @@ func (t *tally) addToCurve(values []float64) {
 	if len(t.levels) == 0 {
 		return
 	}
+	// Most rows lack the event even a step short of the mildest level.
+	mildest, last := t.event, len(t.levels)-1
+	mildest.Level = 2*t.levels[last] - t.levels[last-1]
+	if !exceeds(shareBeyond(mildest, values, t.weights), t.event) {
+		return
+	}
 	clear(t.bins)
 	var total, beyond float64
 	first, perLevel := t.levels[0], 1/(t.levels[1]-t.levels[0])

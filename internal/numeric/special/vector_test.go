@@ -3,6 +3,7 @@ package special
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 )
 
@@ -24,6 +25,28 @@ func TestExpsMatchTheStandardLibrary(t *testing.T) {
 		}
 		if out[n] != 0 {
 			t.Errorf("Exps wrote past %d entries", n)
+		}
+	}
+}
+
+func TestAsinhsMatchTheStandardLibrary(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 1))
+	x := []float64{0, math.Inf(1), math.Inf(-1), math.NaN(), 1e300, -1e160, 1e149, 1e-300}
+	for range 2000 {
+		x = append(x, rng.NormFloat64()*math.Exp(5*rng.NormFloat64()))
+	}
+	for _, n := range []int{0, 1, 7, 9, len(x) - 1} {
+		out := slices.Clone(x)
+		Asinhs(out[:n], 0.5)
+		for i, got := range out[:n] {
+			want := math.Asinh(x[i] / 2)
+			same := got == want || math.IsNaN(got) && math.IsNaN(want)
+			if !same && !(math.Abs(got-want) < 5e-16*max(1, math.Abs(want))) {
+				t.Errorf("asinh(%v) = %v, want %v", x[i]/2, got, want)
+			}
+		}
+		if out[n] != x[n] {
+			t.Errorf("Asinhs wrote past %d entries", n)
 		}
 	}
 }
