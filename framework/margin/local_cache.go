@@ -42,7 +42,8 @@ func newClimates(n *climate.Network, of clock) *climates {
 		}
 		return seasons
 	})
-	c.known.Store(new(knownSites))
+	c.known.Store(newKnownSites(mostKnownSites))
+	c.makeRoom(0)
 	return c
 }
 

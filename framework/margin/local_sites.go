@@ -8,13 +8,34 @@ import (
 	"github.com/tailfield/tailfield/internal/model/climate"
 )
 
-// mostKnownSites exceeds those that a record is simulated at, which asks for each in turn on every step.
+// mostKnownSites are kept besides those that room is made for.
 const mostKnownSites = 1 << 14
 
 // knownSites is a hash table of climates that is read without a lock. It is never more than about half full.
 type knownSites struct {
-	slots [2 * mostKnownSites]atomic.Pointer[siteClimate]
+	slots []atomic.Pointer[siteClimate]
 	count atomic.Int32
+}
+
+func newKnownSites(most int) *knownSites {
+	return &knownSites{slots: make([]atomic.Pointer[siteClimate], 2*most)}
+}
+
+// makeRoom lets the table hold so many sites and the stations, as a simulation asks for each in turn on every step.
+func (c *climates) makeRoom(sites int) {
+	most := sites + len(c.Stations)
+	if known := c.known.Load(); 2*most >= len(known.slots) {
+		c.known.CompareAndSwap(known, newKnownSites(most+mostKnownSites))
+	}
+}
+
+// MakeRoom keeps the climates of so many sites.
+func (m *fittedLocal) MakeRoom(sites int) { m.climates.makeRoom(sites) }
+
+// MakeRoom keeps the climates of so many sites.
+func (m *fittedRain) MakeRoom(sites int) {
+	m.wet.makeRoom(sites)
+	m.amount.makeRoom(sites)
 }
 
 type siteClimate struct {
@@ -48,8 +69,8 @@ func (c *climates) keep(s *framework.Site, known *knownSites, slot *atomic.Point
 		}
 		found.covariates = append(found.covariates, value)
 	}
-	if slot.CompareAndSwap(nil, found) && known.count.Add(1) == mostKnownSites {
-		c.known.Store(new(knownSites))
+	if slot.CompareAndSwap(nil, found) && int(known.count.Add(1)) == len(known.slots)/2 {
+		c.known.CompareAndSwap(known, newKnownSites(len(known.slots)/2))
 	}
 	return found
 }

@@ -7,8 +7,8 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/interpolate"
-	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/numeric/persist"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
@@ -26,7 +26,7 @@ func (p *Predictor) Draws(ctx context.Context, row int, sites []framework.Site, 
 		return p.drawPaths(ctx, row, sites, d, emit)
 	}
 	row, sites = p.own([]int{row})[0], p.stations.identify(sites)
-	drawErrors, err := errorSampler(p.field.Margin, sites)
+	drawErrors, err := p.prepare(ctx, row, sites)
 	if err != nil {
 		return err
 	}
@@ -54,7 +54,7 @@ func (p *Predictor) DrawSeries(ctx context.Context, rows []int, sites []framewor
 		return err
 	}
 	rows, sites = p.own(rows), p.stations.identify(sites)
-	drawErrors, err := errorSampler(p.field.Margin, sites)
+	drawErrors, err := p.prepare(ctx, rows[0], sites)
 	if err != nil {
 		return err
 	}
@@ -68,10 +68,11 @@ func (p *Predictor) DrawSeries(ctx context.Context, rows []int, sites []framewor
 		ranks framework.Matrix
 		laws  []framework.Law
 	}
-	return work.Ordered(ctx, len(rows), func(k int) (next date, err error) {
+	draw := func(k int) (next date, err error) {
 		next.ranks, next.laws, err = p.ranks(ctx, rows[k], sites, driver.Draws{Count: d.Count, Seed: work.Seed(d.Seed, "date", k)})
 		return next, err
-	}, func(k int, next date) error {
+	}
+	convert := func(k int, next date) error {
 		toValues, err := p.converter(rows[k], sites)
 		if err != nil {
 			return err
@@ -82,16 +83,43 @@ func (p *Predictor) DrawSeries(ctx context.Context, rows []int, sites []framewor
 		}
 		toValues(next.ranks, errors.at)
 		return emit(k, next.ranks)
-	})
-}
-
-// checkSeries refuses more draws than DrawSeries has room for.
-func checkSeries(draws, sites int) error {
-	const most = 4_000_000
-	if draws > most/sites {
-		return fault.Input("%d draws at %d sites are too many to carry from date to date; give --draws at most %d, or fewer sites", draws, sites, most/sites)
+	}
+	if len(sites) <= copula.MostAtOnce && d.Count*len(sites) <= smallSeries {
+		return work.Ordered(ctx, len(rows), draw, convert)
+	}
+	for k := range rows {
+		next, err := draw(k)
+		if err == nil {
+			err = convert(k, next)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	return nil
+}
+
+// prepare has the margin work out the climates of many sites, on all cores, and returns the sampler of their errors.
+func (p *Predictor) prepare(ctx context.Context, row int, sites []framework.Site) (framework.Sampler, error) {
+	if m := p.field.Margin; makeRoom(m, sites) && len(sites) > copula.MostAtOnce {
+		err := work.Each(ctx, len(sites), func(j int) error {
+			m.At(sites[j], p.field.Panel.Calendar.Times[row])
+			return nil
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	return errorSampler(ctx, p.field.Margin, sites)
+}
+
+// makeRoom tells a margin that keeps what it finds for each site how many will be asked for again and again.
+func makeRoom(m framework.FittedMargin, sites []framework.Site) (keeps bool) {
+	keeper, keeps := m.(interface{ MakeRoom(sites int) })
+	if keeps {
+		keeper.MakeRoom(len(sites))
+	}
+	return keeps
 }
 
 // Chain says how a new site's errors on some rows go together, beside the one that lasts.

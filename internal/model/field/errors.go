@@ -1,11 +1,13 @@
 package field
 
 import (
+	"context"
 	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/numeric/gauss"
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
@@ -13,12 +15,12 @@ import (
 )
 
 // errorSampler draws the standardised errors of the sites' laws. Under a margin that is not Local they are zero.
-func errorSampler(m framework.FittedMargin, sites []framework.Site) (framework.Sampler, error) {
+func errorSampler(ctx context.Context, m framework.FittedMargin, sites []framework.Site) (framework.Sampler, error) {
 	local, ok := m.(framework.Local)
 	if !ok {
 		return func(*rand.Rand, framework.Matrix) {}, nil
 	}
-	normal, err := normalSampler(sites, local.ErrorCorrelations)
+	normal, err := normalSampler(ctx, sites, local.ErrorCorrelations)
 	return func(rng *rand.Rand, errors framework.Matrix) {
 		normal(rng, errors)
 		for i, z := range errors.Data {
@@ -28,26 +30,24 @@ func errorSampler(m framework.FittedMargin, sites []framework.Site) (framework.S
 }
 
 // The errors at many sites are drawn in blocks of errorBlock, each given errorNeighbours. A site keeps a weight for each of both.
-const errorBlock, errorNeighbours = 48, 48
+const errorBlock, errorNeighbours = 64, 48
 
 // normalSampler draws standard normal values with the sites' correlations.
-func normalSampler(sites []framework.Site, correlations func([]framework.Site) framework.Matrix) (framework.Sampler, error) {
+func normalSampler(ctx context.Context, sites []framework.Site, correlations func([]framework.Site) framework.Matrix) (framework.Sampler, error) {
 	if len(sites) <= copula.MostAtOnce {
 		return gauss.Sampler(correlations(sites))
 	}
 	blocks := vicinity.Sequence(sites, errorBlock, errorNeighbours)
 	kriged := make([]krigedBlock, len(blocks))
-	for b, block := range blocks {
-		var err error
-		if kriged[b], err = krige(block, correlations(vicinity.Pick(sites, block.Stations))); err != nil {
-			return nil, err
-		}
-	}
+	err := work.Each(ctx, len(blocks), func(b int) (err error) {
+		kriged[b], err = krige(blocks[b], correlations(vicinity.Pick(sites, blocks[b].Stations)))
+		return err
+	})
 	return func(rng *rand.Rand, z framework.Matrix) {
 		for _, k := range kriged {
 			k.draw(rng, z)
 		}
-	}, nil
+	}, err
 }
 
 // A krigedBlock is its neighbours' values times some weights, plus a residual.

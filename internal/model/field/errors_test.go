@@ -20,7 +20,7 @@ func TestErrorsAtManySitesKeepTheirCorrelations(t *testing.T) {
 	}
 	sites[1] = sites[0]
 	rho := func(a, b framework.Site) float64 { return 0.2 + 0.8*math.Exp(-a.Distance(b)/0.1) }
-	sample := must.Get(normalSampler(sites, func(some []framework.Site) framework.Matrix {
+	sample := must.Get(normalSampler(t.Context(), sites, func(some []framework.Site) framework.Matrix {
 		if len(some) > errorBlock+errorNeighbours {
 			t.Fatalf("asked about %d sites at once", len(some))
 		}

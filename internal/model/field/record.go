@@ -64,6 +64,7 @@ type Recorder struct {
 // NewRecorder prepares to simulate a process on the dates of a calendar.
 func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) (r *Recorder, err error) {
 	r = &Recorder{process: process, sites: sites, times: c.Times, lags: fit.Lags(process.Margin), back: backOf(process.Margin)}
+	makeRoom(process.Margin, sites)
 	memory := r.lags
 	if r.series = fit.SeriesOf(process.Margin, sites); r.series != nil {
 		memory = r.series.Lags()
@@ -91,7 +92,7 @@ func NewRecorder(process Process, sites []framework.Site, c framework.Calendar) 
 	default:
 		r.law = lawsOf(m, sites, c.Times)
 	}
-	r.drawErrors, err = errorSampler(process.Margin, sites)
+	r.drawErrors, err = errorSampler(context.Background(), process.Margin, sites)
 	return r, err
 }
 

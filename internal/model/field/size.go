@@ -25,3 +25,18 @@ func CheckDraws(sites, atOnce int, wayOut string) error {
 	}
 	return memory.Check(float64(atOnce)*bytes, fmt.Sprintf("a joint draw at %d sites", sites), wayOut)
 }
+
+// A date of a series has at most largestSeries values. Several dates are drawn at once only if they have at most smallSeries.
+const smallSeries, largestSeries = 4_000_000, 100 * MostDrawn
+
+// checkSeries refuses more draws than DrawSeries has room for.
+func checkSeries(draws, sites int) error {
+	const perValue = 200 // bytes: a value keeps its past, and each part of its lasting error
+	if draws > largestSeries/sites {
+		return fault.Input("%d draws at %d sites are too many to carry from date to date; give --draws at most %d, or fewer sites", draws, sites, largestSeries/sites)
+	}
+	if draws*sites <= smallSeries {
+		return nil
+	}
+	return memory.Check(perValue*float64(draws*sites), fmt.Sprintf("a series of %d draws at %d sites", draws, sites), "give fewer --draws, or fewer sites")
+}
