@@ -17,7 +17,7 @@ func CheckDraws(sites, atOnce int, wayOut string) error {
 		return fault.Input("%d sites are too many to draw jointly; give at most %d", sites, MostDrawn)
 	}
 	// The bytes are those of host and plugin together, with what awaits collection.
-	const perPair, perSite, perBatch = 80, 5000, 300e6
+	const perPair, perSite, perBatch = 80, 6000, 300e6
 	n := float64(sites)
 	bytes := perPair * n * n
 	if sites > copula.MostAtOnce {
