@@ -70,7 +70,7 @@ func (m model) For(stations []framework.Site) (framework.Kernel, error) {
 		}
 		twins, first[k.stations[i]] = twins || taken, i
 	}
-	k.pairs = sync.OnceValue(k.measurePairs)
+	k.pairs = sync.OnceValue(func() []pair { return k.measurePairs(nil) })
 	k.parameters = m.parameters(widthOf(stations), heights, twins)
 	if m.anisotropic {
 		k.compass = compassOf(stations)

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
-	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // A kernel is a model with the geometry of a network worked out.
@@ -27,9 +26,9 @@ type kernel struct {
 // A pair holds the squares of two stations' distance and of the difference in their covariate.
 type pair struct{ across2, rise2, logAcross float64 }
 
-// measurePairs takes logarithms only for the closed form.
-func (k *kernel) measurePairs() []pair {
-	pairs := make([]pair, 0, len(k.stations)*(len(k.stations)-1)/2)
+// measurePairs uses the room that it is given. It takes logarithms only for the closed form.
+func (k *kernel) measurePairs(room []pair) []pair {
+	pairs := slices.Grow(room[:0], len(k.stations)*(len(k.stations)-1)/2)
 	for i, a := range k.stations {
 		for _, b := range k.stations[:i] {
 			x, y, z, rise := a[0]-b[0], a[1]-b[1], a[2]-b[2], a[3]-b[3]
@@ -41,16 +40,6 @@ func (k *kernel) measurePairs() []pair {
 		}
 	}
 	return pairs
-}
-
-// Among returns the same kernel for some of its stations. A network has many such blocks, so they keep no pairs, and share their tables.
-func (k *kernel) Among(stations []int) framework.DifferentiableKernel {
-	part := *k
-	part.stations, part.pairs, part.family.closedForm = vicinity.Pick(k.stations, stations), part.measurePairs, false
-	if k.anisotropic {
-		part.located = vicinity.Pick(k.located, stations)
-	}
-	return &part
 }
 
 // A setting is a point of the parameter space. What the model lacks is 0.
@@ -121,12 +110,14 @@ type link struct{ rho, byX, byShape, square float64 }
 
 // Within implements framework.DifferentiableKernel.
 func (k *kernel) Within(p framework.Values) (framework.Matrix, func(framework.Matrix) []float64) {
-	s := k.setting(p)
-	pairs := k.pairs()
+	return k.within(k.setting(p), k.pairs(), make([]link, len(k.pairs())))
+}
+
+// within fills in a link for each pair.
+func (k *kernel) within(s setting, pairs []pair, links []link) (framework.Matrix, func(framework.Matrix) []float64) {
 	if k.anisotropic {
 		pairs = k.stretched(pairs, s.stretch)
 	}
-	links := make([]link, len(pairs))
 	if k.family.closedForm {
 		linkPoweredExponential(s, pairs, links)
 	} else {

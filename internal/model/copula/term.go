@@ -17,8 +17,7 @@ import (
 // A term is the log density of one block's stations given its neighbours.
 type term struct {
 	vicinity.Block
-	of    *Likelihood
-	sites []framework.Site
+	of *Likelihood
 	// kernel is nil if its gradient must come from differences.
 	kernel            framework.DifferentiableKernel
 	whole, neighbours driver.Handle
@@ -31,20 +30,23 @@ type divisible interface {
 }
 
 func (l *Likelihood) newTerm(ctx context.Context, b vicinity.Block, z Scores) (t *term, err error) {
-	t = &term{Block: b, of: l, sites: l.Stations}
+	t = &term{Block: b, of: l}
 	if len(l.terms) == 1 {
 		t.kernel, _ = l.model.Kernel.(framework.DifferentiableKernel)
 	} else {
-		t.sites, z = vicinity.Pick(l.Stations, b.Stations), z.Of(b.Stations)
+		z = z.Of(b.Stations)
 		if kernel, ok := l.model.Kernel.(divisible); ok {
 			t.kernel = kernel.Among(b.Stations)
 		}
 	}
-	if t.whole, err = t.load(ctx, t.sites, z); err == nil && b.Given > 0 {
-		t.neighbours, err = t.load(ctx, t.sites[:b.Given], z.Of(upTo(b.Given)))
+	sites := t.sites()
+	if t.whole, err = t.load(ctx, sites, z); err == nil && b.Given > 0 {
+		t.neighbours, err = t.load(ctx, sites[:b.Given], z.Of(upTo(b.Given)))
 	}
 	return t, err
 }
+
+func (t *term) sites() []framework.Site { return vicinity.Pick(t.of.Stations, t.Stations) }
 
 func (t *term) load(ctx context.Context, sites []framework.Site, z Scores) (driver.Handle, error) {
 	h, release, err := t.of.model.Family.load(ctx, sites, z)
@@ -87,7 +89,7 @@ func (t *term) evaluate(ctx context.Context, x []float64, z framework.Matrix, wa
 // within returns the block's Ω, and the kernel's chain rule if it has one.
 func (t *term) within(m Model, values framework.Values) (framework.Matrix, func(framework.Matrix) []float64) {
 	if t.kernel == nil {
-		return m.Omega(t.sites), nil
+		return m.Omega(t.sites()), nil
 	}
 	return t.kernel.Within(values)
 }
@@ -103,8 +105,8 @@ func (t *term) pullback(x []float64, chain func(framework.Matrix) []float64, byO
 	for k, j := range l.Space.Free {
 		if j < ofKernel {
 			down, up := l.around(x, k)
-			change := l.Model(up).Omega(t.sites).Data
-			floats.Sub(change, l.Model(down).Omega(t.sites).Data)
+			change := l.Model(up).Omega(t.sites()).Data
+			floats.Sub(change, l.Model(down).Omega(t.sites()).Data)
 			gradient[k] += floats.Dot(byOmega.Data, change) / (up[k] - down[k])
 		}
 	}

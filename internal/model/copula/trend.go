@@ -62,7 +62,7 @@ type Restriction struct {
 
 // Restricting returns the stations that a Restriction is taken on: those of the first block, which is spread
 // over the network. Beside the likelihood of several blocks it is too slight to be worth the others.
-func (l *Likelihood) Restricting() []framework.Site { return l.terms[0].sites }
+func (l *Likelihood) Restricting() []framework.Site { return l.terms[0].sites() }
 
 // Restriction takes the mean's terms at those stations.
 func (l *Likelihood) Restriction(x []float64, terms framework.Matrix) (r Restriction, err error) {
