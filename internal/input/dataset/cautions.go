@@ -74,7 +74,7 @@ func (d *Dataset) cautionOfBlindStations(exact framework.Matrix) {
 		return
 	}
 	var ids []string
-	for j, series := range seriesOf(exact) {
+	for j, series := range columnsOf(exact) {
 		if !slices.ContainsFunc(series, func(v float64) bool { return !math.IsNaN(v) }) {
 			ids = append(ids, d.Panel.Stations[j].ID)
 		}

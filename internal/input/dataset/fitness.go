@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"iter"
 	"math"
 	"slices"
 
@@ -123,17 +124,29 @@ func (d *Dataset) Series() [][]float64 { return seriesOf(d.Panel.Values) }
 
 func seriesOf(values framework.Matrix) [][]float64 {
 	series := make([][]float64, values.Cols)
-	for j := range series {
-		series[j] = make([]float64, values.Rows)
-		for row := range series[j] {
-			series[j][row] = values.At(row, j)
-		}
+	for j, column := range columnsOf(values) {
+		series[j] = slices.Clone(column)
 	}
 	return series
 }
 
+// columnsOf yields each station's values in turn, in one slice.
+func columnsOf(values framework.Matrix) iter.Seq2[int, []float64] {
+	return func(yield func(int, []float64) bool) {
+		series := make([]float64, values.Rows)
+		for j := range values.Cols {
+			for row := range series {
+				series[row] = values.At(row, j)
+			}
+			if !yield(j, series) {
+				return
+			}
+		}
+	}
+}
+
 func (d *Dataset) refuseConstant() error {
-	for j, values := range seriesOf(d.Exact()) {
+	for j, values := range columnsOf(d.Exact()) {
 		if id := d.Panel.Stations[j].ID; isConstant(values, enough) {
 			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
 			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
@@ -144,7 +157,14 @@ func (d *Dataset) refuseConstant() error {
 
 // refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.
 func (d *Dataset) refuseTwins() error {
-	if descriptions, _ := d.copies(); descriptions != nil && len(descriptions) == len(d.Panel.Stations)-1 {
+	if len(d.Panel.Stations) < 2 {
+		return nil
+	}
+	firstTwo := seriesOf(d.Exact().Select(nil, []int{0, 1}))
+	if _, ok := isCopy(firstTwo[1], firstTwo[0]); !ok {
+		return nil
+	}
+	if descriptions, _ := d.copies(); len(descriptions) == len(d.Panel.Stations)-1 {
 		return fault.Input("all stations have identical readings (%s), so their dependence has no estimate; add stations with readings of their own", words.List(descriptions, 3))
 	}
 	return nil

@@ -12,7 +12,7 @@ const (
 	// maxPanel limits stations times dates, gaps included.
 	maxPanel = 100_000_000
 	// A panel of over largePanel cells needs a reading in one of sparsest.
-	largePanel, sparsest = 10_000_000, 200
+	largePanel, sparsest = 10_000_000, 100
 	// bytesPerCell covers the panel and the copies that checking it and fitting its margin hold at once.
 	bytesPerCell = 64
 )

@@ -18,33 +18,42 @@ const (
 
 // errorTable holds how far each reading is from the median of its neighbours.
 type errorTable struct {
-	errors [][]float64 // by station, less the station's median error
+	misses  [][]miss  // by station
+	spreads []float64 // of each station's errors; NaN if they are too few
+	usual   float64   // the median of spreads, and at least half the step to which readings are rounded
+}
+
+type miss struct {
+	row int
+	by  float64 // less the station's median error
 	// disagreement is the spread of the neighbours among themselves: a front or a plume makes any prediction rough.
-	disagreement [][]float64
-	spreads      []float64 // of each station's errors; NaN if they are too few
-	usual        float64   // the median of spreads, and at least half the step to which readings are rounded
+	disagreement float64
 }
 
 func (n *network) predictionErrors() errorTable {
 	var e errorTable
+	var misses []miss
+	var errs []float64
 	near := make([]float64, 0, nearest)
 	for j, series := range n.anomalies {
-		errs, disagreement, count := make([]float64, len(series)), make([]float64, len(series)), 0
+		misses, errs = misses[:0], errs[:0]
 		for row, v := range series {
-			errs[row] = math.NaN()
-			if near = n.around(near[:0], j, row); len(near) >= fewestNeighbours && !math.IsNaN(v) {
+			if math.IsNaN(v) {
+				continue
+			}
+			if near = n.around(near[:0], j, row); len(near) >= fewestNeighbours {
 				centre, spread := centreAndSpread(near)
-				errs[row], disagreement[row], count = v-centre, spread, count+1
+				misses, errs = append(misses, miss{row, v - centre, spread}), append(errs, v-centre)
 			}
 		}
-		bias, spread := centreAndSpread(slices.Clone(errs))
-		for row := range errs {
-			errs[row] -= bias
+		bias, spread := centreAndSpread(errs)
+		for i := range misses {
+			misses[i].by -= bias
 		}
-		if count < fewestTimes {
+		if len(misses) < fewestTimes {
 			spread = math.NaN()
 		}
-		e.errors, e.disagreement, e.spreads = append(e.errors, errs), append(e.disagreement, disagreement), append(e.spreads, spread)
+		e.misses, e.spreads = append(e.misses, slices.Clone(misses)), append(e.spreads, spread)
 	}
 	e.usual = max(median(slices.Clone(e.spreads)), n.roundingStep()/2)
 	return e
@@ -68,15 +77,15 @@ func (n *network) findOutliers(e errorTable, moved []int) []finding {
 	}
 	var found []finding
 	exact, shower := n.Exact(), n.largestShower()
-	for j, errs := range e.errors {
-		for row, miss := range errs {
-			score := math.Abs(miss) / math.Hypot(max(e.spreads[j], e.usual), e.disagreement[j][row])
+	for j, misses := range e.misses {
+		for _, m := range misses {
+			score := math.Abs(m.by) / math.Hypot(max(e.spreads[j], e.usual), m.disagreement)
 			if !(score >= farOff) {
 				continue
 			}
-			if own, ok := n.Panel.Calendar.Lag(row, moved[j]); ok && exact.At(own, j) > shower {
+			if own, ok := n.Panel.Calendar.Lag(m.row, moved[j]); ok && exact.At(own, j) > shower {
 				v := n.Panel.Values.At(own, j)
-				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, words.Roughly(v-miss, e.usual), score)
+				reason := fmt.Sprintf("reads %.6g where its neighbours suggest %s, %.0f times the usual error", v, words.Roughly(v-m.by, e.usual), score)
 				found = append(found, finding{n.exclusion("outlier", own, j, reason), score})
 			}
 		}

@@ -21,9 +21,6 @@ const (
 // Moves to the day before come first: a morning reading of the maximum belongs there.
 func (n *network) findShifts() (found []finding, moved []int) {
 	moved = make([]int, len(n.anomalies))
-	if n.Panel.Values.Rows <= fewestTimes {
-		return nil, moved
-	}
 	for _, by := range []int{-1, 1} {
 		for sweep, before := 0, -1; sweep < sweeps && len(found) > before; sweep++ {
 			before = len(found)
@@ -41,6 +38,9 @@ func (n *network) findShifts() (found []finding, moved []int) {
 }
 
 func (n *network) tryShift(station, by int) (finding, bool) {
+	if n.changes(n.anomalies[station]) < fewestTimes {
+		return finding{}, false
+	}
 	reference, near := make([]float64, len(n.anomalies[station])), make([]float64, 0, nearest)
 	for row := range reference {
 		reference[row] = math.NaN()
@@ -65,6 +65,17 @@ func (n *network) tryShift(station, by int) (finding, bool) {
 		Reason: fmt.Sprintf("its readings fit its neighbours' better one step %s (changes correlate %.2f, not %.2f)", direction, asMoved, asGiven),
 		Config: fmt.Sprintf("shift: {%q: %d}", id, n.Shift(station)+by),
 	}, score}, true
+}
+
+// changes counts a series' readings that follow another.
+func (n *network) changes(series []float64) (count int) {
+	times := n.Panel.Calendar.Times
+	for row := 1; row < len(series); row++ {
+		if times[row] == times[row-1]+1 && !math.IsNaN(series[row]+series[row-1]) {
+			count++
+		}
+	}
+	return count
 }
 
 // shifted returns a series with a number of steps added to its dates.

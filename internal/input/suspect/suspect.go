@@ -91,9 +91,9 @@ func newNetwork(d *dataset.Dataset) *network {
 func (n *network) removeLevels() {
 	n.anomalies = n.Series()
 	// A level is measured against each date's median, so that it does not depend on the season of a short record.
-	daily := make([]float64, n.Panel.Values.Rows)
+	daily, readings := make([]float64, n.Panel.Values.Rows), make([]float64, n.Panel.Values.Cols)
 	for row := range daily {
-		daily[row] = median(slices.Clone(n.Panel.Values.Row(row)))
+		daily[row] = median(append(readings[:0], n.Panel.Values.Row(row)...))
 	}
 	scratch := make([]float64, len(daily))
 	for _, series := range n.anomalies {
@@ -128,10 +128,15 @@ func (n *network) exclusion(kind string, row, station int, reason string) result
 
 // median passes over NaN, gives NaN if nothing else is there, and reorders its argument.
 func median(values []float64) float64 {
-	slices.Sort(values) // NaN comes first.
-	for len(values) > 0 && math.IsNaN(values[0]) {
-		values = values[1:]
+	present := 0
+	for i, v := range values {
+		if !math.IsNaN(v) {
+			values[i], values[present] = values[present], v
+			present++
+		}
 	}
+	values = values[:present]
+	slices.Sort(values)
 	if len(values) == 0 {
 		return math.NaN()
 	}
