@@ -65,24 +65,8 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 
 // prepare fills in what the config leaves open, and fits the margin.
 func (f *Fitting) prepare(ctx context.Context) (err error) {
-	if len(f.Training.Stations) < 2 {
-		return fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
-	}
-	if err := f.refuseForSnapshot(); err != nil {
-		return err
-	}
-	if f.Config.Preset == "paper" {
-		f.Config = withPaper(f.Config)
-	}
-	f.chooseLikelihood()
-	if err := f.checkMemory(ctx); err != nil {
-		return err
-	}
-	lagsGiven := f.Config.Margin.AR != nil
-	if err := f.chooseMargin(ctx); err != nil {
-		return err
-	}
-	if err := cmp.Or(f.refuseLimits(), f.refuseDated()); err != nil {
+	lagsGiven, err := f.prepareMargin(ctx)
+	if err != nil {
 		return err
 	}
 	if f.Comparison, err = f.fitMargin(f.Training); err != nil {
@@ -107,6 +91,28 @@ func (f *Fitting) prepare(ctx context.Context) (err error) {
 		return fault.Input("estimator: full fits the margin's parameters too, and the %s margin has none; use estimator: ifm, or another margin", f.Result.Margin.Family)
 	}
 	return f.OutsideMargin.Failure()
+}
+
+// prepareMargin is the part of prepare that comes before any fit. It reports whether the lags were the config's own or its preset's.
+func (f *Fitting) prepareMargin(ctx context.Context) (lagsGiven bool, err error) {
+	if len(f.Training.Stations) < 2 {
+		return false, fault.Input("a model of dependence needs at least 2 training stations, and there are %d; add stations, or hold out fewer", len(f.Training.Stations))
+	}
+	if err := f.refuseForSnapshot(); err != nil {
+		return false, err
+	}
+	if f.Config.Preset == "paper" {
+		f.Config = withPaper(f.Config)
+	}
+	f.chooseLikelihood()
+	if err := f.checkMemory(ctx); err != nil {
+		return false, err
+	}
+	lagsGiven = f.Config.Margin.AR != nil
+	if err := f.chooseMargin(ctx); err != nil {
+		return false, err
+	}
+	return lagsGiven, cmp.Or(f.refuseLimits(), f.refuseDated())
 }
 
 func (f *Fitting) prepareToPredict(ctx context.Context) (err error) {
