@@ -14,6 +14,7 @@ import (
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
+	"github.com/tailfield/tailfield/internal/base/memory"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/testkit/needs"
 	"github.com/tailfield/tailfield/plugins"
@@ -115,6 +116,20 @@ func fragileStudy(t *testing.T) config.Config {
 		t.Fatal(err)
 	}
 	return cfg
+}
+
+func TestALocalStudySaysSoAndRecoversTheTruth(t *testing.T) {
+	cfg := gaussianStudy(1, known)
+	cfg.Study.Stations, cfg.Likelihood = []int{200}, "local"
+	tally := run(t, cfg)
+	if cells, _ := tally.tables(); tally.design.Likelihood != "local" || cells[0].Failed != 0 || slices.Max(cells[0].RMSE) > 0.1 {
+		t.Errorf("got %+v from %+v", cells[0], tally.design)
+	}
+	t.Setenv(memory.Variable, "8")
+	cfg.Study.Stations, cfg.Likelihood = []int{50_000}, "auto"
+	if _, err := New(t.Context(), cfg, nil, nil); err == nil || !strings.Contains(err.Error(), "set likelihood: local") {
+		t.Errorf("an exact study of 50,000 stations gives %v", err)
+	}
 }
 
 func TestACrashCostsItsOwnFitAlone(t *testing.T) {
