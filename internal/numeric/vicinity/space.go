@@ -88,39 +88,54 @@ func (f finder) around(own []int, count int, free func(station int) bool) []int 
 	return f.near(Pick(f.space, own), count, free)
 }
 
-// near lets each place in turn take the nearest station that is left, so that
+// near takes every place's nearest station, then every place's second nearest, and so on. So
 // a dense cluster on one side does not crowd out the few stations on another.
 func (f finder) near(places [][3]float64, count int, free func(station int) bool) (taken []int) {
-	left := f.candidates(places, count, free)
-	positions, stride := Pick(f.space, left), max(1, len(places)/count)
-	for turn := 0; len(taken) < count && len(left) > 0; turn++ {
-		from, best, least := places[turn*stride%len(places)], 0, math.Inf(1)
-		for k, p := range positions {
+	const ranks = 8 // beyond them, distance alone decides
+	type claim struct {
+		station, rank int
+		square        float64
+	}
+	var claims []claim
+	for _, j := range f.candidates(places, count, free) {
+		claims = append(claims, claim{j, ranks, math.Inf(1)})
+	}
+	for _, from := range places {
+		nearest := make([]claim, 0, ranks+1) // by their place among the claims
+		for k := range claims {
+			p := &f.space[claims[k].station]
 			x, y, z := p[0]-from[0], p[1]-from[1], p[2]-from[2]
-			if square := x*x + y*y + z*z; square < least {
-				best, least = k, square
+			square, at := x*x+y*y+z*z, len(nearest)
+			claims[k].square = min(claims[k].square, square)
+			for at > 0 && square < nearest[at-1].square {
+				at--
+			}
+			if at < ranks {
+				nearest = slices.Insert(nearest[:min(len(nearest), ranks-1)], at, claim{station: k, square: square})
 			}
 		}
-		taken = append(taken, left[best])
-		last := len(left) - 1
-		left[best], positions[best] = left[last], positions[last]
-		left, positions = left[:last], positions[:last]
+		for rank, n := range nearest {
+			claims[n.station].rank = min(claims[n.station].rank, rank)
+		}
+	}
+	slices.SortFunc(claims, func(a, b claim) int { return cmp.Or(a.rank-b.rank, cmp.Compare(a.square, b.square), a.station-b.station) })
+	for _, c := range claims[:min(count, len(claims))] {
+		taken = append(taken, c.station)
 	}
 	slices.Sort(taken)
 	return taken
 }
 
-// candidates are the stations nearest to the places' centre, and to some of the places themselves.
+// candidates are the stations nearest to the places' centre, and to each of the places.
 func (f finder) candidates(places [][3]float64, count int, free func(station int) bool) (found []int) {
-	const surplus, probes = 3, 16
 	add := func(to [3]float64, count int) {
 		for _, n := range f.index.Nearest(to, count, func(k int) bool { return free(f.stations[k]) }) {
 			found = append(found, f.stations[n.Station])
 		}
 	}
-	add(centre(places), surplus*count)
-	for k := range min(probes, len(places)) {
-		add(places[k*len(places)/min(probes, len(places))], 1+count/probes)
+	add(centre(places), 2*count)
+	for _, p := range places {
+		add(p, 2+count/len(places))
 	}
 	slices.Sort(found)
 	return slices.Compact(found)
