@@ -32,7 +32,7 @@ type Likelihood struct {
 }
 
 // The stations of a block of a local likelihood, and their neighbours.
-const blockSize, blockNeighbours = 96, 64
+const blockSize, blockNeighbours = 96, 80
 
 // Blocks returns those of the model's likelihood.
 func (m Model) Blocks(stations []framework.Site) []vicinity.Block {
