@@ -21,3 +21,11 @@ func Join(names []string, conjunction string) string {
 	}
 	return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
 }
+
+// On writes " on 2001-01-31", and nothing for a sample without a date.
+func On(date string) string {
+	if date == "" {
+		return ""
+	}
+	return " on " + date
+}

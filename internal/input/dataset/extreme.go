@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // A reading is impossible if it lies this many times the range of the whole record beyond it. The neighbours
@@ -57,8 +58,12 @@ func (d *Dataset) impossibleReading(v float64, more int, low, high float64) erro
 	if more > 0 {
 		others = fmt.Sprintf("all but %d of the other readings", more)
 	}
-	return fault.Input("station %s reads %s on %s, while %s lie from %g to %g, and that would spoil the fit; correct it, or add under data "+
-		"exclude: [{station: %[1]q, dates: [%[3]s]}], or missing: [%[2]s] if it is a code, or not_missing: [%[2]s] if it is real", id, text, date, others, low, high)
+	entry := fmt.Sprintf("{station: %q, dates: [%s]}", id, date)
+	if date == "" {
+		entry = strconv.Quote(id)
+	}
+	return fault.Input("station %s reads %s%s, while %s lie from %g to %g, and that would spoil the fit; correct it, or add under data "+
+		"exclude: [%s], or missing: [%[2]s] if it is a code, or not_missing: [%[2]s] if it is real", id, text, words.On(date), others, low, high, entry)
 }
 
 // largest keeps the largest of the values that it is shown, in decreasing order.

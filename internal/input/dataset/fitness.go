@@ -44,8 +44,8 @@ func (d *Dataset) refuseUniforms() error {
 	if d.Summary.Min >= 0 && d.Summary.Max <= 1 {
 		way = "a copula has no density at exactly 0 or 1, so divide ranks by n+1, or set margin.family to ranks"
 	}
-	return fault.Input("station %s has the value %g on %s, but margin.family uniform needs values strictly between 0 and 1; %s",
-		p.Stations[cell%p.Values.Cols].ID, p.Values.Data[cell], p.Calendar.Label(cell/p.Values.Cols), way)
+	return fault.Input("station %s has the value %g%s, but margin.family uniform needs values strictly between 0 and 1; %s",
+		p.Stations[cell%p.Values.Cols].ID, p.Values.Data[cell], words.On(p.Calendar.Label(cell/p.Values.Cols)), way)
 }
 
 // ties describes the repeated values of a record.
@@ -93,8 +93,8 @@ func (d *Dataset) RefuseTies(b limits.Bounds) error {
 		return fault.Input("nearly all of the %d values are censored, with %s between the limits, which shows no law; use a longer record", d.Summary.Values, words.Count(t.distinct, "different value"))
 	case t.share >= refusedTies && t.commonest == 0 && d.Summary.Min < 0:
 		cell := slices.Index(d.Panel.Values.Data, d.Summary.Min)
-		return fault.Input("%.0f%% of the values are zeros, as in daily rain, but station %s reads %g on %s; list that in data.trace if it stands for nearly 0, or in data.missing",
-			100*t.share, d.Panel.Stations[cell%d.Panel.Values.Cols].ID, d.Summary.Min, d.Panel.Calendar.Label(cell/d.Panel.Values.Cols))
+		return fault.Input("%.0f%% of the values are zeros, as in daily rain, but station %s reads %g%s; list that in data.trace if it stands for nearly 0, or in data.missing",
+			100*t.share, d.Panel.Stations[cell%d.Panel.Values.Cols].ID, d.Summary.Min, words.On(d.Panel.Calendar.Label(cell/d.Panel.Values.Cols)))
 	case t.share >= refusedTies && t.commonest == 0:
 		return fault.Input("%.0f%% of the values are zeros, as in daily rain, and a continuous margin does not fit them; set margin.family to rain", 100*t.share)
 	case t.share >= refusedTies:

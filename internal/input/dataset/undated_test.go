@@ -1,6 +1,7 @@
 package dataset
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -52,5 +53,17 @@ func TestWhatIsNoSnapshotIsRefused(t *testing.T) {
 		if _, err := read(t, f.files, f.keys...); !fault.IsInput(err) || !strings.Contains(err.Error(), f.name) {
 			t.Errorf("got %v, want %q", err, f.name)
 		}
+	}
+}
+
+func TestAnImpossibleSampleIsNamedWithoutADate(t *testing.T) {
+	text := "x,y,value\n0,1,54321.5\n"
+	for j := range 300 {
+		text += fmt.Sprintf("%d,0,0.%03d\n", j, j+1)
+	}
+	d, err := read(t, files{"obs": text})
+	must(t, err)
+	if got := fmt.Sprint(d.Modellable()); !strings.Contains(got, "reads 54321.5, while") || !strings.Contains(got, `exclude: ["1"], or missing: [54321.5]`) {
+		t.Errorf("got %s", got)
 	}
 }

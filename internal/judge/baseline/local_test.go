@@ -22,13 +22,14 @@ func TestALargeNetworkIsKrigedNearlyAsWellAsWithAllStationsAndTheTruth(t *testin
 		t.Fatal(err)
 	}
 	weighted, _ := InverseDistance(t.Context(), p, sites)
+	square := func(v float64) float64 { return v * v }
 	var ofExact, ofLocal, variance float64
 	for s := range sites {
 		for row := range 4 {
 			if y := all.Values.At(row, stations+s); !math.IsNaN(y) {
-				ofExact += math.Pow(y-exact[s][row].Estimate, 2)
-				ofLocal += math.Pow(y-local[s][row].Estimate, 2)
-				variance += math.Pow(local[s][row].SD, 2)
+				ofExact += square(y-exact[s][row].Estimate)
+				ofLocal += square(y-local[s][row].Estimate)
+				variance += square(local[s][row].SD)
 			}
 		}
 		if math.IsNaN(local[s][4].Estimate + weighted[s][4].Estimate) {
