@@ -240,7 +240,7 @@ type older struct {
 }
 
 func TestAFamilyNeedsOnlyDrawsGivenOneRow(t *testing.T) {
-	sites, d := strewn(140, 9), driver.Draws{Count: 200, Seed: 1}
+	sites, d := strewn(blockSize+blockNeighbours+12, 9), driver.Draws{Count: 200, Seed: 1}
 	m := drawable(t, older{gaussian.Family, gaussian.Family.(framework.ConditionalSimulator)}, true, nil)
 	z := must.Get(m.Sample(t.Context(), sites, d))
 	checkGaussian(t, m, nil, nil, sites, z)
