@@ -188,21 +188,26 @@ func (t *skewTTable) invert(z float64) spline.Knot {
 }
 
 func (t *skewTTable) Value(z float64) float64 {
-	one := [1]float64{z}
-	t.values(one[:])
-	return one[0]
+	pieces, place := t.quantiles(), (z+quantileReach)*quantileSteps
+	if !(place >= 0 && place < float64(len(pieces))) {
+		return t.invert(z).Value
+	}
+	i := int(place)
+	return pieces[i].At((place - float64(i)) / quantileSteps)
 }
 
 func (t *skewTTable) values(scores []float64) {
-	pieces := t.quantiles()
-	for j, z := range scores {
-		if place := (z + quantileReach) * quantileSteps; place >= 0 && place < 2*quantileReach*quantileSteps {
-			i := int(place)
-			scores[j] = pieces[i].At((place - float64(i)) / quantileSteps)
-		} else {
-			scores[j] = t.invert(z).Value
+	for _, z := range scores {
+		if !(z > -quantileReach && z < quantileReach) {
+			for j, z := range scores {
+				scores[j] = t.Value(z)
+			}
+			return
 		}
 	}
+	pieces := t.quantiles()
+	table := spline.Even{Pieces: pieces, Cells: len(pieces), PerCell: quantileSteps, First: -quantileReach * quantileSteps, Width: 1.0 / quantileSteps}
+	table.Fill(scores, nil, scores)
 }
 
 func (t *skewTTable) Score(e float64) float64 {

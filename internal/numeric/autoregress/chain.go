@@ -10,6 +10,7 @@ import (
 
 	"github.com/tailfield/tailfield/internal/numeric/linalg"
 	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
 // A Chain is an autoregression for standard normal values, with standard normal shocks e:
@@ -168,12 +169,16 @@ func (r *rule) mean(last, held float64) float64 { return r.s*last + r.b*(held*he
 func (c *Chain) Begin() func(time int, shocks []float64) {
 	var pasts [][]float64 // by lag, then by series
 	var w, scales []float64
+	lines := make([]spline.Even, len(c.tables))
+	for k := range lines {
+		lines[k] = c.tables[k].lines()
+	}
 	return func(time int, shocks []float64) {
 		for len(pasts) < len(c.Lags) {
 			pasts = append(pasts, make([]float64, len(shocks)))
 			w, scales = make([]float64, len(shocks)), make([]float64, len(shocks))
 		}
-		r, table := c.ruleAt(time), &c.tables[c.tableAt(time)]
+		r, season := c.ruleAt(time), c.tableAt(time)
 		for i, last := range pasts[0] {
 			held := clamp(last, -widestLast, widestLast)
 			w[i], scales[i] = r.mean(last, held), held
@@ -187,7 +192,11 @@ func (c *Chain) Begin() func(time int, shocks []float64) {
 		pasts[0] = latest
 		for i, shock := range shocks {
 			latest[i] = clamp(w[i]+scales[i]*shock, -widest, widest)
-			shocks[i] = table.score(latest[i])
+		}
+		if lines[season].Fill(shocks, nil, latest) || floats.HasNaN(latest) {
+			for i, w := range latest {
+				shocks[i] = c.tables[season].score(w)
+			}
 		}
 	}
 }

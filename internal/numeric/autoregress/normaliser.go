@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/tailfield/tailfield/internal/numeric/special"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
 )
 
 // A normaliser holds the normal scores of a chain's w at evenly spaced knots, from −reach to reach of its sd.
@@ -29,6 +30,15 @@ func (n *normaliser) score(w float64) float64 {
 	place := w*(1/knotStep/n.sd) + reach/knotStep
 	k := max(0, int(clamp(place, 0, knots-2))) // NaN has no integer
 	return n.scores[k] + (place-float64(k))*(n.scores[k+1]-n.scores[k])
+}
+
+// lines is score between the outer knots, for many w at once.
+func (n *normaliser) lines() spline.Even {
+	e := spline.Even{Pieces: make([]spline.Quintic, knots-1), Cells: knots - 1, PerCell: 1 / knotStep / n.sd, First: -reach / knotStep, Width: 1}
+	for k := range e.Pieces {
+		e.Pieces[k] = spline.Quintic{n.scores[k], n.scores[k+1] - n.scores[k]}
+	}
+	return e
 }
 
 // clamp is far cheaper than min and max, which must sort NaN and zeros.

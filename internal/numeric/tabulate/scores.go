@@ -1,6 +1,13 @@
 package tabulate
 
-import "github.com/tailfield/tailfield/framework"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/numeric/spline"
+)
 
 // Scores replaces a site's latent values by their normal scores. It is fastest when neighbours are close.
 func (t *Tables) Scores(site int, w []float64) {
@@ -23,25 +30,29 @@ func (t *Tables) Scores(site int, w []float64) {
 
 // AllScores is Scores for draws, which have a column per site.
 func (t *Tables) AllScores(w framework.Matrix) {
-	// More inverses than these would not stay in the cache.
-	const mostInverses = 256
-	if t.curves.Rows > mostInverses || len(w.Data) < t.curves.Rows*t.count {
+	// Inverses for more sites would not stay in the cache, and those for fewer draws would not pay.
+	const mostSites, leastDraws = 256, 8 * inverseCells
+	if w.Cols > mostSites || w.Rows < leastDraws {
 		t.scoresByColumn(w)
 		return
 	}
-	t.inverting.Do(func() {
-		t.inverses = make([]inverse, t.curves.Rows)
-		for i := range t.inverses {
-			t.inverses[i] = t.newInverse(t.curves.Row(i))
-		}
-	})
-	last, first, step := len(t.inverses)-1, float64(t.first), t.step
+	t.inverting.Do(func() { t.inverse = t.newInverse(w.Cols) })
+	if t.inverse == nil {
+		t.scoresByColumn(w)
+		return
+	}
+	v, places := t.inverse, make([]float64, w.Cols)
 	for row := range w.Rows {
 		values := w.Row(row)
-		for i, v := range values {
-			curve := &t.inverses[min(i, last)]
-			j := curve.interval(v)
-			values[i] = (first + float64(j) + curve.pieces[j].at(v)) * step
+		floats.MulTo(places, values, v.perCell)
+		floats.Sub(places, v.first)
+		if !v.Fill(values, nil, places) {
+			continue
+		}
+		for i, place := range places {
+			if _, _, inside := v.Locate(place); !inside {
+				t.Scores(i, values[i:i+1])
+			}
 		}
 	}
 }
@@ -59,50 +70,64 @@ func (t *Tables) scoresByColumn(w framework.Matrix) {
 	}
 }
 
-// An inverse is a curve's every interval, with a guide to them that is even in w.
+// An inverse holds the sites' usual scores on cells that are even in w, which needs no search. A w lies w·perCell − first cells in.
 type inverse struct {
-	pieces      []inversePiece
-	lo, perCell float64
-	guide       [cells]uint16 // the interval of each cell's lower end
+	spline.Even
+	perCell, first []float64
 }
 
-const cells = 512
+const inverseCells = 48
 
-// newInverse spreads the guide over the scores that draws usually reach.
-func (t *Tables) newInverse(curve []float64) (v inverse) {
-	const usual = 3
-	v.pieces = make([]inversePiece, t.count-1)
-	for j := range v.pieces {
-		v.pieces[j] = invert(curve[j*t.stride():], curve[(j+1)*t.stride():])
-	}
-	reach := int(usual / t.step)
-	from, to := max(0, -t.first-reach), min(len(v.pieces)-1, -t.first+reach)
-	v.lo, v.perCell = v.pieces[from].lo, cells/(v.pieces[to].hi-v.pieces[from].lo)
-	for k, j := 0, from; k < cells; k++ {
-		for j < to && v.lo+float64(k)/v.perCell > v.pieces[j].hi {
-			j++
+// newInverse returns nil if some curve bends too sharply for the cells.
+func (t *Tables) newInverse(sites int) *inverse {
+	const usualScore, tolerance = 3.4, 1e-6
+	v := &inverse{Even: spline.Even{Cells: inverseCells, PerCell: 1, Width: 1}}
+	reach := int(usualScore / t.step)
+	from, to := max(0, -t.first-reach), min(t.count-1, -t.first+reach)
+	for site := range sites {
+		lo, hi := t.curve(site)[from*t.stride()], t.curve(site)[to*t.stride()]
+		width := (hi - lo) / inverseCells
+		v.perCell, v.first = append(v.perCell, 1/width), append(v.first, lo/width)
+		for cell := 0; cell < inverseCells && site < t.curves.Rows; cell++ {
+			var z [len(probes)]float64
+			for k, s := range probes {
+				z[k] = lo + (float64(cell)+s)*width
+			}
+			t.Scores(site, z[:])
+			piece := through(z)
+			if !(math.Abs(piece.At(probes[6])-z[6]) < tolerance) {
+				return nil
+			}
+			v.Pieces = append(v.Pieces, piece)
 		}
-		v.guide[k] = uint16(j)
 	}
 	return v
 }
 
-func (v *inverse) interval(w float64) int {
-	j := int(v.guide[max(0, min(cells-1, int((w-v.lo)*v.perCell)))])
-	for w < v.pieces[j].lo && j > 0 {
-		j--
+// probes are the six Chebyshev points of a cell, which include its ends, and then its middle.
+var probes = [...]float64{0, 0.0954915, 0.3454915, 0.6545085, 0.9045085, 1, 0.5}
+
+// through returns the quintic with the values at the first six probes, by Newton's divided differences.
+func through(values [len(probes)]float64) (q spline.Quintic) {
+	copy(q[:], values[:])
+	for order := 1; order < len(q); order++ {
+		for k := len(q) - 1; k >= order; k-- {
+			q[k] = (q[k] - q[k-1]) / (probes[k] - probes[k-order])
+		}
 	}
-	for w > v.pieces[j].hi && j+1 < len(v.pieces) {
-		j++
+	for order := len(q) - 2; order >= 0; order-- {
+		for k := order; k+1 < len(q); k++ {
+			q[k] -= probes[order] * q[k+1]
+		}
 	}
-	return j
+	return q
 }
 
 // An inversePiece gives the place in an interval, from 0 to 1, of a latent value from lo to hi. Past those it is straight.
 type inversePiece struct {
 	lo, hi, perWidth float64
 	loSlope, hiSlope float64
-	c                [quinticTerms]float64
+	c                [6]float64
 }
 
 // invert is given the nodes at the interval's ends.

@@ -35,7 +35,7 @@ type Tables struct {
 	grid
 	curves framework.Matrix // a row per site, or one for all
 
-	inverses  []inverse
+	inverse   *inverse
 	inverting sync.Once
 }
 
