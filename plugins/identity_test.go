@@ -3,6 +3,7 @@ package plugins_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 	"time"
 
@@ -119,6 +120,30 @@ func TestGradientsMatchDifferences(t *testing.T) {
 	for _, c := range append(cases, load[reference](t, "wide-nu.json")...) {
 		f, m := c.modelAt(t, scattered(6))
 		checkGradient(t, c.Family+", "+c.Note, f, m)
+	}
+}
+
+// Many rows share a lattice for the common scale, where a few get a rule each.
+func TestAGradientOfManyRowsIsTheSumOfItsParts(t *testing.T) {
+	for _, c := range append(load[reference](t, "conditional.json"), load[reference](t, "more-families.json")...) {
+		if c.Family != "student-t" && c.Family != "skew-t" {
+			continue
+		}
+		f, m := c.modelAt(t, scattered(5))
+		z := punch(simulate(t, f, m, 16), 0.2)
+		floats.Scale(2, z.Row(0))
+		gradient := func(rows ...int) []float64 {
+			g, err := f.(framework.Differentiable).Gradient(m, z.Select(rows, nil), false)
+			if err != nil {
+				t.Fatal(err)
+			}
+			return slices.Concat([]float64{floats.Sum(g.LogDensity)}, g.Parameters, g.Omega.Data)
+		}
+		want := gradient(0, 1, 2, 3, 4, 5, 6, 7)
+		floats.Add(want, gradient(8, 9, 10, 11, 12, 13, 14, 15))
+		if got := gradient(); !floats.EqualApprox(got, want, 1e-3) {
+			t.Errorf("%s, %s: got %.4f, want %.4f", c.Family, c.Note, got, want)
+		}
 	}
 }
 

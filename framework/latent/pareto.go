@@ -102,6 +102,8 @@ type mixture struct {
 // The knobs of a site's margin are κ = 1/ν, then the shapes, and last α if there is a skew.
 const kappaKnob, firstShapeKnob = 0, 1
 
+const mostShapes = len(tabulate.Knobs{}) - firstShapeKnob
+
 func (m *mixture) skewKnob() int { return firstShapeKnob + len(m.shapes) }
 
 func (m *mixture) skewed() bool { return m.family.Skew != nil }

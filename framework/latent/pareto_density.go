@@ -86,7 +86,7 @@ func (r *paretoRows) untabulate(z framework.Matrix) {
 
 // each visits the rows that have a station, with the law of S given each. The row is valid until visit returns.
 func (r *paretoRows) each(visit func(t int, row *paretoRow)) error {
-	row := &paretoRow{mixture: r.mixture, paretoSites: r.paretoSites, rows: r.Rows}
+	row := &paretoRow{mixture: r.mixture, paretoSites: r.paretoSites, rows: r.Rows, lattices: map[int]*lattice{}}
 	for t, pattern := range r.Of {
 		if pattern.Count == 0 {
 			continue

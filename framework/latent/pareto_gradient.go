@@ -74,14 +74,44 @@ type knotWeight struct {
 }
 
 func (p *paretoSums) add(t int, row *paretoRow) {
+	clear(p.pgV)
+	p.squareV = 0
+	byX := p.byValues.Row(t)
+	if row.steps == nil {
+		p.addShapes(row)
+		p.addSegments(row, byX)
+	} else {
+		weight := p.addOnLattice(row)
+		p.outer.Add(weight.quadratic, row.segments[0].pg.Data)
+		p.addKnot(row, row.segments[0], 0, weight, byX)
+	}
+	if p.skewed() {
+		p.addSkew(row)
+	}
+	meanS, _ := row.rule.Spread()
+	x, stretch := p.x.Row(t), p.stretch.Row(t)
+	if p.additive { // the Jacobian has no κ
+		meanS = 0
+	}
+	byX, byKappas := byX[:len(x)], p.byKappas[:len(x)]
+	for i, slope := range stretch[:len(x)] {
+		if slope != 0 { // no gap
+			byX[i] = byX[i]*slope + p.bend(x[i], slope)
+			byKappas[i] -= meanS
+		}
+	}
+}
+
+func (p *paretoSums) addShapes(row *paretoRow) {
 	for k := range p.shapes {
 		for n, place := range row.rule.Nodes {
 			p.byShapes[k] += row.rule.Weights[n] * p.shapes[k].score(row.shared(place))
 		}
 	}
-	clear(p.pgV)
-	p.squareV = 0
-	byX, byEnd := p.byValues.Row(t), 0.0
+}
+
+func (p *paretoSums) addSegments(row *paretoRow, byX []float64) {
+	byEnd := 0.0
 	for _, s := range row.segments {
 		weights, held := p.knotWeights(row, s)
 		for j := 0; held && j < len(s.knots); j++ {
@@ -95,17 +125,6 @@ func (p *paretoSums) add(t int, row *paretoRow) {
 	}
 	if p.bounded() {
 		p.addEnd(row, byEnd, byX)
-	}
-	if p.skewed() {
-		p.addSkew(row)
-	}
-	meanS, _ := row.rule.Spread()
-	x, stretch := p.x.Row(t), p.stretch.Row(t)
-	for _, i := range row.pattern.Present() {
-		byX[i] = byX[i]*stretch[i] + p.bend(x[i], stretch[i])
-		if !p.additive {
-			p.byKappas[i] -= meanS // from the Jacobian
-		}
 	}
 }
 
@@ -140,17 +159,18 @@ func (p *paretoSums) addKnot(row *paretoRow, s *segment, j int, w knotWeight, by
 	if p.additive {
 		g = slope
 	}
-	for i, v := range pg {
-		byX[i] -= w.quadratic * v * slope[i]
-		p.byKappas[i] += w.quadraticS * v * g[i]
-	}
+	g, slope, byX, byKappas := g[:len(pg)], slope[:len(pg)], byX[:len(pg)], p.byKappas[:len(pg)]
 	if !p.skewed() {
+		for i, v := range pg {
+			byX[i] -= w.quadratic * v * slope[i]
+			byKappas[i] += w.quadraticS * v * g[i]
+		}
 		return
 	}
 	linalg.AddScaled(p.pgV, w.linearV, pg)
-	for i, v := range row.pa {
-		byX[i] += w.linearV * v * slope[i]
-		p.byKappas[i] -= w.linearVS * v * g[i]
+	for i, a := range row.pa[:len(pg)] {
+		byX[i] -= (w.quadratic*pg[i] - w.linearV*a) * slope[i]
+		byKappas[i] += (w.quadraticS*pg[i] - w.linearVS*a) * g[i]
 	}
 }
 

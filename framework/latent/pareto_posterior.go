@@ -22,7 +22,9 @@ func (r *paretoRow) integrate() error {
 	}
 	if r.quick && r.exact() {
 		// Only predictions and draws need the edges, and they are never quick.
-		r.log, r.rule, _ = r.peak.Whole(r.mode, r.width/2, r.rule)
+		if !r.integrateOnLattice() {
+			r.log, r.rule, _ = r.peak.Whole(r.mode, r.width/2, r.rule)
+		}
 		r.log += r.logConstant()
 		return finite([]float64{r.log})
 	}

@@ -43,6 +43,10 @@ type paretoRow struct {
 	peak  quad.Peak
 	edges []float64
 	rule  quad.Rule
+	// steps are the rule's if it lies on one of the lattices, and hazards then φ/Φ of the skew's argument at each.
+	lattices map[int]*lattice
+	steps    []latticeStep
+	hazards  []float64
 	// log is the row's log density.
 	log float64
 }
@@ -50,6 +54,7 @@ type paretoRow struct {
 // begin moves to another row, reusing the memory of the last.
 func (r *paretoRow) begin(x, px, pa []float64, pattern *gauss.Pattern) {
 	r.x, r.px, r.pa, r.pattern = x, px, pa, pattern
+	r.steps = nil
 	r.firmness = 1 + linalg.Dot(pa, r.alphas)
 	r.spare, r.segments = append(r.spare, r.segments...), r.segments[:0]
 	if len(px) > 0 {

@@ -144,11 +144,24 @@ func (m *Margin) information(weights framework.Matrix) framework.Matrix {
 func (m *Margin) pullback(byScores []float64, first int) []float64 {
 	out := make([]float64, len(m.x))
 	for _, k := range free(m.states) {
-		for i, slope := range m.jacobian[k][first:][:len(byScores)] {
-			out[k] += byScores[i] * float64(slope)
-		}
+		out[k] = dotSingle(byScores, m.jacobian[k][first:][:len(byScores)])
 	}
 	return out
+}
+
+// dotSingle keeps four sums, so that an addition need not wait for the last.
+func dotSingle(a []float64, b []float32) float64 {
+	var s0, s1, s2, s3 float64
+	for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+		s0 += a[0] * float64(b[0])
+		s1 += a[1] * float64(b[1])
+		s2 += a[2] * float64(b[2])
+		s3 += a[3] * float64(b[3])
+	}
+	for i, v := range a {
+		s0 += v * float64(b[i])
+	}
+	return s0 + s1 + s2 + s3
 }
 
 // Covariance returns that of a parametric margin's own fit.

@@ -18,7 +18,7 @@ func (p Peak) Whole(guess, step float64, r Rule) (log float64, _ Rule, mode floa
 	}
 	tolerance, spacing := 1e-3, width/6.5
 	if p.Quick {
-		tolerance, spacing = 1e-2, width/4.5
+		tolerance, spacing = quickRipple, width/4.5
 	}
 	if p.Strip > 0 { // the rule's error is exp(−2π·Strip/spacing)
 		spacing = min(spacing, 2*math.Pi*p.Strip/p.Depth())
@@ -56,6 +56,16 @@ func (p Peak) evenly(mode, top, spacing float64, r Rule) (_ Rule, ended bool) {
 	}
 	return r, true
 }
+
+// SumEvenly adds a peak's values at even steps. It reports whether they are close enough, and reach a depth
+// below its top on both sides, for the six digits of a quick integral.
+func SumEvenly(values []float64, depth float64) (sum float64, resolved bool) {
+	ripple, sum := thirdHarmonic(values)
+	ends := max(values[0], values[len(values)-1])
+	return sum, ripple < quickRipple && ends < floats.Max(values)*special.Exp(-depth)
+}
+
+const quickRipple = 1e-2
 
 // thirdHarmonic returns the relative error that the rule would have with every third
 // node alone, at the worst phase. For an analytic function the whole rule's is at most about its cube.
