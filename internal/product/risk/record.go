@@ -2,12 +2,14 @@ package risk
 
 import (
 	"context"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -21,6 +23,8 @@ type Record struct {
 	year     []float64
 	// readings has rows only if the sites are stations.
 	readings framework.Matrix
+	// columns, if any, are those of the sites in the simulation of another record.
+	columns []int
 }
 
 // NewRecord returns the record of sites that never miss a time step.
@@ -67,35 +71,67 @@ type Expectation struct {
 
 // Expect simulates the record until it has drawn d.Count time steps. Each event has its levels.
 func (r *Record) Expect(ctx context.Context, process field.Process, events []result.Event, levels [][]float64, d driver.Draws) ([]Expectation, error) {
+	return expectAlike(ctx, []*Record{r}, process, events, levels, d)
+}
+
+// among returns the record as one that takes its values from the simulation of another. That must have the same sites, in any order, or it is nil.
+func (r *Record) among(other *Record) *Record {
+	if len(r.sites) != len(other.sites) {
+		return nil
+	}
+	places := map[string]int{}
+	for j, s := range other.sites {
+		places[s.ID] = j
+	}
+	within := *r
+	for _, s := range r.sites {
+		j, found := places[s.ID]
+		if o := other.sites[j]; !found || s.Position != o.Position || !maps.Equal(s.Covariates, o.Covariates) || !maps.EqualFunc(s.Dated, o.Dated, dated.Same) {
+			return nil
+		}
+		within.columns = append(within.columns, j)
+	}
+	return &within
+}
+
+// expectAlike is Expect for each of some records in turn, from the simulation of the first. The others come from among.
+func expectAlike(ctx context.Context, records []*Record, process field.Process, events []result.Event, levels [][]float64, d driver.Draws) ([]Expectation, error) {
+	r := records[0]
 	p, err := field.NewRecorder(process, r.sites, r.calendar)
 	if err != nil {
 		return nil, err
 	}
-	tallies, err := r.simulate(ctx, p, events, levels, r.records(d.Count), d.Seed)
+	newTallies := func() (tallies []*tally) {
+		for _, r := range records {
+			for k, e := range events {
+				tallies = append(tallies, r.newTally(e, levels[k]))
+			}
+		}
+		return tallies
+	}
+	tallies, err := simulate(ctx, p, newTallies, r.records(d.Count), d.Seed)
 	if err != nil {
 		return nil, err
 	}
-	out := make([]Expectation, len(events))
+	out := make([]Expectation, len(tallies))
 	for k, t := range tallies {
 		out[k] = t.expectation(min(p.Memory, float64(r.rows())))
 	}
 	return out, nil
 }
 
-func (r *Record) simulate(ctx context.Context, p *field.Recorder, events []result.Event, levels [][]float64, records int, seed uint64) ([]*tally, error) {
-	newTallies := func() (tallies []*tally) {
-		for k, e := range events {
-			tallies = append(tallies, r.newTally(e, levels[k]))
-		}
-		return tallies
-	}
+func simulate(ctx context.Context, p *field.Recorder, newTallies func() []*tally, records int, seed uint64) ([]*tally, error) {
 	sums, size := newTallies(), max(1, chunkDraws/p.Steps())
 	return sums, work.Ordered(ctx, (records+size-1)/size, func(i int) ([]*tally, error) {
 		tallies := newTallies()
+		var own, spare []float64
 		return tallies, p.Simulate(ctx, min(size, records-i*size), work.Seed(seed, "chunk", i), func(row int, values []float64) error {
-			r.leaveGaps(row, values)
-			for _, t := range tallies {
-				t.add(row, values)
+			for k, t := range tallies {
+				if k == 0 || t.Record != tallies[k-1].Record {
+					own, spare = t.pick(values, spare)
+					t.leaveGaps(row, own)
+				}
+				t.add(row, own)
 			}
 			return nil
 		})
@@ -105,6 +141,18 @@ func (r *Record) simulate(ctx context.Context, p *field.Recorder, events []resul
 		}
 		return nil
 	})
+}
+
+// pick returns the record's own values among those simulated. It may put them in spare, which it returns for the next call.
+func (r *Record) pick(values, spare []float64) (own, _ []float64) {
+	if r.columns == nil {
+		return values, spare
+	}
+	spare = spare[:0]
+	for _, j := range r.columns {
+		spare = append(spare, values[j])
+	}
+	return spare, spare
 }
 
 func (r *Record) leaveGaps(row int, values []float64) {

@@ -22,6 +22,19 @@ type watch struct {
 	levels [][]float64
 }
 
+// expect simulates only once if the sites are the stations.
+func (w watch) expect(ctx context.Context, process field.Process, events []result.Event, d driver.Draws) (sites, stations []Expectation, err error) {
+	if same := w.stations.among(w.sites); same != nil {
+		both, err := expectAlike(ctx, []*Record{w.sites, same}, process, events, w.levels, d)
+		return both[:len(both)/2], both[len(both)/2:], err
+	}
+	if sites, err = w.sites.Expect(ctx, process, events, w.levels, d); err != nil {
+		return nil, nil, err
+	}
+	stations, err = w.stations.Expect(ctx, process, events, w.levels, d)
+	return sites, stations, err
+}
+
 // answerRecord simulates the record from each model, and counts the events in it.
 func (j *job) answerRecord(ctx context.Context) error {
 	watches := make([]watch, len(j.regions))
@@ -98,11 +111,7 @@ func (j *job) expect(ctx context.Context, w watch, region, place int) error {
 		return err
 	}
 	process := field.ProcessOf(f)
-	sites, err := w.sites.Expect(ctx, process, j.events, w.levels, d)
-	if err != nil {
-		return err
-	}
-	stations, err := w.stations.Expect(ctx, process, j.events, w.levels, d)
+	sites, stations, err := w.expect(ctx, process, j.events, d)
 	if err != nil {
 		return err
 	}
