@@ -11,17 +11,23 @@ import (
 // MostDrawn is the most sites of a joint draw.
 const MostDrawn = 200_000
 
-// CheckDraws refuses joint draws at too many sites, or more sets of them at once than fit in memory.
-func CheckDraws(sites, atOnce int, wayOut string) error {
+// CheckDraws refuses joint draws at too many sites, or more sets of them at once than fit in memory. So many draws of a set are carried from date to date.
+func CheckDraws(sites, carried, atOnce int, wayOut string) error {
 	if sites > MostDrawn {
 		return fault.Input("%d sites are too many to draw jointly; give at most %d", sites, MostDrawn)
 	}
+	if err := checkSeries(carried, sites); err != nil {
+		return err
+	}
 	// The bytes are those of host and plugin together, with what awaits collection.
-	const perPair, perSite, perBatch = 80, 6000, 300e6
+	const perPair, perSite, perBatch, perCarried = 80, 6000, 300e6, 230
 	n := float64(sites)
 	bytes := perPair * n * n
 	if sites > copula.MostAtOnce {
 		bytes = perBatch + perSite*n
+	}
+	if carried > 0 {
+		bytes, wayOut = bytes+perCarried*n*float64(carried), wayOut+", or lower --draws"
 	}
 	return memory.Check(float64(atOnce)*bytes, fmt.Sprintf("a joint draw at %d sites", sites), wayOut)
 }
@@ -31,12 +37,8 @@ const smallSeries, largestSeries = 4_000_000, 100 * MostDrawn
 
 // checkSeries refuses more draws than DrawSeries has room for.
 func checkSeries(draws, sites int) error {
-	const perValue = 200 // bytes: a value keeps its past, and each part of its lasting error
-	if draws > largestSeries/sites {
+	if draws > largestSeries/max(1, sites) {
 		return fault.Input("%d draws at %d sites are too many to carry from date to date; give --draws at most %d, or fewer sites", draws, sites, largestSeries/sites)
 	}
-	if draws*sites <= smallSeries {
-		return nil
-	}
-	return memory.Check(perValue*float64(draws*sites), fmt.Sprintf("a series of %d draws at %d sites", draws, sites), "give fewer --draws, or fewer sites")
+	return nil
 }

@@ -51,7 +51,7 @@ func WriteSimulation(ctx context.Context, w io.Writer, set *fit.Set, s Simulatio
 	if len(s.Sites) == 0 {
 		s.Sites = set.Data.Panel.Stations
 	}
-	if err := field.CheckDraws(len(s.Sites), 1, "give fewer sites"); err != nil {
+	if err := field.CheckDraws(len(s.Sites), 0, 1, "give fewer sites"); err != nil {
 		return err
 	}
 	if s.Seed == nil {
@@ -73,6 +73,11 @@ func writeDraws(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) er
 	m, rows, err := s.query().dated(ctx, set)
 	if err != nil {
 		return err
+	}
+	if len(rows) > 1 {
+		if err := field.CheckDraws(len(s.Sites), s.Draws, 1, "give fewer sites"); err != nil {
+			return err
+		}
 	}
 	if err := s.supply(set, m, field.TimesOf(set.Data.Panel.Calendar, rows)); err != nil {
 		return err

@@ -116,11 +116,11 @@ func spacing(p *framework.Panel) float64 {
 	return distances[9*len(distances)/10]
 }
 
-// PrepareDraws refuses regions whose draws would not fit in memory, with so many at work at once. It warns of those that a model draws only nearly.
-func PrepareDraws(regions []Region, m copula.Model, atOnce int) error {
+// PrepareDraws refuses regions whose draws would not fit in memory, as field.CheckDraws does. It warns of those that a model draws only nearly.
+func PrepareDraws(regions []Region, m copula.Model, carried, atOnce int) error {
 	for i := range regions {
 		r := &regions[i]
-		if err := field.CheckDraws(len(r.Sites), atOnce, "give fewer sites, a lower --cells or fewer --jobs"); err != nil {
+		if err := field.CheckDraws(len(r.Sites), carried, atOnce, "give fewer sites, --cells or --jobs"); err != nil {
 			return fmt.Errorf("region %q: %w", r.Name, err)
 		}
 		for _, doubt := range m.DrawDoubts(len(r.Sites)) {

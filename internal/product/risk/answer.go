@@ -41,7 +41,7 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := region.Supply(j.regions, field.NewSupply(s, j.asked...), times); err != nil {
 		return nil, err
 	}
-	if err := region.PrepareDraws(j.regions, j.asked[0].Prediction.Model, min(work.Jobs(ctx), j.chunks())); err != nil {
+	if err := region.PrepareDraws(j.regions, j.asked[0].Prediction.Model, 0, min(work.Jobs(ctx), j.chunks())); err != nil {
 		return nil, err
 	}
 	for _, r := range j.regions {
