@@ -243,7 +243,10 @@ func TestAFamilyNeedsOnlyDrawsGivenOneRow(t *testing.T) {
 	sites, d := strewn(blockSize+blockNeighbours+12, 9), driver.Draws{Count: 200, Seed: 1}
 	m := drawable(t, older{gaussian.Family, gaussian.Family.(framework.ConditionalSimulator)}, true, nil)
 	z := must.Get(m.Sample(t.Context(), sites, d))
-	checkGaussian(t, m, nil, nil, sites, z)
+	// Of two blocks, each has with its neighbours exactly the law of Ω. All the sites together do not.
+	for _, b := range m.Blocks(sites) {
+		checkGaussian(t, m, nil, nil, vicinity.Pick(sites, b.Stations), b.Of(z))
+	}
 
 	m = drawable(t, struct{ framework.Copula }{gaussian.Family}, true, nil)
 	if _, err := m.Sample(t.Context(), sites[:100], d); err != nil {
