@@ -11,7 +11,7 @@ import (
 	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
 
-var earlierRelease = flag.String("earlier", "", "the tailfield program of an earlier release, for BenchmarkMapByDensity")
+var earlierRelease = flag.String("earlier", "", "the tailfield program of an earlier release, for the benchmarks that compare with one")
 
 // BenchmarkMapByDensity maps Colorado with the plugin that has only a density and a simulator. It reports
 // how many times as long an earlier release takes for the same fit, and how far apart the maps are at worst.

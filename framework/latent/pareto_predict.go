@@ -21,7 +21,9 @@ const quantilesAtOnce = 1 << 21
 //
 // So given the row alone, it is a mixture with one component per node of a rule for S.
 func (f Pareto) Predict(m framework.Model, z framework.Matrix, t framework.Targets, levels []float64, emit func(framework.Matrix) error) error {
-	r, err := f.given(nil, m, z, conditionalLaw)
+	scratch := new(linalg.Scratch)
+	defer scratch.Release()
+	r, err := f.given(scratch, m, z, conditionalLaw)
 	if err != nil {
 		return err
 	}
@@ -105,12 +107,15 @@ func (l *ladder) rung(step int) *rung {
 	}
 	row, rule := l.row, l.rule(step)
 	var next rung
-	g, slope := framework.Matrix{Cols: len(row.x)}, make([]float64, len(row.x))
+	var scratch linalg.Scratch
+	defer scratch.Release()
+	g, slope := scratch.Matrix(len(rule.Nodes), len(row.x)), scratch.Matrix(1, len(row.x)).Data
+	g.Rows = 0
 	for n, t := range rule.Nodes {
 		if rule.Weights[n] < 1e-11 {
 			continue
 		}
-		g.Rows, g.Data = g.Rows+1, append(g.Data, make([]float64, g.Cols)...)
+		g.Rows++
 		row.fill(t, 0, g.Row(g.Rows-1), slope)
 		next.shared = append(next.shared, row.shared(t))
 		next.weights = append(next.weights, rule.Weights[n])
@@ -120,7 +125,8 @@ func (l *ladder) rung(step int) *rung {
 			next.half = append(next.half, orthant.HalfCumulants(lean))
 		}
 	}
-	pg := row.rows.Solve(g, func(int) *gauss.Pattern { return row.pattern })
+	pg := scratch.Matrix(g.Rows, g.Cols)
+	row.rows.SolveInto(pg, g, func(int) *gauss.Pattern { return row.pattern })
 	next.kriged = linalg.Mul(linalg.Of(l.cross), linalg.Of(pg).T())
 	l.made = append(l.made, next)
 	return &l.made[step]

@@ -17,6 +17,9 @@ func CPU() string {
 	if cpu.X86.HasFMA {
 		kind += "+fma"
 	}
+	if cpu.X86.HasAVX512F {
+		kind += "+avx512"
+	}
 	info, _ := os.ReadFile("/proc/cpuinfo") // other systems go without the model
 	for line := range strings.Lines(string(info)) {
 		if key, model, _ := strings.Cut(line, ":"); strings.TrimSpace(key) == "model name" {

@@ -27,16 +27,25 @@ func BivariateCDF(a, b, rho float64) float64 {
 		rule = &plackettRules[1]
 	}
 	end, squares, sum := rho/(1+math.Sqrt(1-rho*rho)), (a*a+b*b)/2, 0.0
+	var weights, terms [mostPlackettNodes]float64
 	for k, t := range rule.nodes {
 		u := end * t
-		plus, minus := 1+u*u, 1-u*u
-		sum += rule.weights[k] / plus * Exp((2*u*a*b-squares*plus)*plus/(minus*minus))
+		plus, minus := 1+u*u, (1-u*u)*(1-u*u)
+		inverse := 1 / (plus * minus)
+		weights[k], terms[k] = rule.weights[k]*minus*inverse, (2*u*a*b-squares*plus)*plus*plus*inverse
+	}
+	used := terms[:len(rule.nodes)]
+	Exps(used, 1, used, 0)
+	for k, term := range used {
+		sum += weights[k] * term
 	}
 	return max(0, product+sum*end/math.Pi)
 }
 
+const mostPlackettNodes = 12
+
 var plackettRules = func() (rules [2]struct{ nodes, weights []float64 }) {
-	for i, n := range []int{7, 12} {
+	for i, n := range []int{7, mostPlackettNodes} {
 		rules[i].nodes, rules[i].weights = Legendre(n, 1)
 	}
 	return rules

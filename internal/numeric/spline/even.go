@@ -1,6 +1,9 @@
 package spline
 
-import "math"
+import (
+	"math"
+	"unsafe"
+)
 
 // Even is piecewise quintics on cells of one width: one function, or one for each entry of a row.
 type Even struct {
@@ -9,6 +12,11 @@ type Even struct {
 	Cells  int
 	// An x lies x·PerCell − First cells from the left end. A piece takes the place in its cell times Width.
 	PerCell, First, Width float64
+}
+
+// QuinticsIn returns as many as fit in the memory of some numbers.
+func QuinticsIn(room []float64) []Quintic {
+	return unsafe.Slice((*Quintic)(unsafe.Pointer(unsafe.SliceData(room))), len(room)/len(Quintic{}))
 }
 
 // stride leads from one entry's pieces to the next's.

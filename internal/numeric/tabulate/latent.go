@@ -31,7 +31,7 @@ func (t *Tables) Latent(scratch *linalg.Scratch, z, sides framework.Matrix) *Lat
 	l := &Latent{LogMargins: make([]float64, z.Rows), tables: t, z: z, sides: sides, scratch: scratch}
 	l.Values, l.slopes = scratch.Matrix(z.Rows, z.Cols), scratch.Matrix(z.Rows, z.Cols)
 	l.curves = spline.Even{Cells: t.count - 1, PerCell: 1 / t.step, First: float64(t.first), Width: 1}
-	l.curves.Pieces = make([]spline.Quintic, 0, t.curves.Rows*l.curves.Cells)
+	l.curves.Pieces = spline.QuinticsIn(scratch.Matrix(t.curves.Rows*l.curves.Cells, len(spline.Quintic{})).Data)[:0]
 	for i := range t.curves.Rows {
 		curve, n := t.curves.Row(i), t.stride()
 		for j := range l.curves.Cells {

@@ -12,8 +12,10 @@ import (
 // Scores replaces a site's latent values by their normal scores. It is fastest when neighbours are close.
 func (t *Tables) Scores(site int, w []float64) {
 	curve, n := t.curve(site), t.stride()
-	j, held := -t.first, -1
-	var piece inversePiece
+	// Intervals are inverted when first needed, and the latest of each residue is kept.
+	var pieces [32]inversePiece
+	var held [len(pieces)]int // one more than the interval
+	j := -t.first
 	for i, v := range w {
 		for j > 0 && v < curve[j*n] {
 			j--
@@ -21,10 +23,11 @@ func (t *Tables) Scores(site int, w []float64) {
 		for j+2 < t.count && v > curve[(j+1)*n] {
 			j++
 		}
-		if held != j {
-			held, piece = j, invert(curve[j*n:], curve[(j+1)*n:])
+		slot := j % len(pieces)
+		if held[slot] != j+1 {
+			held[slot], pieces[slot] = j+1, invert(curve[j*n:], curve[(j+1)*n:])
 		}
-		w[i] = (float64(j+t.first) + piece.at(v)) * t.step
+		w[i] = (float64(j+t.first) + pieces[slot].at(v)) * t.step
 	}
 }
 

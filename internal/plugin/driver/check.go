@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/tailfield/tailfield/framework"
 )
 
@@ -124,6 +126,9 @@ func CheckShape(what string, m framework.Matrix, rows, cols int) error {
 
 // CheckFinite returns a flaw unless every number is finite.
 func CheckFinite(what string, x []float64) error {
+	if finite(floats.Sum(x)) { // far quicker than a look at each
+		return nil
+	}
 	for _, v := range x {
 		if !finite(v) {
 			return fmt.Errorf("%v among the %s: %w", v, what, ErrNaN)

@@ -119,6 +119,14 @@ func BenchmarkBoundary(b *testing.B) {
 				}
 			}
 		})
+		block := load(b, side.conn, 12, 128, "")
+		b.Run("block/"+side.name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := side.conn.Evaluate(ctx, block, driver.Gradient); err != nil {
+					b.Fatal(err)
+				}
+			}
+		})
 		b.Run("predict/"+side.name, func(b *testing.B) {
 			b.SetBytes(int64(8 * 151 * len(cells.Sites) * len(levels)))
 			for b.Loop() {
