@@ -46,6 +46,11 @@ func (o *objective) raceFromSample(ctx context.Context) (*race, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	// Where most starts end apart, a few extreme dates make the maxima, and the sample may lack those of the best.
+	// A local likelihood cannot afford the race on all dates.
+	if maxima := len(r.maxima()); maxima > 2 && 2*maxima > len(r.runners) && !o.Model(r.runners[0].X).Local {
+		return nil, nil
+	}
 	r.problem, r.patience = o.problem(), finishingPatience
 	err = work.Each(ctx, len(r.runners), func(i int) error {
 		s := r.runners[i]
