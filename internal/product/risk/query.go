@@ -51,13 +51,18 @@ func newJob(s *fit.Set, q Query) (j *job, err error) {
 		}
 		j.events = append(j.events, e)
 	}
-	if len(q.Dates) == 0 && len(s.Data.Panel.Calendar.Times) == 1 { // a snapshot has no long run
+	if len(q.Dates) == 0 && !hasLongRun(s) {
 		q.Dates = []string{"all"}
 	}
 	if j.rows, err = dataset.RowsInOrder(s.Data.Panel, q.Dates); err != nil {
 		return nil, err
 	}
 	return j, nil
+}
+
+// hasLongRun is false of a snapshot, unless its readings are probabilities: their law is given, and not fitted to the one date.
+func hasLongRun(s *fit.Set) bool {
+	return len(s.Data.Panel.Calendar.Times) > 1 || s.Config.Margin.Family == "uniform"
 }
 
 func (q Query) check() error {
@@ -109,7 +114,7 @@ func AnswerConfig(ctx context.Context, s *fit.Set) (err error) {
 	if s.Inputs.Regions == "" || len(s.Config.Risk.Events) == 0 {
 		return nil
 	}
-	if len(s.Data.Panel.Calendar.Times) == 1 {
+	if !hasLongRun(s) {
 		s.Warn("risk.events: a snapshot has no long-run risk; `tailfield risk` answers them given the samples")
 		return nil
 	}
