@@ -58,7 +58,7 @@ func NewIn(scratch *linalg.Scratch, omega, z framework.Matrix) (*Rows, error) {
 		order := min(len(group.Missing), z.Cols-len(group.Missing))
 		size += order * order
 	}
-	r := &Rows{q: q, packed: linalg.Pack(linalg.Of(q)), scratch: scratch, Of: make([]*Pattern, z.Rows), Patterns: make([]*Pattern, len(groups))}
+	r := &Rows{q: q, packed: linalg.PackIn(scratch, linalg.Of(q)), scratch: scratch, Of: make([]*Pattern, z.Rows), Patterns: make([]*Pattern, len(groups))}
 	patterns, room := make([]Pattern, len(groups)), scratch.Matrix(1, size).Data
 	for index, group := range groups {
 		p := &patterns[index]

@@ -29,20 +29,30 @@ type Packed struct {
 	panels []float64
 }
 
-// Pack lays b out for the kernel. It may share b's data, which must not change.
-func Pack(b View) *Packed {
-	p := new(Packed)
+// Pack copies b into the kernel's layout.
+func Pack(b View) *Packed { return PackIn(nil, b) }
+
+// PackIn is Pack with a scratch.
+func PackIn(scratch *Scratch, b View) *Packed {
+	p := &Packed{panels: scratch.Matrix(b.rows, padded(b.cols)).Data}
 	p.fill(b)
 	return p
 }
 
-func (p *Packed) fill(b View) {
-	p.rows, p.cols = b.rows, b.cols
+func padded(cols int) int { return (cols + tileCols - 1) / tileCols * tileCols }
+
+// borrow is fill for one product, where the wide kernel can read a small b as it lies.
+func (p *Packed) borrow(b View) {
 	if hasAVX512 && b.across == 1 && b.down <= cached {
-		p.data, p.down, p.next = b.data, b.down, tileCols
+		p.rows, p.cols, p.data, p.down, p.next = b.rows, b.cols, b.data, b.down, tileCols
 		return
 	}
-	size := b.rows * ((b.cols + tileCols - 1) / tileCols * tileCols)
+	p.fill(b)
+}
+
+func (p *Packed) fill(b View) {
+	p.rows, p.cols = b.rows, b.cols
+	size := b.rows * padded(b.cols)
 	if cap(p.panels) < size {
 		p.panels = make([]float64, size)
 	}
@@ -90,7 +100,7 @@ func Mul(a, b View) framework.Matrix {
 	return c
 }
 
-// AddMul adds alpha·a·b to c, which must not be transposed.
+// AddMul adds alpha·a·b to c, which must not be transposed, nor overlap a factor.
 func AddMul(c View, alpha float64, a, b View) {
 	if a.cols != b.rows {
 		panic("linalg: the factors' shapes do not match")
@@ -99,7 +109,7 @@ func AddMul(c View, alpha float64, a, b View) {
 	defer packs.Put(p)
 	for k := 0; k < a.cols && b.cols > 0; k += depth {
 		end := min(k+depth, a.cols)
-		p.fill(b.Part(k, end, 0, b.cols))
+		p.borrow(b.Part(k, end, 0, b.cols))
 		p.AddMul(c, alpha, a.Part(0, a.rows, k, end))
 	}
 }
