@@ -59,6 +59,10 @@ func (r *paretoRows) predict(cross framework.Matrix, kappas, alphas, levels []fl
 	for site := range out {
 		out[site] = framework.NewMatrix(r.x.Rows, len(levels))
 	}
+	otherKappa := func(kappa float64) bool { return kappa != r.kappas[0] }
+	if len(r.px.Data) > 0 && !r.skewed() && !slices.ContainsFunc(kappas[:cross.Rows], otherKappa) {
+		return out, r.predictByOneScale(cross, variances, levels, out)
+	}
 	law := forecast{link: &r.link}
 	return out, r.each(func(t int, row *paretoRow) {
 		rules, missed := ladder{row: row, cross: cross}, row.missed(cross, alphas)
@@ -67,15 +71,34 @@ func (r *paretoRows) predict(cross framework.Matrix, kappas, alphas, levels []fl
 		for site := range out {
 			law.kappa, law.missed = kappas[site], missed[site]
 			law.sd = math.Sqrt(variances.At(site, row.pattern.Index))
-			for step := range rungs {
-				law.set(rules.rung(step), site)
-				if law.resolved(step < len(shortRules)) {
-					break
-				}
-			}
+			law.resolve(&rules, site)
 			law.quantiles(levels, shape, out[site].Row(t))
 		}
 	})
+}
+
+// predictByOneScale is predict where stations and sites have one κ, and there is no skew. Then
+// x₀ = kᵀPx + √(1 − kᵀPk)·N·exp(κS), so all sites take their quantiles from those of one with k = 0.
+func (r *paretoRows) predictByOneScale(cross, variances framework.Matrix, levels []float64, out []framework.Matrix) error {
+	kriged, nowhere := linalg.Mul(linalg.Of(r.px), linalg.Of(cross).T()), framework.NewMatrix(1, cross.Cols)
+	law, standard := forecast{link: &r.link, kappa: r.kappas[0], sd: 1}, make([]float64, len(levels))
+	err := r.each(func(t int, row *paretoRow) {
+		law.resolve(&ladder{row: row, cross: nowhere}, 0)
+		law.quantiles(levels, slices.Clone(levels), standard)
+		for k, v := range standard {
+			standard[k], _ = r.untabulated(v)
+		}
+		for site := range out {
+			x, mean, sd := out[site].Row(t), kriged.At(t, site), math.Sqrt(variances.At(site, row.pattern.Index))
+			for k, q := range standard {
+				x[k] = mean + sd*q
+			}
+		}
+	})
+	for _, x := range out {
+		special.Asinhs(x.Data, 1.0/knee)
+	}
+	return err
 }
 
 // A ladder holds ever longer rules for S given a row, and makes each when a site first needs it.
@@ -162,6 +185,16 @@ type component struct {
 	kriged                 float64
 	skewed                 orthant.Skewed
 	mean, sd, skew, excess float64
+}
+
+// resolve sets a site's components by the first rung that is fine enough.
+func (f *forecast) resolve(rules *ladder, site int) {
+	for step := range rungs {
+		f.set(rules.rung(step), site)
+		if f.resolved(step < len(shortRules)) {
+			return
+		}
+	}
 }
 
 func (f *forecast) set(r *rung, site int) {
