@@ -69,8 +69,9 @@ func Sequence(sites []framework.Site, size, neighbours int) []Block {
 func SequenceThat(sites []framework.Site, size, neighbours int, fits func(own []int) bool) (blocks []Block) {
 	s := spaceOf(sites)
 	levels := [][]int{upTo(len(sites))}
-	for last := levels[0]; len(last) > size; last = levels[len(levels)-1] {
-		levels = append(levels, s.spread(last, max(size, len(last)/thinning)))
+	first := min(size, neighbours) // the next block may lie among all of it
+	for last := levels[0]; len(last) > first; last = levels[len(levels)-1] {
+		levels = append(levels, s.spread(last, max(first, len(last)/thinning)))
 	}
 	earlier := make([]bool, len(sites))
 	for _, level := range slices.Backward(levels) {
