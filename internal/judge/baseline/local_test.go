@@ -27,8 +27,8 @@ func TestALargeNetworkIsKrigedNearlyAsWellAsWithAllStationsAndTheTruth(t *testin
 	for s := range sites {
 		for row := range 4 {
 			if y := all.Values.At(row, stations+s); !math.IsNaN(y) {
-				ofExact += square(y-exact[s][row].Estimate)
-				ofLocal += square(y-local[s][row].Estimate)
+				ofExact += square(y - exact[s][row].Estimate)
+				ofLocal += square(y - local[s][row].Estimate)
 				variance += square(local[s][row].SD)
 			}
 		}

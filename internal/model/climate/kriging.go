@@ -110,7 +110,7 @@ func (n *Network) Correlations(sites []framework.Site) framework.Matrix {
 	if len(n.patches) > 1 {
 		given = n.newLevel(n.cover.Around(sites, max(fewestGiven, min(len(sites), mostAtOnce))))
 	}
-	first, places := &n.Terms[0], n.State.places(sites)
+	first, places := &n.Terms[0], n.places(sites)
 	errors := first.covariance(n.omega(sites), places, places)
 	cross := first.covariance(n.kernel.Between(n.values, sites, given.sites), places, given.places)
 	linalg.AddSymmetric(errors, -1, linalg.Of(linalg.Mul(linalg.Of(cross), linalg.Of(given.precision))), linalg.Of(cross).T())

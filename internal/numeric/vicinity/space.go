@@ -118,7 +118,9 @@ func (f finder) near(places [][3]float64, count int, free func(station int) bool
 			claims[n.station].rank = min(claims[n.station].rank, rank)
 		}
 	}
-	slices.SortFunc(claims, func(a, b claim) int { return cmp.Or(a.rank-b.rank, cmp.Compare(a.square, b.square), a.station-b.station) })
+	slices.SortFunc(claims, func(a, b claim) int {
+		return cmp.Or(a.rank-b.rank, cmp.Compare(a.square, b.square), a.station-b.station)
+	})
 	for _, c := range claims[:min(count, len(claims))] {
 		taken = append(taken, c.station)
 	}
