@@ -45,6 +45,8 @@ type Covariance struct {
 	Vertical string `json:"vertical,omitempty"`
 	// Anisotropy lets the range depend on the direction, as the radius of an ellipse does.
 	Anisotropy *bool `json:"anisotropy,omitempty"`
+	// Nested adds an exponential part with a range of its own.
+	Nested *bool `json:"nested,omitempty"`
 
 	// Plugin is the path of a program that stands in for all the keys above, and SHA256 its digest.
 	Plugin string `json:"plugin,omitempty"`

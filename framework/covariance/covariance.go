@@ -6,7 +6,8 @@
 //
 //	(1 − nugget) · ρ(d/range),   d = √(h² + (vertical·Δ)²).
 //
-// With anisotropy, h is measured after a linear map that keeps areas.
+// With anisotropy, h is measured after a linear map that keeps areas. A nested
+// covariance has (1 − long_share)·ρ(d/range) + long_share·exp(−d/long_range) in place of ρ.
 package covariance
 
 import (
@@ -27,7 +28,7 @@ func New(c config.Covariance) (framework.Covariance, error) {
 	if c.Plugin != "" {
 		return nil, fault.Input("covariance.plugin: %s is no built-in covariance; package analysis runs plugins", c.Plugin)
 	}
-	m := model{nugget: c.Nugget != nil && *c.Nugget, anisotropic: c.Anisotropy != nil && *c.Anisotropy}
+	m := model{nugget: c.Nugget != nil && *c.Nugget, anisotropic: c.Anisotropy != nil && *c.Anisotropy, nested: c.Nested != nil && *c.Nested}
 	switch c.Family {
 	case "", "powered-exponential":
 		m.family = poweredExponential
@@ -47,6 +48,7 @@ type model struct {
 	nugget      bool
 	vertical    string // a covariate, or empty
 	anisotropic bool
+	nested      bool
 }
 
 // For implements framework.Covariance.
@@ -111,6 +113,10 @@ func (m model) parameters(width float64, heights []float64, twins bool) []framew
 	}
 	if m.vertical != "" {
 		list = append(list, verticalWeight(width, heights))
+	}
+	if m.nested {
+		list[0].Start = width / 30
+		list = append(list, longParameters(width)...)
 	}
 	return list
 }

@@ -46,6 +46,7 @@ func (k *kernel) measurePairs(room []pair) []pair {
 type setting struct {
 	reach, shape, nugget, weight float64
 	stretch                      stretch
+	long                         long
 }
 
 func (k *kernel) setting(p framework.Values) setting {
@@ -55,6 +56,9 @@ func (k *kernel) setting(p framework.Values) setting {
 	}
 	if k.vertical != "" {
 		s.weight = p.Get("vertical")
+	}
+	if k.nested {
+		s.long = long{p.Get("long_share"), p.Get("long_range")}
 	}
 	if k.anisotropic {
 		s.stretch = stretch{p.Get("stretch_east"), p.Get("stretch_northeast")}
@@ -84,7 +88,12 @@ func (k *kernel) Between(p framework.Values, a, b []framework.Site) framework.Ma
 		for j := range columns {
 			to := &columns[j]
 			x, y, z, rise := from[0]-to[0], from[1]-to[1], from[2]-to[2], from[3]-to[3]
-			row[j] = (1 - s.nugget) * profile.rho((x*x+y*y+z*z+rise*rise)*perRange2)
+			square := x*x + y*y + z*z + rise*rise
+			rho := profile.rho(square * perRange2)
+			if k.nested {
+				rho = s.long.mix(rho, square)
+			}
+			row[j] = (1 - s.nugget) * rho
 		}
 	}
 	return out
@@ -122,6 +131,9 @@ func (k *kernel) within(s setting, pairs []pair, links []link) (framework.Matrix
 		linkPoweredExponential(s, pairs, links)
 	} else {
 		k.linkByTable(s, pairs, links)
+	}
+	if k.nested {
+		s.long.mixLinks(links)
 	}
 	omega, rest := framework.NewMatrix(len(k.stations), len(k.stations)), links
 	for i := range k.stations {
@@ -178,12 +190,19 @@ func (k *kernel) chain(s setting, pairs []pair, links []link, byOmega framework.
 		next += i
 	}
 	sill := 2 * (1 - s.nugget)
-	gradient := []float64{-sill * sum.byX / s.reach, sill * sum.byShape}
+	var second link
+	if k.nested {
+		second = s.long.sums(links, byOmega)
+	}
+	gradient := []float64{-sill * (sum.byX - s.long.share*second.byX) / s.reach, sill * sum.byShape}
 	if k.nugget {
 		gradient = append(gradient, -2*sum.rho)
 	}
 	if k.vertical != "" {
 		gradient = append(gradient, sill*s.weight*rises)
+	}
+	if k.nested { // the mix is (1 − share)·first + share·second
+		gradient = append(gradient, sill*(second.rho-sum.rho)/max(1-s.long.share, 1e-9), -sill*s.long.share*second.byX/s.long.reach)
 	}
 	if k.anisotropic {
 		east, northeast := s.stretch.chain(k.byMetric(links, byOmega))

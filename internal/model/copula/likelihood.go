@@ -60,6 +60,19 @@ func (l *Likelihood) OnRows(ctx context.Context, rows []int) (*Likelihood, error
 	return l.with(ctx, blocks, Scores{l.Scores, l.sides}.part(rows, nil))
 }
 
+// Thinned returns the part of a local likelihood that one block in so many gives, or nil if that leaves too few. It lasts as long as the whole, and needs no closing.
+func (l *Likelihood) Thinned(by, fewest int) *Likelihood {
+	part := *l
+	part.terms = nil
+	for b := 0; b < len(l.terms); b += by {
+		part.terms = append(part.terms, l.terms[b])
+	}
+	if len(part.terms) < max(2, fewest) {
+		return nil
+	}
+	return &part
+}
+
 // with returns a copy that holds some scores.
 func (l Likelihood) with(ctx context.Context, blocks []vicinity.Block, z Scores) (*Likelihood, error) {
 	l.Scores, l.sides, l.Censored, l.terms = z.Matrix, z.Sides, z.Censored(), make([]*term, len(blocks))

@@ -28,17 +28,28 @@ func sampleOf(z framework.Matrix) (rows []int) {
 // IsLarge reports whether some scores are so many that the starts climb on a sample of the dates first.
 func IsLarge(z framework.Matrix) bool { return sampleOf(z) != nil }
 
-// raceFromSample runs on the sample and then on all rows. It returns nil if there is no sample, or it was of no use.
-func (o *objective) raceFromSample(ctx context.Context) (*race, error) {
-	rows := sampleOf(o.Scores)
-	if rows == nil {
-		return nil, nil
+// sample returns a part of the likelihood, and how many times larger the whole is. It is nil if none is worth taking.
+//
+// Some of the blocks could miss a maximum that the whole network has, so they serve only a family with one start, to shorten its way.
+func (o *objective) sample(ctx context.Context) (l *copula.Likelihood, release func(), times float64, err error) {
+	if rows := sampleOf(o.Scores); rows != nil {
+		l, err = o.OnRows(ctx, rows)
+		return l, l.Close, float64(o.Scores.Rows) / float64(len(rows)), err
 	}
-	l, err := o.OnRows(ctx, rows)
-	if err != nil {
+	const thinning, fewestBlocks = 10, 8
+	if len(o.Model(o.Space.Start(nil)).Family.Starts) == 0 {
+		l = o.Thinned(thinning, fewestBlocks)
+	}
+	return l, func() {}, thinning, nil
+}
+
+// raceFromSample runs on the sample and then on the whole. It returns nil if there is no sample, or it was of no use.
+func (o *objective) raceFromSample(ctx context.Context) (*race, error) {
+	l, release, times, err := o.sample(ctx)
+	if l == nil {
 		return nil, err
 	}
-	defer l.Close()
+	defer release()
 	const rough = 0.05 // the sample's maxima lie farther than this from the record's
 	r, err := (&objective{Likelihood: l}).raceFromStarts(ctx, rough)
 	if copula.Refused(err) {
@@ -60,7 +71,7 @@ func (o *objective) raceFromSample(ctx context.Context) (*race, error) {
 		}
 		next, err := r.problem.Begin(ctx, s.X)
 		next.Curvature, next.Evaluations = s.Curvature, next.Evaluations+s.Evaluations
-		next.Curvature.ScaleSym(float64(o.Scores.Rows)/float64(len(rows)), s.Curvature)
+		next.Curvature.ScaleSym(times, s.Curvature)
 		s.Search = next
 		return err
 	})

@@ -82,7 +82,7 @@ func merged(c, base config.Covariance) config.Covariance {
 		return cmp.Or(c, base)
 	}
 	c.Family, c.Nugget, c.Vertical = cmp.Or(c.Family, base.Family), cmp.Or(c.Nugget, base.Nugget), cmp.Or(c.Vertical, base.Vertical)
-	c.Anisotropy = cmp.Or(c.Anisotropy, base.Anisotropy)
+	c.Anisotropy, c.Nested = cmp.Or(c.Anisotropy, base.Anisotropy), cmp.Or(c.Nested, base.Nested)
 	return c
 }
 
@@ -92,6 +92,10 @@ func (f *Fitting) defaultCovariance(c config.Covariance, stations []framework.Si
 	if c.Nugget == nil {
 		c.Nugget = new(true)
 		f.chose("covariance.nugget: true, as two instruments at one place seldom agree")
+	}
+	if c.Nested == nil && f.IsSnapshot() && len(stations) >= manySamples {
+		c.Nested = new(true)
+		f.chose("covariance.nested: true, as with so many samples the nearest pairs would decide a single range, and leave wide gaps to the mean")
 	}
 	if c.Vertical == "" {
 		first, known := stations[0].Covariates["elevation"]

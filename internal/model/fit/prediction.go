@@ -25,7 +25,7 @@ import (
 const (
 	leastStationsToSharpen = 10
 	leastDatesToSharpen    = 30
-	// So many stations make up for the dates.
+	// So many stations make up for few dates. A snapshot's errors at its samples' spacing say little about its gaps.
 	enoughStationsToSharpen = 300
 )
 
@@ -53,7 +53,7 @@ func (f *Fitting) chooseSharpening(lagsGiven bool) error {
 	_, hasSlopes := fitted.(framework.Generalisable)
 	hasSlopes = hasSlopes && limits.Of(fitted).Sides(f.Training).Rows == 0
 	stations, dates := len(f.Training.Stations), len(f.Training.Calendar.Times)
-	large := stations >= leastStationsToSharpen && dates >= leastDatesToSharpen || stations >= enoughStationsToSharpen
+	large := stations >= leastStationsToSharpen && dates >= leastDatesToSharpen || stations >= enoughStationsToSharpen && !f.IsSnapshot()
 	suits := large && c.Preset == "" && c.Interpolator == "distribution"
 	if _, local := fitted.(framework.Local); c.Prediction.GLS == nil && local && dated.Among(c.Margin.Covariates, f.Training.Stations) != nil {
 		c.Prediction.GLS = new(true)

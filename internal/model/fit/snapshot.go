@@ -18,13 +18,13 @@ func (s *Set) IsSnapshot() bool { return len(s.Record.Calendar.Times) == 1 }
 // What a family's sites share, such as a scale or a shift, has one value on one date. There it cannot be
 // told from the margin's own scale and mean. A local model gives each area its own, so many areas can show it.
 const (
-	samplesToShowSharing = 1500
-	samplesPerParameter  = 4
-	snapshotFolds        = 5
+	manySamples         = 1500
+	samplesPerParameter = 4
+	snapshotFolds       = 5
 )
 
 func (f *Fitting) showsSharing() bool {
-	return f.IsLocal() && len(f.Training.Stations) >= samplesToShowSharing
+	return f.IsLocal() && len(f.Training.Stations) >= manySamples
 }
 
 // refuseForSnapshot refuses the keys that need more dates.

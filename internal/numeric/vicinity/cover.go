@@ -5,13 +5,14 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/geo"
 )
 
-// A patch has up to patchSize stations of its own, a ring of others around them, and a few from each
-// of ever thinner samples of the network. Those reach across a sea or a cloud.
+// A patch has up to patchSize stations of its own, a ring of others around them, the shores of any empty
+// space beside it, and a few from each of ever thinner samples of the network.
 const (
-	patchSize, ringSize     = 64, 96
-	farThinning, farPerStep = 8, 16
+	patchSize, ringSize, shoreSize = 64, 80, 96
+	farThinning, farPerStep        = 8, 12
 )
 
 // mostInOnePatch is the network that is not worth cutting.
@@ -44,7 +45,13 @@ func NewCover(stations []framework.Site) *Cover {
 		thinner = append(thinner, s.among(level))
 	}
 	latest := slices.Repeat([]int{-1}, len(s)) // the last patch to take each station
-	for p, own := range s.cut(upTo(len(s)), partsOf(len(s), patchSize)) {
+	parts := s.cut(upTo(len(s)), partsOf(len(s), patchSize))
+	for p, own := range parts {
+		for _, j := range own {
+			c.owner[j] = p
+		}
+	}
+	for p, own := range parts {
 		take := func(stations []int) []int {
 			for _, j := range stations {
 				latest[j] = p
@@ -53,15 +60,42 @@ func NewCover(stations []framework.Site) *Cover {
 		}
 		free := func(j int) bool { return latest[j] != p }
 		given := take(c.all.around(take(own), ringSize, free))
+		if places := c.offshore(own); places != nil {
+			given = append(given, take(c.all.near(places, shoreSize, free))...)
+		}
 		for _, level := range thinner {
 			given = append(given, take(level.around(own, farPerStep, free))...)
 		}
 		c.Patches = append(c.Patches, Block{slices.Concat(given, own), len(given)})
-		for _, j := range own {
-			c.owner[j] = p
-		}
 	}
 	return c
+}
+
+// offshore returns places that a patch answers for although they lie well away from its stations, as in a sea or under a cloud.
+// It looks along the rays from their centre through each of them.
+func (c *Cover) offshore(own []int) (places [][3]float64) {
+	const farthest, leastShare = 16, 0.5
+	stations := Pick(c.all.space, own)
+	middle, radius := centre(stations), 0.0
+	for _, p := range stations {
+		radius = max(radius, geo.Distance(middle, p))
+	}
+	for _, p := range stations {
+		for reach := 2.0; reach <= farthest; reach *= 2 {
+			at := middle
+			for k := range at {
+				at[k] += reach * (p[k] - middle[k])
+			}
+			nearest := c.all.index.Nearest(at, 1, nil)[0]
+			if c.owner[nearest.Station] != c.owner[own[0]] {
+				break
+			}
+			if nearest.Distance > leastShare*radius {
+				places = append(places, at)
+			}
+		}
+	}
+	return places
 }
 
 // A Share is the weight of a patch at one place. Those of a place sum to 1.

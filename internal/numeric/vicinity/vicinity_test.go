@@ -114,3 +114,20 @@ func TestSharesAreContinuous(t *testing.T) {
 		t.Errorf("the walk crossed only %d patches", len(visited))
 	}
 }
+
+func TestTheMiddleOfAHoleIsGivenItsWholeShore(t *testing.T) {
+	middle := [3]float64{19.5, 19.5}
+	sites := slices.DeleteFunc(layouts()["lattice"], func(s framework.Site) bool { return geo.Distance(s.Position, middle) < 11 })
+	c := NewCover(sites)
+	for _, share := range c.Shares(middle) {
+		var sides [2][2]int
+		for _, s := range Pick(sites, c.Patches[share.Patch].Stations) {
+			if geo.Distance(s.Position, middle) < 13 {
+				sides[int(s.X)/20][int(s.Y)/20]++
+			}
+		}
+		if min(sides[0][0], sides[0][1], sides[1][0], sides[1][1]) < 3 {
+			t.Errorf("patch %d has %v stations on the four quarters of the shore", share.Patch, sides)
+		}
+	}
+}

@@ -65,7 +65,7 @@ func (j *job) note() string {
 	if j.Relations == nil {
 		return note
 	}
-	return fmt.Sprintf("%s. The stations' measured relations have the weight %g beside the model's, and an error's correlation with the next is %.2f",
+	return fmt.Sprintf("%s. The stations' measured relations have the weight %.2g beside the model's, and an error's correlation with the next is %.2f",
 		note, j.Weight, j.Memory.Correlation(1))
 }
 
