@@ -72,7 +72,7 @@ func NewCover(stations []framework.Site) *Cover {
 }
 
 // offshore returns places that a patch answers for although they lie well away from its stations, as in a sea or under a cloud.
-// It looks along the rays from their centre through each of them.
+// It looks along the rays from their centre through each of them, to one step beyond where another patch is nearer.
 func (c *Cover) offshore(own []int) (places [][3]float64) {
 	const farthest, leastShare = 16, 0.5
 	stations := Pick(c.all.space, own)
@@ -87,11 +87,11 @@ func (c *Cover) offshore(own []int) (places [][3]float64) {
 				at[k] += reach * (p[k] - middle[k])
 			}
 			nearest := c.all.index.Nearest(at, 1, nil)[0]
-			if c.owner[nearest.Station] != c.owner[own[0]] {
-				break
-			}
 			if nearest.Distance > leastShare*radius {
 				places = append(places, at)
+			}
+			if c.owner[nearest.Station] != c.owner[own[0]] {
+				break
 			}
 		}
 	}
