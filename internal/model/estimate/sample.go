@@ -58,9 +58,11 @@ func (o *objective) raceFromSample(ctx context.Context) (*race, error) {
 		return nil, err
 	}
 	// Where most starts end apart, a few extreme dates make the maxima, and the sample may lack those of the best.
-	// A local likelihood cannot afford the race on all dates.
-	if maxima := len(r.maxima()); maxima > 2 && 2*maxima > len(r.runners) && !o.Model(r.runners[0].X).Local {
-		return nil, nil
+	if maxima := len(r.maxima()); maxima > 2 && 2*maxima > len(r.runners) {
+		if !o.Model(r.runners[0].X).Local { // a local likelihood cannot afford the race on all dates
+			return nil, nil
+		}
+		o.Space.Notes = append(o.Space.Notes, "most of its starts ended apart on a sample of the dates, and were followed from there, so a better fit may exist; try a start of your own")
 	}
 	r.problem, r.patience = o.problem(), finishingPatience
 	err = work.Each(ctx, len(r.runners), func(i int) error {

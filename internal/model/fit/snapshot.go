@@ -15,17 +15,12 @@ import (
 // IsSnapshot reports whether the models were fitted to samples of one date, or of none.
 func (s *Set) IsSnapshot() bool { return len(s.Record.Calendar.Times) == 1 }
 
-// What a family's sites share, such as a scale or a shift, has one value on one date. There it cannot be
-// told from the margin's own scale and mean. A local model gives each area its own, so many areas can show it.
 const (
-	manySamples         = 1500
 	samplesPerParameter = 4
 	snapshotFolds       = 5
+	// manySamples pay for a second range.
+	manySamples = 1500
 )
-
-func (f *Fitting) showsSharing() bool {
-	return f.IsLocal() && len(f.Training.Stations) >= manySamples
-}
 
 // refuseForSnapshot refuses the keys that need more dates.
 func (f *Fitting) refuseForSnapshot() error {
@@ -59,13 +54,7 @@ func (f *Fitting) chooseForSnapshot() {
 	}
 	if len(c.Models) == 0 {
 		c.Models = []config.Model{{Family: "gaussian"}}
-		if f.showsSharing() {
-			c.Models = append(c.Models, config.Model{Family: "student-t"})
-			f.chose("models: [gaussian, student-t], as so many samples show whether some areas are rougher than others; " +
-				"the other families differ in shifts and slopes that one date cannot tell from the mean")
-		} else {
-			f.chose("models: [gaussian], as the other families differ in what all sites share on a date, which one date cannot tell from the mean and the scale")
-		}
+		f.chose("models: [gaussian], as the other families differ in what all sites share on a date, which one date cannot tell from the mean and the scale")
 	}
 	if c.Scores.Folds == 0 && len(f.Held.Stations) == 0 && !f.IsLocal() && len(f.Training.Stations) >= 2*snapshotFolds {
 		c.Scores.Folds = snapshotFolds
@@ -73,7 +62,8 @@ func (f *Fitting) chooseForSnapshot() {
 	}
 }
 
-// checkSnapshot is checkNetwork for one date. A parameter that the model names as free is the user's to answer for.
+// checkSnapshot is checkNetwork for one date. What a family's sites share, such as a scale or a shift, has a single value
+// there, which the margin takes up. A parameter that the model names as free is the user's to answer for.
 func (f *Fitting) checkSnapshot(m *Model, l *copula.Likelihood) error {
 	var shared []string
 	for _, j := range l.Space.Free {
@@ -81,7 +71,7 @@ func (f *Fitting) checkSnapshot(m *Model, l *copula.Likelihood) error {
 			shared = append(shared, name)
 		}
 	}
-	if shared != nil && !f.showsSharing() {
+	if shared != nil {
 		return tooFew{fmt.Errorf("one date cannot tell its %s from the mean and the scale, so it is left out; use the family gaussian, or fix them", words.Join(shared, "and"))}
 	}
 	if free := len(l.Space.Free); len(l.Stations) < samplesPerParameter*free {

@@ -71,27 +71,24 @@ func NewCover(stations []framework.Site) *Cover {
 	return c
 }
 
-// offshore returns places that a patch answers for although they lie well away from its stations, as in a sea or under a cloud.
-// It looks along the rays from their centre through each of them, to one step beyond where another patch is nearer.
+// offshore returns places well away from all stations, as in a sea or under a cloud, in or near which a patch has a share.
+// It looks along rays from the centre of its stations through some of them.
 func (c *Cover) offshore(own []int) (places [][3]float64) {
-	const farthest, leastShare = 16, 0.5
+	const rays, farthest, leastRadii, slack = 32, 32, 0.5, 2.5
 	stations := Pick(c.all.space, own)
 	middle, radius := centre(stations), 0.0
 	for _, p := range stations {
 		radius = max(radius, geo.Distance(middle, p))
 	}
-	for _, p := range stations {
-		for reach := 2.0; reach <= farthest; reach *= 2 {
+	for ray := range rays {
+		p := stations[ray*len(stations)/rays]
+		for reach := 2.0; reach <= farthest; reach *= 1.6 {
 			at := middle
 			for k := range at {
 				at[k] += reach * (p[k] - middle[k])
 			}
-			nearest := c.all.index.Nearest(at, 1, nil)[0]
-			if nearest.Distance > leastShare*radius {
+			if least := c.all.index.Nearest(at, 1, nil)[0].Distance; least > leastRadii*radius && geo.Distance(at, p) < slack*shareReach*least {
 				places = append(places, at)
-			}
-			if c.owner[nearest.Station] != c.owner[own[0]] {
-				break
 			}
 		}
 	}
@@ -104,33 +101,41 @@ type Share struct {
 	Weight float64
 }
 
-// voters is how many of the nearest stations give their patches weight.
-const voters = 6
+// A patch has a share up to shareReach times as far off as the nearest, if it is among the mostShares nearest.
+const shareReach, mostShares = 1.4, 8
 
-// Shares gives each of the nearest stations' patches the weight (1/d − 1/D)², where D is the distance of
-// the next station (Franke and Little). So a weight has fallen to 0 when its station drops out, and at a station only its own patch counts.
+// Shares gives a patch whose nearest station lies at the distance d the weight (1/d − 1/D)², where D is the distance at
+// which it drops out (Franke and Little). So one patch gives way to another over a stretch that grows with the
+// distance from the stations, and at a station only its own counts.
 func (c *Cover) Shares(at [3]float64) (shares []Share) {
 	if len(c.Patches) == 1 {
 		return []Share{{0, 1}}
 	}
-	near := c.all.index.Nearest(at, voters+1, nil)
+	unseen := func(station int) bool {
+		return !slices.ContainsFunc(shares, func(s Share) bool { return s.Patch == c.owner[station] })
+	}
+	var distances []float64
+	reach := math.Inf(1)
+	for {
+		next := c.all.index.Nearest(at, 1, unseen)
+		if len(next) == 0 || next[0].Distance >= reach {
+			break
+		}
+		if len(shares) == mostShares {
+			reach = next[0].Distance
+			break
+		}
+		shares, distances = append(shares, Share{Patch: c.owner[next[0].Station]}), append(distances, next[0].Distance)
+		reach = shareReach * distances[0]
+	}
 	var total float64
-	for _, n := range near[:voters] {
-		// Distances are relative to the least, which keeps the weights finite.
-		root := near[0].Distance/n.Distance - near[0].Distance/near[voters].Distance
-		if !(root > 0) {
-			continue
-		}
-		patch := c.owner[n.Station]
-		k := slices.IndexFunc(shares, func(s Share) bool { return s.Patch == patch })
-		if k < 0 {
-			k, shares = len(shares), append(shares, Share{Patch: patch})
-		}
-		shares[k].Weight += root * root
+	for k, d := range distances {
+		root := distances[0]/d - distances[0]/reach // relative to the least, which keeps it finite
+		shares[k].Weight = root * root
 		total += root * root
 	}
-	if total == 0 || math.IsNaN(total) {
-		return []Share{{c.owner[near[0].Station], 1}}
+	if !(total > 0) {
+		return []Share{{shares[0].Patch, 1}}
 	}
 	for k := range shares {
 		shares[k].Weight /= total

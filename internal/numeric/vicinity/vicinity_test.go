@@ -115,19 +115,15 @@ func TestSharesAreContinuous(t *testing.T) {
 	}
 }
 
-func TestTheMiddleOfAHoleIsGivenItsWholeShore(t *testing.T) {
+func TestPatchesReachAlongTheShoreOfAHole(t *testing.T) {
 	middle := [3]float64{19.5, 19.5}
 	sites := slices.DeleteFunc(layouts()["lattice"], func(s framework.Site) bool { return geo.Distance(s.Position, middle) < 11 })
-	c := NewCover(sites)
+	inland := func(s framework.Site) bool { return geo.Distance(s.Position, middle) > 13 }
+	c, shore, known := NewCover(sites), len(slices.DeleteFunc(slices.Clone(sites), inland)), 0.0
 	for _, share := range c.Shares(middle) {
-		var sides [2][2]int
-		for _, s := range Pick(sites, c.Patches[share.Patch].Stations) {
-			if geo.Distance(s.Position, middle) < 13 {
-				sides[int(s.X)/20][int(s.Y)/20]++
-			}
-		}
-		if min(sides[0][0], sides[0][1], sides[1][0], sides[1][1]) < 3 {
-			t.Errorf("patch %d has %v stations on the four quarters of the shore", share.Patch, sides)
-		}
+		known += share.Weight * float64(len(slices.DeleteFunc(Pick(sites, c.Patches[share.Patch].Stations), inland)))
+	}
+	if known < float64(shore)/3 {
+		t.Errorf("the middle's patches know %.1f of the shore's %d stations on average", known, shore)
 	}
 }
