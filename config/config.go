@@ -4,6 +4,9 @@ package config
 // A Config is all that a job needs. A nil pointer, nil slice or empty string
 // leaves the choice to the data.
 type Config struct {
+	// Title names the variable at the head of the report.
+	Title string `json:"title,omitempty"`
+
 	Preset       string     `json:"preset,omitempty"`
 	Data         Data       `json:"data,omitzero"`
 	Margin       Margin     `json:"margin,omitzero"`

@@ -11,6 +11,8 @@ import (
 type Table struct {
 	Columns []Column
 	Rows    [][]any
+	// Keys is the number of columns that name a row. Each part of a table that is cut repeats them.
+	Keys int
 }
 
 // A Column is headed by its Key in CSV, which has all the digits, and by its Title in print.
@@ -122,7 +124,10 @@ func latexNumber(number string) string {
 	return "$" + number + "$"
 }
 
-// LaTeX writes a tabular that needs no package.
+// What the text block of LaTeX's article class holds in small type: a width in points, and rows.
+const pageWidth, pageRows = 345, 45
+
+// LaTeX writes a tabular that needs no package. One that a page cannot hold is set smaller, and cut into several.
 func (t Table) LaTeX() []byte {
 	lines, numeric := t.typeset(notation{latexText, latexNumber, func(c Column) string {
 		if c.Maths != "" {
@@ -130,15 +135,63 @@ func (t Table) LaTeX() []byte {
 		}
 		return latexText(c.Title)
 	}})
-	alignment := make([]byte, len(numeric))
-	for j := range alignment {
-		if alignment[j] = 'l'; numeric[j] {
-			alignment[j] = 'r'
+	widths := columnWidths(lines)
+	parts := t.columnParts(widths, pageWidth)
+	if len(t.columnParts(widths, pageWidth*0.8)) == 1 && len(lines) <= pageRows*2/3 { // it fits in type of full size
+		return tabular(lines, parts[0], numeric)
+	}
+	out := []byte("\\begingroup\\footnotesize\\setlength{\\tabcolsep}{4pt}\n")
+	for _, columns := range parts {
+		for rows := range slices.Chunk(lines[1:], pageRows) {
+			out = fmt.Appendf(out, "\\noindent\n%s\\par\\medskip\n", tabular(slices.Concat(lines[:1], rows), columns, numeric))
+		}
+	}
+	return append(out, "\\endgroup\n"...)
+}
+
+var latexSyntax = regexp.MustCompile(`\\[A-Za-z]+|[\\${}^]`)
+
+// columnWidths estimates them in points, in small type and with the space between.
+func columnWidths(lines [][]string) []float64 {
+	const letter, between = 4.4, 8
+	widths := make([]float64, len(lines[0]))
+	for _, line := range lines {
+		for j, cell := range line {
+			letters := len([]rune(latexSyntax.ReplaceAllString(cell, ""))) + strings.Count(cell, `\text`)
+			widths[j] = max(widths[j], letter*float64(letters)+between)
+		}
+	}
+	return widths
+}
+
+// columnParts deals the columns to parts that are each within a width, as far as one column beside the keys is.
+func (t Table) columnParts(widths []float64, most float64) (parts [][]int) {
+	var part []int
+	for j, width := range widths {
+		for _, k := range part {
+			width += widths[k]
+		}
+		if width > most && len(part) > t.Keys {
+			parts, part = append(parts, part), slices.Clone(part[:t.Keys])
+		}
+		part = append(part, j)
+	}
+	return append(parts, part)
+}
+
+func tabular(lines [][]string, columns []int, numeric []bool) []byte {
+	alignment, cells := make([]byte, len(columns)), make([]string, len(columns))
+	for k, j := range columns {
+		if alignment[k] = 'l'; numeric[j] {
+			alignment[k] = 'r'
 		}
 	}
 	out := fmt.Appendf(nil, "\\begin{tabular}{%s}\n\\hline\n", alignment)
 	for i, line := range lines {
-		if out = fmt.Appendf(out, "%s \\\\\n", strings.Join(line, " & ")); i == 0 {
+		for k, j := range columns {
+			cells[k] = line[j]
+		}
+		if out = fmt.Appendf(out, "%s \\\\\n", strings.Join(cells, " & ")); i == 0 {
 			out = append(out, "\\hline\n"...)
 		}
 	}

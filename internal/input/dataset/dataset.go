@@ -15,6 +15,8 @@ type Dataset struct {
 	Holdout []int
 	Summary result.Data
 	Form    Form
+	// Names has, by id, the names that the stations file gives beside the ids.
+	Names map[string]string
 	// Repeats lists the values that are the mean of several readings that differ.
 	Repeats []Repeat
 	// TerrainHeights is true if the stations' elevations are those of map.grid.

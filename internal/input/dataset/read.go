@@ -20,6 +20,8 @@ import (
 
 // A reader holds what is known so far of the files that one config names.
 type reader struct {
+	// names are those of the stations file, by id.
+	names  map[string]string
 	config config.Config
 	data   config.Data
 	log    log
@@ -92,6 +94,7 @@ func readKeyed(cfg config.Config, files []string, open opener, keys *rekeying) (
 	if err := r.readFiles(); err != nil {
 		return nil, err
 	}
+	d.Names = r.names
 	r.dropCodes()
 	if len(r.readings.value) == 0 {
 		return nil, r.nothingLeft()

@@ -155,10 +155,20 @@ func (r *reader) readStations(t *table.Table) error {
 	p.names[string(roleStation)] = r.stations.idColumn
 	r.log.source(t, "stations", t.Format, p.names)
 	id, factors := found.id(), r.factorsOf(t)
+	name := slices.IndexFunc(t.Header, isNameColumn)
+	r.names = map[string]string{}
 	return t.Each(func(line int, cells []string) error {
+		if name >= 0 && name < len(cells) && cells[name] != id(cells) {
+			r.names[id(cells)] = strings.TrimSpace(cells[name])
+		}
 		r.readLevels(factors, t, line, id(cells), cells)
 		return p.read(line, id(cells), cells)
 	})
+}
+
+func isNameColumn(header string) bool {
+	plain := strings.NewReplacer("_", "", " ", "", "-", "", ".", "").Replace(strings.ToLower(header))
+	return slices.Contains([]string{"name", "stationname", "stationsname", "sitename", "staname", "nom", "nombre"}, plain)
 }
 
 // firstLabel returns the first column, if it has no role, or else the first free one, of words if possible, or else -1.

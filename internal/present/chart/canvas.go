@@ -10,6 +10,7 @@ import (
 	"image/png"
 	"math"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
@@ -59,8 +60,12 @@ func (c *canvas) Stroke(p vg.Path) {
 		return
 	}
 	fmt.Fprintf(c, `<path stroke="%s" stroke-width="%s"`, Hex(c.colour), tenths(c.width))
-	if len(c.dashes) == 2 {
-		fmt.Fprintf(c, ` stroke-dasharray="%s %s"`, tenths(c.dashes[0]), tenths(c.dashes[1]))
+	if len(c.dashes) > 0 {
+		lengths := make([]string, len(c.dashes))
+		for i, dash := range c.dashes {
+			lengths[i] = tenths(dash)
+		}
+		fmt.Fprintf(c, ` stroke-dasharray="%s"`, strings.Join(lengths, " "))
 	}
 	c.endPath(p)
 }

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"image/color"
 	"math"
+
+	"gonum.org/v1/plot/vg"
 )
 
 // The colours of what is not a model: data in ink, and baselines and guides in grey.
@@ -18,9 +20,12 @@ var (
 // Okabe and Ito's colours without their yellow, and then three of Tol's. All stay apart under colour blindness.
 var categories = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0x332288, 0x999933, 0x882255}
 
-// Category returns the stroke of the i-th of several things. When the colours run out they return dashed.
+// Dashes and gaps in pixels. They tell lines apart in grey, and let one show through another.
+var patterns = [][]vg.Length{nil, {9, 6}, {0.1, 5}, {9, 5, 0.1, 5}, {3, 6}, {18, 8}, {8, 5, 0.1, 5, 0.1, 5}, {0.1, 4, 0.1, 11}}
+
+// Category returns the stroke of the i-th of several things. Colours and patterns come round at different rates.
 func Category(i int) Stroke {
-	return Stroke{Colour: rgb(categories[i%len(categories)]), Width: 1.6, Dashed: i/len(categories)%2 == 1}
+	return Stroke{Colour: rgb(categories[i%len(categories)]), Width: 1.8, pattern: patterns[i%len(patterns)]}
 }
 
 // A Ramp is evenly spaced colours whose lightness runs one way, so that it also reads in grey.

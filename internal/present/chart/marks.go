@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"html/template"
 	"image"
 	"image/color"
 	"math"
@@ -20,17 +21,27 @@ type Stroke struct {
 	Colour color.Color
 	Width  vg.Length
 	Dashed bool
+
+	pattern []vg.Length
 }
 
 // Guide is the stroke of a line that shows what to expect, rather than data.
 var Guide = Stroke{Colour: Grey, Width: 1, Dashed: true}
 
 func (s Stroke) style() draw.LineStyle {
-	style := draw.LineStyle{Color: s.Colour, Width: s.Width}
+	style := draw.LineStyle{Color: s.Colour, Width: s.Width, Dashes: s.pattern}
 	if s.Dashed {
 		style.Dashes = []vg.Length{3 * s.Width, 3 * s.Width}
 	}
 	return style
+}
+
+// Sample draws a piece of the line, for a legend.
+func (s Stroke) Sample() template.HTML {
+	out := newCanvas(8)
+	area := draw.NewCanvas(out, 40, 8)
+	area.StrokeLine2(s.style(), 2, 4, 38, 4)
+	return template.HTML(`<svg class="sample" width="40" height="8" stroke-linecap="round" aria-hidden="true">` + out.String() + `</svg>`)
 }
 
 // A mark is a plot.Plotter that paints its points once they are in pixels.
@@ -146,7 +157,7 @@ func (c *Chart) Outline(s Stroke, points ...Point) {
 				kept = append(kept, p)
 			}
 		}
-		if len(kept) > 2 {
+		if len(kept) > 2 || len(kept) == 2 && kept[0] != kept[1] {
 			c.StrokeLines(s.style(), c.ClipLinesXY(kept)...)
 		}
 	}}})

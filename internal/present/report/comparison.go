@@ -78,9 +78,20 @@ func gap(d *result.Difference) (estimate, low, high float64) {
 	return d.Estimate, d.Interval[0], d.Interval[1]
 }
 
+// title is the config's, or else the name of the readings' column, unless that says nothing.
+func (in *Input) title() string {
+	if in.Config.Title != "" || slices.Contains([]string{"", "value", "values"}, strings.ToLower(in.Variable)) {
+		return in.Config.Title
+	}
+	return in.Variable
+}
+
 func (in *Input) subject() string {
 	d := in.Data
 	text := fmt.Sprintf("%s stations, %s dates from %s to %s", words.Whole(d.Stations), words.Whole(d.Times), d.First, d.Last)
+	if in.snapshot() {
+		text = words.Whole(d.Stations) + " samples"
+	}
 	if d.Units != "" {
 		text += ", in " + d.Units
 	}
@@ -92,6 +103,9 @@ func (in *Input) comparison() Section {
 		"“Behind by” is the distance to the selected model's BIC, with its 95%% interval. " +
 		"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
 		"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show.")
+	if in.snapshot() {
+		caption = caption[:strings.Index(string(caption), " “Behind")] + " “Behind by” is the distance to the selected model's BIC."
+	}
 	if in.lead().Joint != nil {
 		caption += " Joint is the log density of all held-out readings together, given the other stations, per reading: higher is better."
 	}
@@ -101,7 +115,7 @@ func (in *Input) comparison() Section {
 	if in.Config.Estimator == "full" {
 		caption += " The log-likelihood and BIC include the margin's."
 	}
-	return Section{ID: "comparison", Title: "Comparison", Blocks: []Block{{Table: in.comparisonTable(), Caption: caption}, in.intervals()}}
+	return Section{ID: "comparison", Title: "Comparison", Blocks: []Block{in.terms(), {Table: in.comparisonTable(), Caption: caption}, in.modelLines(), in.intervals()}}
 }
 
 func (in *Input) comparisonTable() *Table {
@@ -163,6 +177,9 @@ func (in *Input) standing(e entry) string {
 	if e.Status != result.Converged {
 		notes = append(notes, string(e.Status))
 	}
+	if e.Likelihood == localLikelihood {
+		notes = append(notes, "local likelihood")
+	}
 	return strings.Join(notes, ", ")
 }
 
@@ -181,17 +198,4 @@ func markLeast(rows []Row, losses [][]float64) {
 			rows[i].Cells[j].Best = rows[i].Cells[j].Text == rows[best].Cells[j].Text
 		}
 	}
-}
-
-func (in *Input) warnings() Section {
-	all := slices.Concat(in.Warnings, in.Data.Warnings)
-	for _, b := range in.Baselines {
-		if b.Reason != "" {
-			all = append(all, fmt.Sprintf("the baseline %s has no scores: %s", b.Name, b.Reason))
-		}
-	}
-	if len(in.Data.Suspects) > 0 {
-		all = append(all, "Some data look wrong, and were used as they are. They are listed under Data")
-	}
-	return Section{ID: "warnings", Title: "Warnings", Blocks: []Block{{Items: sentences(all)}}}
 }

@@ -8,6 +8,7 @@ import (
 	"image/color"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -19,6 +20,7 @@ func (in *Input) data() Section {
 	d := in.Data
 	c := in.newMapChart()
 	training, held := in.stationPoints()
+	in.drawAtlas(c)
 	in.drawBoundary(c, chart.Grey)
 	c.Dots(chart.Ink, dotSize(len(in.All.Stations))+1, training...)
 	c.Triangles(chart.Ink, dotSize(len(in.All.Stations))*0.9, held...)
@@ -27,26 +29,46 @@ func (in *Input) data() Section {
 	if len(held) > 0 {
 		keys = append(keys, key("held out: used only to score, and for the map", "triangle", chart.Ink))
 	}
+	b := Block{
+		Title: "Stations", Across: 2, Keys: keys,
+		Panels: []Panel{{Title: "Where the stations are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")}},
+	}
+	if !in.snapshot() {
+		b.Title, b.Keys = "Stations and gaps", append(keys, key("no reading", "band", gapColour))
+		b.Panels = append(b.Panels, Panel{
+			Title: "When they reported", Note: words.Percent(float64(d.Gaps.Values)/float64(d.Gaps.Values+d.Values)) + " missing",
+			SVG: in.gaps().Responsive(wide, chart.Third, "Gaps by station and date"),
+		})
+		b.Caption = "In the picture of the gaps each row is a station, the least complete at the top. A horizontal streak is a station that fell silent, and a vertical one a date that many missed."
+	}
+	if drawn := len(training) + len(held); drawn < len(in.All.Stations) {
+		b.Caption += markup(" The map shows %s of the stations.", words.Whole(drawn))
+	}
 	return Section{
 		ID: "data", Title: "Data",
 		Lead: fmt.Sprintf("%s from %s to %s, with a mean of %s. %s stations train the models and %s are held out.",
-			in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3), words.Whole(len(training)), words.Whole(len(held))),
-		Blocks: []Block{
-			{
-				Title: "Stations and gaps", Across: 2, Keys: append(keys, key("no reading", "band", gapColour)),
-				Panels: []Panel{
-					{Title: "Where the stations are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")},
-					{
-						Title: "When they reported", Note: words.Percent(float64(d.Gaps.Values)/float64(d.Gaps.Values+d.Values)) + " missing",
-						SVG: in.gaps().Responsive(wide, chart.Third, "Gaps by station and date"),
-					},
-				},
-				Caption: "In the picture of the gaps each row is a station, the least complete at the top. A horizontal streak is a station that fell silent, and a vertical one a date that many missed.",
-			},
-			in.suspects(),
-			{Title: "What was done on the way in", Items: in.readingNotes(), Folded: true},
-		},
+			in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3),
+			words.Whole(len(in.All.Stations)-len(in.Held)), words.Whole(len(in.Held))),
+		Blocks: []Block{b, in.heldOut(), in.suspects(), {Title: "What was done on the way in", Items: in.readingNotes(), Folded: true}},
 	}
+}
+
+func (in *Input) heldOut() Block {
+	const shown = 200
+	if len(in.Held) == 0 {
+		return Block{}
+	}
+	var names []string
+	for _, j := range in.Held[:min(shown, len(in.Held))] {
+		id := in.All.Stations[j].ID
+		names = append(names, withUnits(id, in.Names[id]))
+	}
+	b := Block{Title: fmt.Sprintf("Held-out stations (%s)", words.Whole(len(in.Held))), Folded: len(in.Held) > 40}
+	b.HTML = markup("<p>%s</p>", strings.Join(names, ", "))
+	if len(in.Held) > shown {
+		b.Caption = markup("These are the first %d; <code>result.json</code> has them all.", shown)
+	}
+	return b
 }
 
 var gapColour = chart.Ink
@@ -77,7 +99,7 @@ func (in *Input) gaps() *chart.Chart {
 		missing := 1 - float64(n)/float64(share(i%cols, cols, steps)*share(i/cols, rows, values.Cols))
 		picture.Pix[i] = uint8(math.Ceil(shades * max(0, missing)))
 	}
-	c := chart.New("", words.Whole(values.Cols)+" stations")
+	c := chart.New("date", words.Whole(values.Cols)+" stations")
 	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Dates(in.All.Calendar.Step), plot.ConstantTicks{}
 	c.Picture(picture, float64(times[0]), float64(times[0]+steps*spacing), 0, 1)
 	return c
@@ -107,7 +129,7 @@ func (in *Input) suspects() Block {
 		title = fmt.Sprintf("Data that look wrong (%d of %d)", len(t.Rows), total)
 	}
 	return Block{
-		Title: title, Table: t, Folded: len(all) > 5,
+		Title: title, Table: t.trimmed(), Folded: len(all) > 5,
 		Caption: "They were used as they are. <code>tailfield check</code> lists them, with the line of config that would exclude or shift each.",
 	}
 }

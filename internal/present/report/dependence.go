@@ -59,7 +59,7 @@ func Examples(stations []framework.Site, scores framework.Matrix, pairs []measur
 
 func (in *Input) dependence() Section {
 	s := Section{ID: "dependence", Title: "Dependence"}
-	if in.All.Values.Rows == 1 {
+	if in.snapshot() {
 		s.Blocks = []Block{in.variogram()}
 		return s
 	}
@@ -157,7 +157,7 @@ func (in *Input) distanceChart(of func(measure.Measures) float64) *chart.Chart {
 		slices.SortStableFunc(points, func(a, b chart.Point) int { return cmp.Compare(a.X, b.X) })
 		return points
 	}
-	data, c := points(in.Empirical), chart.New(in.distanceLabel(), "").Span(0, 0, 0, 1)
+	data, c := points(in.Empirical), chart.New(in.distanceLabel(), "correlation").Span(0, 0, 0, 1)
 	if len(data) == 0 {
 		return nil
 	}

@@ -19,6 +19,7 @@ func Gather(ctx context.Context, a *assess.Findings, preview *maps.Preview) (*In
 	models := a.Fitted()
 	in := &Input{
 		Result: a.Result, All: a.Data.Panel, Training: a.Training, Held: a.Data.Holdout,
+		Names: a.Data.Names, Variable: a.Data.Form.Value,
 		Censored: a.Comparison.Data().Censored(), Spread: a.SpreadScores(),
 		Scores: a.Window.Clamp(a.Comparison.Scores), Ranked: fit.IsRanked(a.Comparison.FittedMargin), Pairs: a.Pairs, Empirical: a.Empirical, Preview: preview,
 		Examples: Examples(a.Training.Stations, a.Comparison.Scores, a.Pairs), Chi: a.Chi, Variogram: a.Variogram, Fitted: make([]Model, len(models)),
@@ -29,6 +30,12 @@ func Gather(ctx context.Context, a *assess.Findings, preview *maps.Preview) (*In
 			return nil, err
 		}
 		in.Boundary = boundary.Polygons
+	}
+	if path := a.Inputs.Regions; path != "" && in.Risk != nil {
+		var err error
+		if in.Regions, err = grid.ReadRegions(path, a.Data.Panel.Frame, in.Config.Risk.Name); err != nil {
+			return nil, err
+		}
 	}
 	errs := make([]error, len(models))
 	err := work.Each(ctx, len(models), func(i int) error {

@@ -19,7 +19,10 @@ func (in *Input) margin() Section {
 	lead := fmt.Sprintf("The margin (%s) turns each reading into a normal score. The comparison is sound if those are standard normal and independent in time. "+
 		"At the 1%% level, Ljung-Box rejects independence at %d of %d stations, and Kolmogorov-Smirnov rejects the shape at %d.",
 		in.Margin.Family, d.Correlated, len(d.Stations), d.Misfit)
-	if in.Censored {
+	if in.snapshot() {
+		lead = fmt.Sprintf("The margin (%s) turns each sample into a normal score. The comparison is sound if those are standard normal.", in.Margin.Family)
+	}
+	if in.Censored && !in.snapshot() {
 		lead += " A censored reading is given a score at random from beyond its limit. It cannot be a lag, so memory may remain; the intervals of the comparison allow for that."
 	}
 	if d.Lost > 0 {
@@ -37,17 +40,23 @@ func (in *Input) marginChecks() Block {
 		return Block{}
 	}
 	slices.Sort(scores)
-	caption := template.HTML("Points on the diagonal and bars that meet the curve mean that the margin has the right shape; ends that bend away are tails that it misses. " +
-		"Autocorrelations near zero mean that it has taken up the memory from one date to the next.")
-	if in.Ranked {
-		caption += " Ranks have the right shape by construction, so only the last panel tests anything."
+	b := Block{
+		Title: "Normal scores of all training stations", Across: 3,
+		Caption: "Points on the diagonal and bars that meet the curve mean that the margin has the right shape; ends that bend away are tails that it misses.",
+		Panels: []Panel{
+			{Title: "QQ plot", SVG: quantilePlot(scores).SVG(chart.Third, "QQ plot of the normal scores")},
+			{Title: "Histogram", SVG: histogram(scores).SVG(chart.Third, "Histogram of the normal scores")},
+		},
 	}
-	d := in.Margin.Diagnostics
-	return Block{Title: "Normal scores of all training stations", Across: 3, Caption: caption, Panels: []Panel{
-		{Title: "QQ plot", SVG: quantilePlot(scores).SVG(chart.Third, "QQ plot of the normal scores")},
-		{Title: "Histogram", SVG: histogram(scores).SVG(chart.Third, "Histogram of the normal scores")},
-		{Title: "Mean autocorrelation", SVG: correlogram(d.Autocorrelations, d.Spacing, 0).SVG(chart.Third, "Mean autocorrelation by lag")},
-	}}
+	if d := in.Margin.Diagnostics; !in.snapshot() {
+		svg := correlogram(d.Autocorrelations, d.Spacing, 0).SVG(chart.Third, "Mean autocorrelation by lag")
+		b.Panels = append(b.Panels, Panel{Title: "Mean autocorrelation", SVG: svg})
+		b.Caption += " Autocorrelations near zero mean that it has taken up the memory from one date to the next."
+	}
+	if in.Ranked {
+		b.Caption += " Ranks have the right shape by construction, so the first two panels test nothing."
+	}
+	return b
 }
 
 // quantilePlot shows every point of the tails, and thins the middle to what can be told apart.
@@ -83,7 +92,7 @@ func histogram(sorted []float64) *chart.Chart {
 
 // correlogram draws the band that holds 95% of the autocorrelations of n independent scores, unless n is 0.
 func correlogram(correlations []*float64, spacing, n int) *chart.Chart {
-	c, end := chart.New("lag", "").Span(0, 1, -0.3, 0.3), float64((len(correlations)+1)*spacing)
+	c, end := chart.New("lag", "correlation").Span(0, 1, -0.3, 0.3), float64((len(correlations)+1)*spacing)
 	if n > 0 {
 		reach := 1.96 / math.Sqrt(float64(n))
 		c.Band(chart.Faded(chart.Grey, 0.2), []chart.Point{{Y: -reach}, {X: end, Y: -reach}}, []chart.Point{{Y: reach}, {X: end, Y: reach}})

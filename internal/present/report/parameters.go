@@ -71,7 +71,7 @@ func (in *Input) parameterTable(fit func(Model) *result.Fit) *Table {
 		for _, p := range parametersOf(m, fit(m)) {
 			i := slices.IndexFunc(t.Rows, func(r Row) bool { return r.Name == p.name })
 			if i < 0 {
-				i, t.Rows = len(t.Rows), append(t.Rows, Row{Name: p.name, Cells: make([]Cell, len(in.Fitted))})
+				i, t.Rows = len(t.Rows), append(t.Rows, Row{Name: p.name, Note: meaning(m, p.name), Cells: make([]Cell, len(in.Fitted))})
 			}
 			if t.Rows[i].Cells[j] = (Cell{Text: words.Significant(p.estimate, 3), Note: p.state}); p.state == "" && finite(p.stdError) {
 				t.Rows[i].Cells[j].Note = "± " + words.Significant(p.stdError, 2)
@@ -133,10 +133,10 @@ func (in *Input) planePanel(model, name string, values []float64) Panel {
 	const shades = 32
 	low, high := extent(values)
 	var groups [shades + 1][]chart.Point
-	for j, s := range in.All.Stations {
+	for _, j := range in.drawnStations() {
 		if finite(values[j]) {
 			shade := int(math.Round(shades * (values[j] - low) / (high - low)))
-			groups[shade] = append(groups[shade], in.place(s.Point))
+			groups[shade] = append(groups[shade], in.place(in.All.Stations[j].Point))
 		}
 	}
 	c := in.newMapChart()

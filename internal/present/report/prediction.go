@@ -27,7 +27,7 @@ func (in *Input) prediction() Section {
 	}
 	return Section{
 		ID: "prediction", Title: "Prediction", Lead: lead,
-		Blocks: slices.Concat([]Block{in.series(scored), in.calibration(scored)}, in.rain(scored), []Block{in.hardCases(scored), in.crossValidation(scored)}),
+		Blocks: slices.Concat([]Block{in.series(scored), in.calibration(scored)}, in.rain(scored), in.hardCases(scored), []Block{in.crossValidation(scored)}),
 	}
 }
 
@@ -39,6 +39,9 @@ func (in *Input) series(scored []entry) Block {
 	i := slices.IndexFunc(scored, func(e entry) bool { return e.Name == m.Name })
 	if i < 0 {
 		return Block{}
+	}
+	if in.snapshot() {
+		return in.againstObserved(m)
 	}
 	stations := slices.Clone(scored[i].scores.Stations)
 	slices.SortStableFunc(stations, func(a, b result.StationScores) int { return cmp.Compare(a.RMSE, b.RMSE) })
@@ -69,6 +72,23 @@ func (in *Input) series(scored []entry) Block {
 	return b
 }
 
+// againstObserved stands in for the series, which need many dates.
+func (in *Input) againstObserved(m Model) Block {
+	var points []chart.Point
+	for _, r := range m.Records {
+		points = append(points, chart.Point{X: r.Estimate, Y: r.Observed})
+	}
+	c := chart.New(in.inUnits("estimate"), in.inUnits("observed"))
+	c.Dots(chart.Faded(chart.Ink, 0.6), 4, thinned(points)...)
+	low, high := min(c.X.Min, c.Y.Min), max(c.X.Max, c.Y.Max)
+	c.Line(chart.Guide, chart.Point{X: low, Y: low}, chart.Point{X: high, Y: high})
+	b := Block{
+		Title: "Observed and predicted, by " + m.Name, Across: 3, Panels: []Panel{{Title: in.splitName()}},
+		Caption: "Each dot is a sample that its fit has not seen. The dots should scatter evenly about the diagonal.",
+	}
+	return b.drawn([]*chart.Chart{c}, chart.Third)
+}
+
 func (in *Input) seriesChart(model string, records []score.Record) *chart.Chart {
 	line := func(of func(score.Record) float64) (points []chart.Point) {
 		for i, r := range records {
@@ -79,7 +99,7 @@ func (in *Input) seriesChart(model string, records []score.Record) *chart.Chart 
 		}
 		return points
 	}
-	c, colour := chart.New("", cmp.Or(in.Data.Units, "value")), in.stroke(model).Colour
+	c, colour := chart.New("date", cmp.Or(in.Data.Units, "value")), in.stroke(model).Colour
 	c.X.Tick.Marker = chart.Dates(in.All.Calendar.Step)
 	c.Band(chart.Faded(colour, 0.25), line(func(r score.Record) float64 { return r.Q05 }), line(func(r score.Record) float64 { return r.Q95 }))
 	c.Line(chart.Stroke{Colour: colour, Width: 1.3}, line(func(r score.Record) float64 { return r.Estimate })...)
@@ -101,7 +121,7 @@ func (in *Input) calibration(scored []entry) Block {
 		if e.scores.PIT == nil {
 			continue
 		}
-		c, total, bins := chart.New("", ""), 0, float64(len(e.scores.PIT))
+		c, total, bins := chart.New("quantile of the reading", "density"), 0, float64(len(e.scores.PIT))
 		for _, n := range e.scores.PIT {
 			total += n
 		}
@@ -113,7 +133,7 @@ func (in *Input) calibration(scored []entry) Block {
 		charts = append(charts, c.Span(0, 1, 0, 1.5))
 		b.Panels = append(b.Panels, Panel{Title: e.Name, Note: "covers " + words.Percent(value(e.scores.Coverage90))})
 	}
-	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 130})
+	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 155})
 }
 
 // A subset is some of the scored readings.
@@ -122,7 +142,10 @@ type subset struct {
 	of    func(*result.Holdout) *result.Scores
 }
 
-func (in *Input) hardCases(scored []entry) Block {
+func (in *Input) hardCases(scored []entry) []Block {
+	if in.snapshot() {
+		return nil
+	}
 	first := scored[0].scores
 	lonely := slices.MaxFunc(first.Stations, func(a, b result.StationScores) int { return cmp.Compare(a.Distance, b.Distance) })
 	subsets := []subset{
@@ -143,12 +166,17 @@ func (in *Input) hardCases(scored []entry) Block {
 			return nil
 		}})
 	}
-	return Block{
-		Title: in.inUnits("Errors where it is hardest"), Table: in.scoreTable(scored, subsets),
+	const across = 3 // as many as paper has room for
+	blocks := []Block{{
+		Title: in.inUnits("Errors where it is hardest"), Table: in.scoreTable(scored, subsets[:across]),
 		Caption: markup("The dates are those on which the whole network lay farthest below and above its usual level. "+
 			"The most isolated station is %s, %s from the nearest training station. Bias is estimate minus reading. These scores rest on few readings, so small differences mean little.",
 			lonely.Station, in.distance(lonely.Distance)),
+	}}
+	for periods := range slices.Chunk(subsets[across:], across) {
+		blocks = append(blocks, Block{Title: in.inUnits("Errors in chosen periods"), Table: in.scoreTable(scored, periods)})
 	}
+	return blocks
 }
 
 // crossValidation shows the folds where the verdict has gone by the held-out stations.

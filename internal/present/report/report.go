@@ -19,6 +19,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/files"
+	"github.com/tailfield/tailfield/internal/gis/grid"
 	"github.com/tailfield/tailfield/internal/judge/measure"
 	"github.com/tailfield/tailfield/internal/judge/score"
 	"github.com/tailfield/tailfield/internal/product/maps"
@@ -48,6 +49,11 @@ type Input struct {
 	// Preview is nil if nothing was mapped.
 	Preview  *maps.Preview
 	Boundary orb.MultiPolygon
+	// Regions are those of the risks.
+	Regions []grid.Region
+	// Names are the stations' by id, and Variable is the column of the readings. Either may be empty.
+	Names    map[string]string
+	Variable string
 }
 
 // A Model is a row of the result, with its detail.
@@ -66,13 +72,14 @@ type Model struct {
 
 func (in *Input) sections() []Section {
 	sections := []Section{
-		in.comparison(), in.warnings(), in.mapSection(), in.risk(), in.data(), in.margin(), in.dependence(), in.parameters(), in.prediction(),
+		in.comparison(), {ID: "warnings", Title: "Warnings"}, in.mapSection(), in.risk(), in.data(), in.margin(), in.dependence(), in.parameters(), in.prediction(),
 		in.provenance(),
 	}
+	in.warn(sections)
 	for i := range sections {
 		sections[i].Blocks = slices.DeleteFunc(sections[i].Blocks, Block.empty)
 	}
-	return slices.DeleteFunc(sections, func(s Section) bool { return len(s.Blocks) == 0 })
+	return slices.DeleteFunc(sections, func(s Section) bool { return len(s.Blocks)+len(s.Warnings) == 0 })
 }
 
 //go:embed page
@@ -80,14 +87,24 @@ var assets embed.FS
 
 var templates = template.Must(template.ParseFS(assets, "page/*.html"))
 
+func joined(names ...string) (text []byte) {
+	for _, name := range names {
+		part, _ := assets.ReadFile("page/" + name) // it is embedded
+		text = append(text, part...)
+	}
+	return text
+}
+
 // Write writes report.html and the folder tables.
 func (in *Input) Write(_ context.Context, dir string) error {
-	style, _ := assets.ReadFile("page/style.css") // both are embedded
-	script, _ := assets.ReadFile("page/map.js")
+	sections, scripts := in.sections(), []string{"page.js"}
+	if in.Preview != nil {
+		scripts = append(scripts, "map-values.js", "map-drawing.js", "map-controls.js")
+	}
 	var page bytes.Buffer
 	err := templates.ExecuteTemplate(&page, "page.html", map[string]any{
-		"Style": template.CSS(style), "Script": template.JS(script),
-		"Subject": in.subject(), "Verdict": in.Verdict, "Sections": in.sections(),
+		"Style": template.CSS(joined("style.css")), "Script": template.JS(joined(scripts...)),
+		"Title": in.title(), "Subject": in.subject(), "Verdict": in.Verdict, "Sections": sections,
 	})
 	if err != nil {
 		return err

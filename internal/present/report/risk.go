@@ -84,7 +84,7 @@ func (in *Input) riskTable(c result.RiskCase) Block {
 		Caption: markup("The event: more than %s%% of the region lies %s %s %s. The probability is for one of the record's %s taken at random, with its Monte Carlo error. "+
 			"Counts are those expected over the whole record, and an episode is an unbroken run. Under the region's is a 90%% interval that allows for the uncertain parameters. "+
 			"Under the stations' is the range of 90%% of the simulated records, which should hold the observed count. A figure after ≤ or ≥ is a 95%% bound.",
-			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event), words.Minus(fmt.Sprint(c.Event.Level)), in.Data.Units, steps),
+			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event), words.Minus(fmt.Sprintf("%.10g", c.Event.Level)), in.Data.Units, steps),
 	}
 }
 
@@ -117,7 +117,7 @@ func (in *Input) riskCurves(c result.RiskCase) Block {
 		p := chart.New(in.inUnits("level"), "share of the "+in.stepsName()).Span(slices.Min(c.Levels), slices.Max(c.Levels), math.Log10(floor), 0)
 		p.Y.Tick.Marker = plot.TickerFunc(powersOfTen)
 		p.Line(chart.Guide, chart.Point{X: c.Event.Level, Y: math.Log10(floor)}, chart.Point{X: c.Event.Level})
-		for _, a := range slices.Backward(c.Answers) {
+		for _, a := range c.Answers {
 			p.Line(in.stroke(a.Model), logCurve(c.Levels, of(a).Curve, floor)...)
 		}
 		p.Dots(chart.Ink, 5, logCurve(c.Levels, c.Observed.Curve, floor)...)

@@ -15,6 +15,7 @@ import (
 // A Section is a part of the page. One whose blocks are all empty is left out.
 type Section struct {
 	ID, Title, Lead string
+	Warnings        []string
 	Blocks          []Block
 }
 
@@ -59,10 +60,15 @@ type Panel struct {
 	Scale       *colourScale
 }
 
-// A Key is an entry of a legend. Its shape is dot, line, dashed, band or triangle.
-type Key struct{ Label, Shape, Colour string }
+// A Key is an entry of a legend. Its shape is dot, line, dashed, band or triangle, unless it has a sample of a line.
+type Key struct {
+	Label, Shape, Colour string
+	Sample               template.HTML
+}
 
-func key(label, shape string, c color.Color) Key { return Key{label, shape, chart.Hex(c)} }
+func key(label, shape string, c color.Color) Key {
+	return Key{Label: label, Shape: shape, Colour: chart.Hex(c)}
+}
 
 // stroke is the look of a model throughout the page. Anything else, such as a baseline, is grey.
 func (in *Input) stroke(name string) chart.Stroke {
@@ -72,7 +78,7 @@ func (in *Input) stroke(name string) chart.Stroke {
 	}
 	s := chart.Category(i)
 	if name == in.Selected {
-		s.Width *= 1.6
+		s.Width *= 1.4
 	}
 	return s
 }
@@ -82,11 +88,7 @@ var baselineStroke = chart.Stroke{Colour: chart.Grey, Width: 1.6}
 // modelKeys is the legend of a figure with a line for each model.
 func (in *Input) modelKeys() (keys []Key) {
 	for _, m := range in.Fitted {
-		s, shape := in.stroke(m.Name), "line"
-		if s.Dashed {
-			shape = "dashed"
-		}
-		keys = append(keys, key(m.Name, shape, s.Colour))
+		keys = append(keys, Key{Label: m.Name, Sample: in.stroke(m.Name).Sample()})
 	}
 	return keys
 }

@@ -23,7 +23,7 @@ func (in *Input) writeTables(dir string) error {
 func (in *Input) printedComparison() sheet.Table {
 	decimals := func(n int) func(float64) string { return func(v float64) string { return words.Fixed(v, n) } }
 	four := func(v float64) string { return words.Significant(v, 4) }
-	t := sheet.Table{Columns: []sheet.Column{
+	t := sheet.Table{Keys: 1, Columns: []sheet.Column{
 		{Key: "model", Title: "Model"}, {Key: "status", Title: "Status"},
 		{Key: "free", Title: "Free", Format: decimals(0)}, {Key: "loglik", Title: "Log-lik.", Format: decimals(1)}, {Key: "bic", Title: "BIC", Format: decimals(1)},
 		{Key: "bic_gap", Title: "Behind by", Format: decimals(1)},
@@ -63,10 +63,10 @@ func (in *Input) printedComparison() sheet.Table {
 }
 
 func (in *Input) printedParameters() sheet.Table {
-	t := sheet.Table{Columns: []sheet.Column{
+	t := sheet.Table{Keys: 3, Columns: []sheet.Column{
 		{Key: "model", Title: "Model"}, {Key: "fit", Title: "Fit"}, {Key: "parameter", Title: "Parameter"},
 		{Key: "estimate", Title: "Estimate", Format: func(v float64) string { return words.Significant(v, 4) }},
-		{Key: "std_error", Title: "Standard error", Format: func(v float64) string { return words.Significant(v, 2) }},
+		{Key: "std_error", Title: "Standard error", Maths: `\mathrm{SE}`, Format: func(v float64) string { return words.Significant(v, 2) }},
 		{Key: "note", Title: "Note"},
 	}}
 	add := func(model, fit string, list []parameter) {

@@ -15,7 +15,7 @@ func (in *Input) pickands() Block {
 	b := Block{
 		Title: "Pickands functions: dependence in the limit of the tails", Across: 4, Keys: in.modelKeys(),
 		Caption: "A curve along the top means that extremes at the two stations are in the end independent, and one along the dashed V that they always coincide. " +
-			"Curves may hide one another along the top. They are what each model extrapolates, not something that the data show.",
+			"Curves that coincide show through one another's gaps. They are what each model extrapolates, not something that the data show.",
 	}
 	for i, e := range in.Examples {
 		if i > 0 && i < len(in.Examples)-1 {

@@ -92,9 +92,6 @@ type Drawing struct {
 	raw    io.ReaderAt
 }
 
-// A preview of this size keeps the report to a few megabytes.
-const previewCells, previewDates = 10_000, 12
-
 // Draw computes a model's map, given every station. Its values wait on the disk that holds the folder scratch.
 func Draw(ctx context.Context, s *fit.Set, name string, settings config.Map, scratch string) (*Drawing, error) {
 	model, m, err := Plan(ctx, s, name, settings)
@@ -126,7 +123,7 @@ func (m *Map) draw(ctx context.Context, s *fit.Set, model *fit.Model, scratch st
 		return nil, err
 	}
 	d.Close = discard
-	d.Preview, err = m.Preview(raw, previewCells, previewDates)
+	d.Preview, err = m.preview(raw, d.survey)
 	return d, err
 }
 

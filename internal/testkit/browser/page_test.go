@@ -69,10 +69,11 @@ func (p *page) choose(menu string, option int) {
 func (p *page) pointAtCell() (lon, lat float64, shown string) {
 	var x, y float64
 	_, err := fmt.Sscan(p.evaluate(`{
-		const image = document.querySelector("#map-view image"), m = JSON.parse(document.getElementById("map-data").textContent);
+		const image = document.querySelector("#map-canvas"), m = JSON.parse(document.getElementById("map-data").textContent);
 		image.scrollIntoView({block: "center"});
-		const box = image.getBoundingClientRect(), across = 2.5 / m.cols, down = 1.5 / m.rows;
-		[box.left + across * box.width, box.top + down * box.height, m.box[0] + across * m.box[2], m.box[1] - down * m.box[3]].join(" ")}`), &x, &y, &lon, &lat)
+		const box = image.getBoundingClientRect(), lon = m.box[0] + 2.5 / m.cols * m.box[2], lat = m.box[1] - 1.5 / m.rows * m.box[3];
+		const [w, s, e, n] = m.view, axes = {left: 52, bottom: 20};
+		[box.left + axes.left + (lon - w) / (e - w) * (box.width - axes.left), box.top + (n - lat) / (n - s) * (box.height - axes.bottom), lon, lat].join(" ")}`), &x, &y, &lon, &lat)
 	if err != nil {
 		p.t.Fatal(err)
 	}

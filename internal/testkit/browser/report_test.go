@@ -29,7 +29,7 @@ models: [{name: '%[2]s', family: gaussian}]
 `
 
 func TestTheReportInABrowser(t *testing.T) {
-	chromium, tailfield := findChromium(t), build(t)
+	chromium, tailfield := find(t, "chromium"), build(t)
 	const name = `</script><b id=x>&\"`
 	dir := filepath.Join(t.TempDir(), "out")
 	run(t, tailfield, "run", writeFile(t, "config.yaml", fmt.Sprintf(config, checkout(t), name)), "--out", dir)
@@ -44,7 +44,8 @@ func TestTheReportInABrowser(t *testing.T) {
 	}{{0, 0, "1985-12", "estimate", "Estimate (°C)"}, {1, 0, "1987-07", "estimate", "Estimate (°C)"}, {1, 1, "1987-07", "sd", "Standard deviation (°C)"}} {
 		p.choose("map-date", view.date)
 		p.choose("map-layer", view.layer)
-		pictures[p.evaluate(`document.querySelector("#map-view image").getAttribute("href")`)] = true
+		p.evaluate(`document.getElementById("map-reset").click(); ""`)
+		pictures[p.evaluate(`document.querySelector("#map-canvas").toDataURL()`)] = true
 		if got := p.evaluate(`document.querySelector("#map-legend h4").textContent`); got != view.heading {
 			t.Errorf("the legend is headed %q, want %q", got, view.heading)
 		}
@@ -59,6 +60,9 @@ func TestTheReportInABrowser(t *testing.T) {
 	if len(pictures) != 3 {
 		t.Errorf("3 views gave %d pictures", len(pictures))
 	}
+	t.Run("pin", func(t *testing.T) { checkThePin(t, p, dir) })
+	t.Run("firefox", func(t *testing.T) { checkInFirefox(t, dir) })
+	t.Run("latex", func(t *testing.T) { checkTheLaTeX(t, dir) })
 	p.do(chromedp.EmulateViewport(360, 700))
 	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
 		t.Errorf("on a phone of 360 pixels the page takes %s", width)
@@ -72,11 +76,11 @@ func TestTheReportInABrowser(t *testing.T) {
 	}
 }
 
-// findChromium skips the test without a browser, but never in CI.
-func findChromium(t *testing.T) string {
-	path, err := exec.LookPath("chromium")
+// find skips the test without a program, but never in CI.
+func find(t *testing.T, program string) string {
+	path, err := exec.LookPath(program)
 	if err != nil && os.Getenv("CI") == "" {
-		t.Skip("needs chromium")
+		t.Skipf("needs %s", program)
 	}
 	must(t, err)
 	return path

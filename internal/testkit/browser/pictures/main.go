@@ -27,14 +27,16 @@ func main() {
 
 // Each script leaves on the page only what its picture shows.
 var pictures = []struct{ file, script string }{
-	{"report.png", `document.querySelectorAll("section:not(#comparison)").forEach((e) => e.remove())`},
+	{"report.png", `document.querySelectorAll(".top, section:not(#comparison)").forEach((e) => e.remove())`},
 	{"map.png", `
-		document.querySelectorAll("nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
-		const date = document.getElementById("map-date"), view = document.getElementById("map-view");
+		document.querySelectorAll(".top, nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
+		const date = document.getElementById("map-date"), view = document.getElementById("map-canvas");
 		date.selectedIndex = date.length >> 1;
 		date.dispatchEvent(new Event("change"));
 		const box = view.getBoundingClientRect();
-		view.dispatchEvent(new PointerEvent("pointermove", {clientX: box.x + 0.4 * box.width, clientY: box.y + 0.4 * box.height}))`},
+		for (const type of ["pointerdown", "pointerup"]) {
+			view.dispatchEvent(new PointerEvent(type, {clientX: box.x + 0.4 * box.width, clientY: box.y + 0.4 * box.height}));
+		}`},
 }
 
 func takePictures(report, dir string) error {
