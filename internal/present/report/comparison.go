@@ -99,12 +99,11 @@ func (in *Input) subject() string {
 }
 
 func (in *Input) comparison() Section {
-	caption := markup("Lower is better, except for the log-likelihood, and for coverage, which should be near 90%%. " +
-		"“Behind by” is the distance to the selected model's BIC, with its 95%% interval. " +
-		"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
-		"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show.")
-	if in.snapshot() {
-		caption = caption[:strings.Index(string(caption), " “Behind")] + " “Behind by” is the distance to the selected model's BIC."
+	caption := markup("Lower is better, except for the log-likelihood, and for coverage, which should be near 90%%.")
+	if !in.snapshot() {
+		caption += " “Behind by” is the distance to the selected model's BIC, with its 95% interval. " +
+			"Each Δ is the mean gap between data and model over pairs of stations: in rank correlation (ρ), in the lower and upper tails (L, U), and in asymmetry (3). " +
+			"Under it is its noise floor, the Δ that data simulated from the model itself would get, so a Δ near its floor is as good as these data can show."
 	}
 	if in.lead().Joint != nil {
 		caption += " Joint is the log density of all held-out readings together, given the other stations, per reading: higher is better."

@@ -22,6 +22,9 @@ func (in *Input) intervals() Block {
 		Caption: "Bars are 95% intervals from resampling blocks of dates. Left of zero is better, and a bar that crosses zero is no clear difference. " +
 			"They allow for another stretch of time, not for another set of stations.",
 	}
+	if in.snapshot() {
+		b.Caption = "Bars are 95% intervals from resampling areas, each with all its samples. Left of zero is better, and a bar that crosses zero is no clear difference."
+	}
 	models := slices.DeleteFunc(in.entries(), func(e entry) bool { return e.BIC == nil })
 	score := strings.ToUpper(in.Verdict.Score)
 	for _, c := range []contrast{

@@ -80,7 +80,8 @@ function drawStations() {
     pen.closePath();
     pen.fillStyle = reading === null || !look().readings ? "#fff" : `rgb(${colourAt((reading - low) / (high - low))})`;
     pen.fill();
-    stroke(ink, radius < 3 ? 0.5 : 0.9);
+    Object.assign(pen, { strokeStyle: "#fff", lineWidth: radius / 2 }).stroke();
+    Object.assign(pen, { strokeStyle: ink, lineWidth: radius / 4 }).stroke();
     if (!s.suspect) continue;
     pen.beginPath();
     pen.rect(x - radius - 3, y - radius - 3, 2 * radius + 6, 2 * radius + 6);
@@ -142,7 +143,7 @@ function draw() {
   Object.assign(pen, { fillStyle: "#f3f6f9", imageSmoothingEnabled: false }).fill();
   pen.drawImage(raster, ...toPixel(west, north), width * perX(), height * perY());
   if (element("hatch")?.checked) hatchExtrapolation();
-  drawAtlasLines("state", "#39424e", 0.8, [5, 2]);
+  drawAtlasLines("state", ink, 1, [5, 2]);
   drawAtlasLines("country", ink, view.zoom * 90 < whole.width ? 0.5 : 1.2);
   drawAtlasLines("shore", "#0b4a7a", 0.9);
   map.outlines?.forEach(drawOutline);
