@@ -158,3 +158,20 @@ func TestASnapshotLeavesOutWhatOneDateCannotShow(t *testing.T) {
 	refuse(t, []string{"fit", config, "--out", out, "--set", "models=[m1]"}, "one date cannot tell", "gaussian")
 	refuse(t, []string{"fit", config, "--out", out, "--set", "margin.climate=own"}, "margin.climate: own", "snapshot")
 }
+
+func TestAMisspeltLevelIsPointedOut(t *testing.T) {
+	t.Parallel()
+	s, dir, table := newSoil(30, 4), t.TempDir(), "x,y,soil,value\n"
+	for i, v := range s.value {
+		level := []string{"clay", "sand"}[i%2]
+		if i == 7 {
+			level = "Sand"
+		}
+		table += fmt.Sprintf("%v,%v,%s,%v\n", s.x[i], s.y[i], level, v)
+	}
+	writeFile(t, dir, "samples.csv", table)
+	_, warnings, code := call(t, "fit", writeFile(t, dir, "c.yaml", "data: {observations: samples.csv}\nmargin: {covariates: [soil]}\n"), "--out", t.TempDir())
+	if code != 0 || !strings.Contains(warnings, `only one training station has "soil=Sand"`) || strings.Contains(warnings, "soil=clay") {
+		t.Errorf("exit %d: %s", code, warnings)
+	}
+}

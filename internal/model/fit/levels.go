@@ -19,11 +19,21 @@ func (f *Fitting) expandLevels() {
 			if len(indicators) == 0 {
 				continue
 			}
+			f.warnOfLoneLevels(indicators)
 			reference := slices.MaxFunc(indicators, func(a, b string) int { return having(a, f.Training) - having(b, f.Training) })
 			indicators = slices.DeleteFunc(indicators, func(indicator string) bool { return indicator == reference || slices.Contains(*terms, indicator) })
 			at := slices.Index(*terms, name)
 			*terms = slices.Concat((*terms)[:at], indicators, (*terms)[at+1:])
 			f.chose(fmt.Sprintf("%s: %s, each against %s, its commonest level", name, strings.Join(indicators, ", "), reference))
+		}
+	}
+}
+
+// warnOfLoneLevels names those of one station each. Such a slope takes up all that the station says, and is often a slip of the pen.
+func (f *Fitting) warnOfLoneLevels(indicators []string) {
+	for _, indicator := range indicators {
+		if having(indicator, f.Training) == 1 {
+			f.Warn("only one training station has %q; check its spelling, as levels are compared as written, or join it to another level", indicator)
 		}
 	}
 }
