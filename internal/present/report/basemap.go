@@ -15,7 +15,11 @@ import (
 // place puts a point on the stations' side of the 180th meridian.
 func (in *Input) place(p orb.Point) chart.Point {
 	if frame := in.All.Frame; !frame.Planar {
-		p[0] = frame.Centre[0] + math.Remainder(p[0]-frame.Centre[0], 360)
+		middle := frame.Centre[0]
+		if cells := in.Preview; cells != nil && float64(cells.Cols)*cells.Width > 300 { // a map of the globe has its own seam
+			middle = cells.X(float64(cells.Cols) / 2)
+		}
+		p[0] = middle + math.Remainder(p[0]-middle, 360)
 	}
 	return chart.Point{X: p[0], Y: p[1]}
 }
@@ -59,18 +63,20 @@ func (in *Input) stationPoints() (training, held []chart.Point) {
 	return training, held
 }
 
-// newMapChart returns a chart that holds the stations, and is true to scale at their centre.
+// newMapChart returns a chart that holds the stations, and is true to scale at their middle latitude.
 func (in *Input) newMapChart() *chart.Chart {
 	c := chart.New("x", "y")
 	c.Aspect, c.X.Tick.Marker = 1, in.eastings(5)
 	if frame := in.All.Frame; !frame.Planar {
-		c.Aspect = max(0.1, math.Cos(frame.Centre[1]*math.Pi/180))
 		c.X.Label.Text, c.Y.Label.Text = "longitude", "latitude"
 		c.Y.Tick.Marker = chart.Degrees(6, "S", "N")
 	}
 	for _, s := range in.All.Stations {
 		p := in.place(s.Point)
 		c.Span(p.X, p.X, p.Y, p.Y)
+	}
+	if !in.All.Frame.Planar {
+		c.Aspect = max(0.1, math.Cos((c.Y.Min+c.Y.Max)/2*math.Pi/180))
 	}
 	room := max(c.X.Max-c.X.Min, c.Y.Max-c.Y.Min) / 40
 	return c.Span(c.X.Min-room, c.X.Max+room, c.Y.Min-room, c.Y.Max+room)

@@ -29,13 +29,13 @@ func main() {
 var pictures = []struct{ file, script string }{
 	{"report.png", `document.querySelectorAll(".top, section:not(#comparison)").forEach((e) => e.remove())`},
 	{"map.png", `
-		document.querySelectorAll(".top, nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
+		document.querySelectorAll(".top, .warnings, nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
 		const date = document.getElementById("map-date"), view = document.getElementById("map-canvas");
 		date.selectedIndex = date.length >> 1;
 		date.dispatchEvent(new Event("change"));
 		const box = view.getBoundingClientRect();
 		for (const type of ["pointerdown", "pointerup"]) {
-			view.dispatchEvent(new PointerEvent(type, {clientX: box.x + 0.4 * box.width, clientY: box.y + 0.4 * box.height}));
+			view.dispatchEvent(new PointerEvent(type, {clientX: box.x + 0.65 * box.width, clientY: box.y + 0.42 * box.height}));
 		}`},
 }
 
@@ -46,7 +46,7 @@ func takePictures(report, dir string) error {
 		if err := chromedp.Do(tab, chromedp.EmulateViewport(1088, 300), chromedp.Navigate(browser.Address(report))); err != nil {
 			return err
 		}
-		if _, err := chromedp.Run(tab, chromedp.Evaluate[string](p.script+`; document.body.style.paddingBottom = "16px"`)); err != nil {
+		if _, err := chromedp.Run(tab, chromedp.Evaluate[string](`{`+p.script+`}; document.body.style.paddingBottom = "16px"`)); err != nil {
 			return err
 		}
 		png, err := chromedp.Run(tab, chromedp.FullScreenshot(100))
