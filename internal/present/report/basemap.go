@@ -17,7 +17,7 @@ func (in *Input) place(p orb.Point) chart.Point {
 	if frame := in.All.Frame; !frame.Planar {
 		middle := frame.Centre[0]
 		if cells := in.Preview; cells != nil && float64(cells.Cols)*cells.Width > 300 { // a map of the globe has its own seam
-			middle = cells.X(float64(cells.Cols) / 2)
+			middle += math.Remainder(cells.X(float64(cells.Cols)/2)-middle, 360)
 		}
 		p[0] = middle + math.Remainder(p[0]-middle, 360)
 	}

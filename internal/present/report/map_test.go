@@ -44,7 +44,7 @@ func TestAGlobeIsNotSqueezedAndItsStationsLieOnItsCells(t *testing.T) {
 	in := network(6, 20)
 	in.All.Frame.Centre, in.All.Stations[0].Point, in.All.Stations[1].Point = orb.Point{-5, 75}, orb.Point{170, 80}, orb.Point{0, -80}
 	addMap(in)
-	in.Preview.West, in.Preview.Width = -210, 120
+	in.Preview.West, in.Preview.Width = 150, 120
 	if d := in.mapSection().Blocks[0].Map.Data; d.Aspect != 1 || d.Stations[0].X != -190 || d.Box[0] != -210 {
 		t.Errorf("the aspect is %v, the cells start at %v, and 170°E is at %v", d.Aspect, d.Box[0], d.Stations[0].X)
 	}
