@@ -15,6 +15,8 @@ const (
 	promiseWanted   = 1e-7
 	promiseAccepted = 1e-3
 	longestStep     = 2
+	// A large record asks for less. Its steps are dear, and near a slant of 0 a hundred of them gain next to nothing.
+	largeValue, promisePerUnit = 1e5, 2e-9
 )
 
 // An expansion is a function's value, gradient and negated Hessian at a point.
@@ -85,7 +87,7 @@ func maximise(f func(x []float64) *expansion, x, lower, upper []float64) ([]floa
 	for range mostIterations {
 		step := here.boundedStep(x, lower, upper)
 		promise := floats.Dot(step, here.gradient) / 2
-		if !(promise > promiseWanted) {
+		if !(promise > max(promiseWanted, promisePerUnit*(math.Abs(here.value)-largeValue))) {
 			return x, !math.IsNaN(promise)
 		}
 		improved := false
