@@ -13,7 +13,7 @@ import (
 )
 
 // IsSnapshot reports whether the models were fitted to samples of one date, or of none.
-func (s *Set) IsSnapshot() bool { return len(s.Record.Calendar.Times) == 1 }
+func (s *Set) IsSnapshot() bool { return len(s.Training.Calendar.Times) == 1 }
 
 const (
 	samplesPerParameter = 4
