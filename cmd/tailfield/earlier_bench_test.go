@@ -3,8 +3,10 @@ package main
 import (
 	"flag"
 	"fmt"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"testing"
 )
 
@@ -34,6 +36,15 @@ func running(config string) func(string) []string {
 	return func(results string) []string { return []string{"run", config, "--out", results} }
 }
 
+// untitledExample returns a copy of the README's config, with its data, that an earlier release can read.
+func untitledExample(b *testing.B) string {
+	dir := b.TempDir()
+	if err := os.CopyFS(dir, os.DirFS("../../examples/colorado")); err != nil {
+		b.Fatal(err)
+	}
+	return writeFile(b, dir, "config.yaml", strings.Replace(readFile(b, dir, "config.yaml"), "title:", "# title:", 1))
+}
+
 // BenchmarkExampleAgainstEarlier reports how many times as fast as an earlier release the README's example runs.
 func BenchmarkExampleAgainstEarlier(b *testing.B) {
 	if *earlierRelease == "" {
@@ -41,7 +52,7 @@ func BenchmarkExampleAgainstEarlier(b *testing.B) {
 	}
 	var run race
 	for b.Loop() {
-		run.run(b, b.TempDir(), running("../../examples/colorado/config.yaml"))
+		run.run(b, b.TempDir(), running(untitledExample(b)))
 	}
 	run.report(b, "run")
 }

@@ -22,7 +22,7 @@ func BenchmarkMapByDensity(b *testing.B) {
 	dir := b.TempDir()
 	in := func(name string) string { return filepath.Join(dir, name) }
 	timed(b, exec.Command(needs.Program(b, "go"), "build", "-o", dir, "../../examples/plugins/density"))
-	timed(b, exec.Command(*earlierRelease, "fit", "../../examples/colorado/config.yaml", "--out", in("fit"), "--set", "models=[{plugin: "+in("density")+"}]"))
+	timed(b, exec.Command(*earlierRelease, "fit", untitledExample(b), "--out", in("fit"), "--set", "models=[{plugin: "+in("density")+"}]"))
 	for b.Loop() {
 		wallThen, processorThen := timed(b, exec.Command(*earlierRelease, "map", in("fit"), "--out", in("then")))
 		wall, processor := timed(b, process(b, "map", in("fit"), "--out", in("now")))

@@ -28,7 +28,7 @@ func (in *Input) margin() Section {
 	if d.Lost > 0 {
 		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", words.Whole(d.Lost))
 	}
-	if in.Config.Estimator == "full" {
+	if in.Config.Estimator == "full" && in.Training.Values.Rows > 1 { // a snapshot has the selected model's
 		lead += " This is the margin that the fits started from; each model's own is among its parameters."
 	}
 	return Section{ID: "margin", Title: "Margin", Lead: lead, Blocks: []Block{in.marginChecks(), in.correlatedStations(), in.marginParameters()}}
