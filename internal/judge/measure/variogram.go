@@ -1,13 +1,13 @@
 package measure
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // A Lag is one point of a variogram: the pairs of samples in a band of distance.
@@ -23,11 +23,7 @@ type Lag struct {
 // which matter most. In a large network only an even sample of the sites is paired with all the others.
 func Variogram(sites []framework.Site, values []float64, seed uint64) []Lag {
 	const bands, mostPairs, keptPairs, fewestPairs = 15, 20_000_000, 200, 5
-	from := func(s framework.Site) framework.Site {
-		return slices.MaxFunc(sites, func(a, b framework.Site) int { return cmp.Compare(s.Distance(a), s.Distance(b)) })
-	}
-	end := from(sites[0])
-	reach, stride := end.Distance(from(end))/2, 1+len(sites)*len(sites)/mostPairs
+	reach, stride := vicinity.WidthFrom(sites, 0)/2, 1+len(sites)*len(sites)/mostPairs
 	lags, rng := make([]Lag, bands), rand.New(rand.NewPCG(seed, 0))
 	for j := 0; j < len(sites); j += stride {
 		for k := range sites {

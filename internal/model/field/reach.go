@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
 // A Reach is where a network can speak for the field. Beyond it a model extrapolates.
@@ -41,8 +42,7 @@ func NewReach(p *framework.Panel, covariates []string) *Reach {
 	return r
 }
 
-// widthOf returns the greatest distance between two stations. In a large network
-// it looks only from a few, and from the station farthest from each, which is seldom short of it.
+// widthOf returns the greatest distance between two stations. In a large network it looks only from a few, which is seldom short of it.
 func widthOf(stations []framework.Site) (width float64) {
 	const small, starts = 1000, 16
 	stride := 1
@@ -50,16 +50,7 @@ func widthOf(stations []framework.Site) (width float64) {
 		stride = len(stations) / starts
 	}
 	for j := 0; j < len(stations); j += stride {
-		from := stations[j].Position
-		for range 2 {
-			farthest, reach := from, 0.0
-			for k := range stations {
-				if h := geo.Distance(from, stations[k].Position); h > reach {
-					farthest, reach = stations[k].Position, h
-				}
-			}
-			from, width = farthest, max(width, reach)
-		}
+		width = max(width, vicinity.WidthFrom(stations, j))
 	}
 	return width
 }

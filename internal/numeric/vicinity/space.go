@@ -20,6 +20,22 @@ func spaceOf(sites []framework.Site) space {
 	return s
 }
 
+// WidthFrom goes from one site to the farthest, and returns the greatest distance from there. That is at least half the network's width, and often all of it.
+func WidthFrom(sites []framework.Site, start int) float64 {
+	end, _ := farthest(sites, start)
+	_, width := farthest(sites, end)
+	return width
+}
+
+func farthest(sites []framework.Site, from int) (site int, distance float64) {
+	for j := range sites {
+		if h := geo.Distance(sites[from].Position, sites[j].Position); h > distance {
+			site, distance = j, h
+		}
+	}
+	return site, distance
+}
+
 // cut splits stations across their longest side, over and over, into parts of nearly one size. It reorders them.
 func (s space) cut(stations []int, parts int) [][]int {
 	if parts <= 1 {
