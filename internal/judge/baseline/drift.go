@@ -27,7 +27,7 @@ type task struct {
 // run alternates between the variogram by REML and the drifts' slopes by generalised least squares, and then kriges what they leave.
 func (t task) run(ctx context.Context) ([][]framework.Prediction, error) {
 	const rounds = 2
-	near := newVicinity(t.training)
+	near := newStationFinder(t.training)
 	blocks := near.blocks(t.training.Stations, fitStations)
 	v, err := fitVariogram(ctx, t.training, blocks, t.x, t.ownSills)
 	rest, slopes := *t.training, make([]float64, len(t.drifts))

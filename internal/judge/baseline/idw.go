@@ -14,7 +14,7 @@ import (
 // In a large network it is that of the nearest stations.
 func InverseDistance(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
 	out := make([][]framework.Prediction, len(sites))
-	near := newVicinity(training)
+	near := newStationFinder(training)
 	err := work.Each(ctx, len(sites), func(s int) error {
 		stations := near.around(sites[s])
 		weights := make([]float64, len(stations))
