@@ -94,14 +94,8 @@ func someRows(m framework.Matrix, first, count int) framework.Matrix {
 
 // fill draws one block's columns of a batch, which begins with the draw numbered first.
 func (c *chain) fill(ctx context.Context, b int, batch framework.Matrix, first int, seed uint64) error {
-	own := c.blocks[b].Own()
 	return c.draw(ctx, b, batch, first, driver.Draws{Count: batch.Rows, Seed: seed}, func(row int, draws framework.Matrix) error {
-		for i := range draws.Rows {
-			to := batch.Row(row + i)
-			for k, z := range draws.Row(i) {
-				to[own[k]] = z
-			}
-		}
+		c.blocks[b].Keep(someRows(batch, row, draws.Rows), draws)
 		return nil
 	})
 }

@@ -81,15 +81,10 @@ func krige(b vicinity.Block, correlations framework.Matrix) (k krigedBlock, err 
 }
 
 func (k krigedBlock) draw(rng *rand.Rand, z framework.Matrix) {
-	own := k.Own()
-	values := framework.NewMatrix(z.Rows, len(own))
+	values := framework.NewMatrix(z.Rows, len(k.Own()))
 	k.residual(rng, values)
 	if k.Given > 0 {
 		linalg.AddMul(linalg.Of(values), 1, linalg.Of(z.Select(nil, k.Neighbours())), linalg.Of(k.weights).T())
 	}
-	for row := range z.Rows {
-		for i, v := range values.Row(row) {
-			z.Set(row, own[i], v)
-		}
-	}
+	k.Keep(z, values)
 }

@@ -34,12 +34,13 @@ func (b Block) Of(all framework.Matrix) framework.Matrix {
 	return all.Select(nil, b.Stations)
 }
 
-// Keep copies the block's own columns from a matrix of its stations to one of all stations.
+// Keep copies the block's own columns to a matrix of all stations. They are the last of the part, which need not have the neighbours'.
 func (b Block) Keep(all, part framework.Matrix) {
+	own := b.Own()
 	for row := range part.Rows {
 		to := all.Row(row)
-		for k, v := range part.Row(row)[b.Given:] {
-			to[b.Stations[b.Given+k]] = v
+		for k, v := range part.Row(row)[part.Cols-len(own):] {
+			to[own[k]] = v
 		}
 	}
 }
