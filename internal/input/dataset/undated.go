@@ -14,6 +14,9 @@ import (
 // noDate is the date of every row of a table that has none. As data.columns.date, it says that a table is such.
 const noDate = "none"
 
+// IsSnapshot reports whether a panel holds samples of one date, or of none.
+func IsSnapshot(p *framework.Panel) bool { return len(p.Calendar.Times) == 1 }
+
 func noDates(t *table.Table, more string) error {
 	return fault.Input("%s: found no column of dates among %s; name it in data.columns.date, or its parts in data.columns.year, month and day%s",
 		t.Name, words.List(t.Header, 30), more)

@@ -42,7 +42,7 @@ type finding struct {
 func Find(d *dataset.Dataset) []result.Suspect {
 	n := newNetwork(d)
 	kinds := [][]finding{findStrays(d.Panel)}
-	if d.Panel.Values.Rows == 1 {
+	if dataset.IsSnapshot(d.Panel) {
 		kinds = append(kinds, n.findSpatialOutliers(), n.findRepeats(math.NaN()))
 	} else {
 		n.removeLevels()
@@ -120,7 +120,7 @@ func (n *network) around(into []float64, station, row int) []float64 {
 // exclusion returns a suspect value with the line that leaves it out.
 func (n *network) exclusion(kind string, row, station int, reason string) result.Suspect {
 	id, date := n.Panel.Stations[station].ID, n.FileDate(row, station)
-	if n.Panel.Values.Rows == 1 {
+	if dataset.IsSnapshot(n.Panel) {
 		return result.Suspect{Kind: kind, Station: id, Date: date, Reason: reason, Config: fmt.Sprintf("exclude: [%q]", id)}
 	}
 	return result.Suspect{Kind: kind, Station: id, Date: date, Reason: reason, Config: fmt.Sprintf("exclude: [{station: %q, dates: [%s]}]", id, date)}

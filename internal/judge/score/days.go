@@ -25,7 +25,7 @@ type period struct {
 func NewDays(all *framework.Panel, periods []config.Period) (Days, error) {
 	d := Days{lowest: map[int]bool{}, highest: map[int]bool{}}
 	c, skipped := all.Calendar, Skipped(all.Calendar)
-	if len(c.Times) == 1 {
+	if dataset.IsSnapshot(all) {
 		if len(periods) > 0 {
 			return d, fault.Input("scores.periods, %q: a snapshot has no periods; remove the key", periods[0].Name)
 		}

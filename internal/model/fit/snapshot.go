@@ -9,11 +9,12 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
 // IsSnapshot reports whether the models were fitted to samples of one date, or of none.
-func (s *Set) IsSnapshot() bool { return len(s.Training.Calendar.Times) == 1 }
+func (s *Set) IsSnapshot() bool { return dataset.IsSnapshot(s.Training) }
 
 const (
 	samplesPerParameter = 4

@@ -93,7 +93,7 @@ func (a *Findings) scoreBaselines(ctx context.Context) error {
 	kriging := baseline.Kriging
 	if a.rules.Heavy > 0 {
 		kriging = baseline.RainKriging
-	} else if len(a.Training.Calendar.Times) == 1 {
+	} else if a.IsSnapshot() {
 		kriging = baseline.KrigingOn(a.Result.Margin.Covariates)
 	}
 	withDrifts := func(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {

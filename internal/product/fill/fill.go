@@ -33,7 +33,7 @@ type job struct {
 }
 
 func (q Query) rows(s *fit.Set) ([]int, error) {
-	if len(s.Data.Panel.Calendar.Times) == 1 {
+	if dataset.IsSnapshot(s.Data.Panel) {
 		return nil, fault.Input("a snapshot has no series to fill; use predict --at FILE for the places without a sample")
 	}
 	return dataset.RowsInOrder(s.Data.Panel, q.Dates, "all")

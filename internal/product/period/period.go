@@ -26,7 +26,7 @@ func (p Period) Partial() bool { return len(p.Rows) <= p.Last-p.First }
 
 // Split sorts some dates into periods. No dates stand for all.
 func Split(p *framework.Panel, dates []string, by string) (periods []Period, err error) {
-	if len(p.Calendar.Times) == 1 {
+	if dataset.IsSnapshot(p) {
 		return nil, fault.Input("a snapshot has no periods to aggregate over; use predict, or map without --by, or risk for the share of a region")
 	}
 	rows, err := dataset.RowsInOrder(p, dates, "all")

@@ -62,7 +62,7 @@ func newJob(s *fit.Set, q Query) (j *job, err error) {
 
 // hasLongRun is false of a snapshot, unless its readings are probabilities: their law is given, and not fitted to the one date.
 func hasLongRun(s *fit.Set) bool {
-	return len(s.Data.Panel.Calendar.Times) > 1 || s.Config.Margin.Family == "uniform"
+	return !dataset.IsSnapshot(s.Data.Panel) || s.Config.Margin.Family == "uniform"
 }
 
 func (q Query) check() error {

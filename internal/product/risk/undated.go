@@ -9,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -140,7 +141,7 @@ func (j *job) doubtRecord(r *Record) {
 		j.doubt("the record, from %s to %s, does not cover the year, so there is no figure per year; the counts are for its own %d time steps",
 			c.Label(0), c.Label(len(c.Times)-1), len(c.Times))
 	}
-	if m := j.asked[0].Comparison.Margin; len(c.Times) > 1 && len(fit.Lags(m)) == 0 && fit.SeriesOf(m, r.sites) == nil {
+	if m := j.asked[0].Comparison.Margin; !dataset.IsSnapshot(j.Data.Panel) && len(fit.Lags(m)) == 0 && fit.SeriesOf(m, r.sites) == nil {
 		j.doubt("the margin has no lags, so the episodes and ranges take the time steps as independent; for persistence, fit a skew-t, normal or rain margin with margin.ar")
 	}
 	var lacking []string
