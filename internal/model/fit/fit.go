@@ -167,7 +167,7 @@ func (f *Fitting) fitTwice(ctx context.Context, m *Model) (err error) {
 
 // Fit fits a model on a margin, from all its starts or else from the values near.
 func (f *Fitting) Fit(ctx context.Context, m *Model, on *Margin, near ...map[string]float64) (*Fit, result.Fit, error) {
-	l, err := m.Likelihood(ctx, on.Panel.Stations, on.Data())
+	l, err := f.Likelihood(ctx, m, on.Panel.Stations, on.Data())
 	if err != nil {
 		return nil, result.Fit{}, err
 	}

@@ -33,7 +33,6 @@ type Model struct {
 	// the Supplied ones, which change by date or come from grids.
 	Covariates, Supplied []string
 
-	local      bool
 	covariance framework.Covariance
 	process    *host.Process
 	family     *copula.Family
@@ -59,7 +58,7 @@ func (s *Set) addModels() error {
 }
 
 func (s *Set) newModel(i int) (*Model, error) {
-	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], local: s.IsLocal(), wake: func(context.Context) error { return nil }}
+	m := &Model{Model: s.Config.Models[i], Row: &s.Result.Models[i], wake: func(context.Context) error { return nil }}
 	m.Source = SourceOf(s.Config, m.Model)
 	return m, s.chooseCovariance(m, m.Covariance)
 }
@@ -141,13 +140,13 @@ func (m *Model) choices() space.Choices {
 	return space.Choices{Fixed: m.Fixed, Start: m.Start, Free: m.Free}
 }
 
-// Likelihood returns the model's copula likelihood on some stations' scores. Close it when done.
-func (m *Model) Likelihood(ctx context.Context, stations []framework.Site, scores copula.Scores) (*copula.Likelihood, error) {
+// Likelihood returns a model's copula likelihood on some stations' scores. Close it when done.
+func (s *Set) Likelihood(ctx context.Context, m *Model, stations []framework.Site, scores copula.Scores) (*copula.Likelihood, error) {
 	kernel, err := m.covariance.For(stations)
 	if err != nil {
 		return nil, err
 	}
-	return copula.NewLikelihood(ctx, copula.Model{Family: m.family, Kernel: kernel, Local: m.local}, stations, scores, m.choices())
+	return copula.NewLikelihood(ctx, copula.Model{Family: m.family, Kernel: kernel, Local: s.IsLocal()}, stations, scores, m.choices())
 }
 
 // PredictionRow returns the fit that the model predicts with, as the result gives it.

@@ -143,7 +143,7 @@ func (f *Fitting) forPrediction(ctx context.Context, m *Margin) (*Margin, error)
 
 // generalise takes the stations' correlations from a Gaussian copula, so that one margin serves every family.
 func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.FittedMargin, err error) {
-	working := Model{local: f.IsLocal()}
+	var working Model
 	// A nugget keeps Ω regular, whatever the models have.
 	keys := config.Covariance{Nugget: new(true)}
 	if f.Config.Covariance.Plugin != "" {
@@ -159,7 +159,7 @@ func (f *Fitting) generalise(ctx context.Context, m *Margin) (_ framework.Fitted
 	if working.family, err = copula.Open(ctx, driver.Local(gaussian.Family), nil, false); err != nil {
 		return nil, err
 	}
-	l, err := working.Likelihood(ctx, m.Panel.Stations, m.Data())
+	l, err := f.Likelihood(ctx, &working, m.Panel.Stations, m.Data())
 	if err != nil {
 		return nil, err
 	}

@@ -68,7 +68,7 @@ func (f *Fitting) rehearse(ctx context.Context, m *Model) error {
 	if err := f.start(ctx, m); err != nil {
 		return err
 	}
-	l, err := m.Likelihood(ctx, f.Training.Stations, f.Comparison.Data())
+	l, err := f.Likelihood(ctx, m, f.Training.Stations, f.Comparison.Data())
 	if err != nil {
 		return err
 	}

@@ -104,7 +104,7 @@ func (s *Set) rebuildFit(ctx context.Context, m *Model, stored *Stored, row *res
 	if stored == nil || was == nil {
 		return nil, errors.New("its fit is missing")
 	}
-	f = &Fit{Model: copula.Model{Family: m.family, Local: m.local}, Fixed: row.Status == result.Fixed, Uncertainty: stored.Uncertainty, errors: stored.Errors}
+	f = &Fit{Model: copula.Model{Family: m.family, Local: s.IsLocal()}, Fixed: row.Status == result.Fixed, Uncertainty: stored.Uncertainty, errors: stored.Errors}
 	if f.errors != nil && !f.errors.Sound() {
 		return nil, errors.New("its calibration is damaged")
 	}

@@ -64,7 +64,7 @@ func (a *Findings) covarianceOf(ctx context.Context, m *fit.Model, shared *sandw
 	if full {
 		scores = fit.ScoresOf(f.Margin, a.Training)
 	}
-	l, err := m.Likelihood(ctx, a.Training.Stations, scores)
+	l, err := a.Likelihood(ctx, m, a.Training.Stations, scores)
 	if err != nil {
 		return nil, nil, err
 	}

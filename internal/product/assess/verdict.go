@@ -18,7 +18,7 @@ func (a *Findings) addMarginEffects(ctx context.Context, m *fit.Model, margin *s
 	if a.Config.Estimator == "full" || len(a.Models) == 1 {
 		return nil
 	}
-	l, err := m.Likelihood(ctx, a.Training.Stations, a.Comparison.Data())
+	l, err := a.Likelihood(ctx, m, a.Training.Stations, a.Comparison.Data())
 	if err != nil {
 		return err
 	}
