@@ -1,4 +1,5 @@
 # The same data as config.yaml, with two regions and an event for the report.
+title: Monthly mean of daily maximum temperature
 data:
   stations: stations.csv
   observations: observations.csv

@@ -1,4 +1,5 @@
 # A simulated year of daily rain. No such gauges exist.
+title: Daily rain (simulated)
 data:
   stations: stations.csv
   observations: observations.csv

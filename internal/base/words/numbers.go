@@ -57,10 +57,13 @@ func Roughly(v, err float64) string {
 }
 
 // Figure writes an expected count or a probability, with three digits and no
-// exponent. A probability just short of 1 gets the digits that show it.
+// exponent. A probability just short of 1 gets the digits that show it, unless rounding alone kept it from 1.
 func Figure(v float64) string {
 	if v == 0 {
 		return "0"
+	}
+	if math.Abs(v-1) < 1e-9 {
+		v = 1
 	}
 	decimals := decimalsFor(v, 3)
 	if v > 0.999 && v < 1 {

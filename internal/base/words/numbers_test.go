@@ -23,6 +23,7 @@ func TestWording(t *testing.T) {
 		{Figure(1234.4), "1234"},
 		{Figure(0.99982), "0.9998"},
 		{Figure(1), "1.00"},
+		{Figure(math.Nextafter(1, 0)), "1.00"},
 		{Bounded(0.0003, "at most"), "≤ 0.000300"},
 		{Bounded(0.5, ""), "0.500"},
 		{Percent(0.9034), "90.3%"},

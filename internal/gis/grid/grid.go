@@ -149,7 +149,11 @@ func (s Spec) box() orb.Bound {
 	if size == 0 {
 		size = 1
 	}
-	return box.Pad(size / 25)
+	box = box.Pad(size / 25)
+	if !s.Stations.Frame.Planar && box.Right()-box.Left() >= 360 { // the whole globe has its seam where people expect it
+		box.Min[0], box.Max[0] = -180, 180
+	}
+	return box
 }
 
 // mask keeps the cells whose centres are in the boundary, on the terrain and near a station.

@@ -71,6 +71,9 @@ func cover(frame geo.Frame, box orb.Bound, side float64) (Lattice, error) {
 	west, east := math.Floor(box.Left()/side+slack), math.Ceil(box.Right()/side-slack)
 	south, north := math.Floor(box.Bottom()/side+slack), math.Ceil(box.Top()/side-slack)
 	if !frame.Planar {
+		if box.Left() == -180 {
+			west = math.Ceil(-180/side - slack)
+		}
 		limit := math.Floor(90/side + slack)
 		south, north, east = max(south, -limit), min(north, limit), min(east, west+math.Floor(360/side+slack))
 	}

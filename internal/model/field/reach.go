@@ -20,6 +20,7 @@ type Reach struct {
 	// width is the greatest distance between two stations.
 	width float64
 	spans []span
+	strip *strip
 }
 
 // A span is the range of a covariate at the stations, at the precision of a map's cells.
@@ -30,7 +31,7 @@ type span struct {
 
 // NewReach returns the reach of some stations, for a model that uses the covariates.
 func NewReach(p *framework.Panel, covariates []string) *Reach {
-	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame), width: widthOf(p.Stations)}
+	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame), width: widthOf(p.Stations), strip: stripOf(p.Stations)}
 	for _, name := range covariates {
 		s := span{name, math.MaxFloat32, -math.MaxFloat32}
 		for _, station := range p.Stations {
@@ -88,10 +89,12 @@ func (r *Reach) FarDoubt(subject string) string {
 
 // Doubts names the sites to which a model extrapolates.
 func (r *Reach) Doubts(sites []framework.Site) (doubts []string) {
-	var far, outside []string
+	var far, beside, outside []string
 	for _, s := range sites {
 		if r.TooFar(r.Distance(s)) {
 			far = append(far, s.ID)
+		} else if r.Beside(s) {
+			beside = append(beside, s.ID)
 		}
 		if r.Outside(s) {
 			outside = append(outside, s.ID)
@@ -99,6 +102,9 @@ func (r *Reach) Doubts(sites []framework.Site) (doubts []string) {
 	}
 	if far != nil {
 		doubts = append(doubts, r.FarDoubt(sitesLie(far)))
+	}
+	if beside != nil {
+		doubts = append(doubts, r.BesideDoubt(sitesLie(beside)))
 	}
 	if outside != nil {
 		doubts = append(doubts, r.OutsideDoubt(sitesLie(outside))+"; check that the unit is theirs")

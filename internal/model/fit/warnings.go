@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -47,6 +48,16 @@ func (s *Set) warnOfModels(doubts func(result.Model) []string) {
 	}
 }
 
+// OnBound is part of every warning about a parameter on a bound.
+const OnBound = " ended on a bound, at "
+
+// A bound of one of these does not take a term out of the model.
+var boundMeanings = map[string]string{
+	"power":      "the field is as smooth, or as rough, as this covariance allows",
+	"smoothness": "the field is as smooth, or as rough, as this covariance allows",
+	"range":      "the stations' distances do not show how far correlation reaches",
+}
+
 // doubtsOfFit returns phrases that can follow the name of one model, or those of several.
 func doubtsOfFit(m result.Model) (doubts []string) {
 	add := func(format string, args ...any) { doubts = append(doubts, fmt.Sprintf(format, args...)) }
@@ -59,11 +70,9 @@ func doubtsOfFit(m result.Model) (doubts []string) {
 	case result.Unconverged:
 		add(" did not converge, and cannot be selected: %s", m.Reason)
 	case result.Boundary:
-		var at []string
 		for _, name := range m.AtBound {
-			at = append(at, fmt.Sprintf("%s = %.3g", name, m.Parameters[name]))
+			add("%s%s = %.3g: %s", OnBound, name, m.Parameters[name], cmp.Or(boundMeanings[name], "a simpler model may serve as well"))
 		}
-		add(" ended on a bound, at %s: a simpler model may serve as well", strings.Join(at, ", "))
 	}
 	if len(m.Starts) > 1 && m.TotalLogLikelihood == nil && m.Starts[0]-m.Starts[1] > 1 {
 		add(": the starts disagree; only one of %d reached the best fit, by %.1f in log-likelihood, so a better one may exist", len(m.Starts), m.Starts[0]-m.Starts[1])

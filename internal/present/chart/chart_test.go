@@ -38,7 +38,7 @@ func TestTicks(t *testing.T) {
 func TestALineBreaksAtGapsAndLabelsStayText(t *testing.T) {
 	const label = `</text><b a="&">`
 	c := New(label, "y")
-	c.Line(Category(0), Point{X: 0, Y: 0}, Point{X: 1, Y: 1}, Point{X: 2, Y: math.NaN()}, Point{X: 3, Y: 1}, Point{X: 4, Y: 2})
+	c.Line(Category(0, 0), Point{X: 0, Y: 0}, Point{X: 1, Y: 1}, Point{X: 2, Y: math.NaN()}, Point{X: 3, Y: 1}, Point{X: 4, Y: 2})
 	var svg struct {
 		Label string   `xml:"aria-label,attr"`
 		Texts []string `xml:"text"`
@@ -51,7 +51,7 @@ func TestALineBreaksAtGapsAndLabelsStayText(t *testing.T) {
 	}
 	pieces := 0
 	for _, p := range svg.Paths {
-		if p.Stroke == Hex(Category(0).Colour) {
+		if p.Stroke == Hex(Category(0, 0).Colour) {
 			pieces++
 		}
 	}

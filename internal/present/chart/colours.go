@@ -21,11 +21,21 @@ var (
 var categories = []uint32{0x0072b2, 0xe69f00, 0x009e73, 0xcc79a7, 0x56b4e9, 0xd55e00, 0x332288, 0x999933, 0x882255}
 
 // Dashes and gaps in pixels. They tell lines apart in grey, and let one show through another.
-var patterns = [][]vg.Length{nil, {9, 6}, {0.1, 5}, {9, 5, 0.1, 5}, {3, 6}, {18, 8}, {8, 5, 0.1, 5, 0.1, 5}, {0.1, 4, 0.1, 11}}
+var patterns = [][]vg.Length{{9, 6}, {0.1, 5}, {9, 5, 0.1, 5}, {3, 6}, {18, 8}, {8, 5, 0.1, 5, 0.1, 5}, {0.1, 4, 0.1, 11}, {3, 4, 3, 12}}
 
-// Category returns the stroke of the i-th of several things. Colours and patterns come round at different rates.
-func Category(i int) Stroke {
-	return Stroke{Colour: rgb(categories[i%len(categories)]), Width: 1.8, pattern: patterns[i%len(patterns)]}
+// Category returns the stroke of the i-th of several things, of which the leading one is solid and bold.
+// Colours and patterns come round at different rates.
+func Category(i, lead int) Stroke {
+	s := Stroke{Colour: rgb(categories[i%len(categories)]), Width: 1.8}
+	if i == lead {
+		s.Width = 2.6
+		return s
+	}
+	if i > lead {
+		i--
+	}
+	s.pattern = patterns[i%len(patterns)]
+	return s
 }
 
 // A Ramp is evenly spaced colours whose lightness runs one way, so that it also reads in grey.

@@ -8,6 +8,7 @@ import (
 	"github.com/paulmach/orb"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/present/atlas"
 	"github.com/tailfield/tailfield/internal/present/chart"
 )
@@ -65,7 +66,8 @@ func (in *Input) stationPoints() (training, held []chart.Point) {
 
 // newMapChart returns a chart that holds the stations, and is true to scale at their middle latitude.
 func (in *Input) newMapChart() *chart.Chart {
-	c := chart.New("x", "y")
+	unit := crs.Symbol(in.All.Frame)
+	c := chart.New(withUnits("x", unit), withUnits("y", unit))
 	c.Aspect, c.X.Tick.Marker = 1, in.eastings(5)
 	if frame := in.All.Frame; !frame.Planar {
 		c.X.Label.Text, c.Y.Label.Text = "longitude", "latitude"

@@ -25,13 +25,13 @@ func (in *Input) data() Section {
 	c.Dots(chart.Ink, dotSize(len(in.All.Stations))+1, training...)
 	c.Triangles(chart.Ink, dotSize(len(in.All.Stations))*0.9, held...)
 	wide := c.Fit(510, 420)
-	keys := []Key{key("training station", "dot", chart.Ink)}
+	keys := []Key{key("training "+in.unit(), "dot", chart.Ink)}
 	if len(held) > 0 {
 		keys = append(keys, key("held out: used only to score, and for the map", "triangle", chart.Ink))
 	}
 	b := Block{
-		Title: "Stations", Across: 2, Keys: keys,
-		Panels: []Panel{{Title: "Where the stations are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")}},
+		Across: 2, Keys: keys,
+		Panels: []Panel{{Title: "Where the " + in.unit() + "s are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")}},
 	}
 	if !in.snapshot() {
 		b.Title, b.Keys = "Stations and gaps", append(keys, key("no reading", "band", gapColour))
@@ -44,11 +44,13 @@ func (in *Input) data() Section {
 	if drawn := len(training) + len(held); drawn < len(in.All.Stations) {
 		b.Caption += markup(" The map shows %s of the stations.", words.Whole(drawn))
 	}
+	lead := fmt.Sprintf("%s from %s to %s, with a mean of %s.",
+		in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3))
+	if len(in.Held) > 0 {
+		lead += fmt.Sprintf(" The models were fitted to %s of the %s %ss.", words.Whole(len(in.All.Stations)-len(in.Held)), words.Whole(len(in.All.Stations)), in.unit())
+	}
 	return Section{
-		ID: "data", Title: "Data",
-		Lead: fmt.Sprintf("%s from %s to %s, with a mean of %s. %s stations train the models and %s are held out.",
-			in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3),
-			words.Whole(len(in.All.Stations)-len(in.Held)), words.Whole(len(in.Held))),
+		ID: "data", Title: "Data", Lead: lead,
 		Blocks: []Block{b, in.heldOut(), in.suspects(), {Title: "What was done on the way in", Items: in.readingNotes(), Folded: true}},
 	}
 }
@@ -60,10 +62,9 @@ func (in *Input) heldOut() Block {
 	}
 	var names []string
 	for _, j := range in.Held[:min(shown, len(in.Held))] {
-		id := in.All.Stations[j].ID
-		names = append(names, withUnits(id, in.Names[id]))
+		names = append(names, in.stationName(in.All.Stations[j].ID))
 	}
-	b := Block{Title: fmt.Sprintf("Held-out stations (%s)", words.Whole(len(in.Held))), Folded: len(in.Held) > 40}
+	b := Block{Title: fmt.Sprintf("Held-out %ss (%s)", in.unit(), words.Whole(len(in.Held))), Folded: len(in.Held) > 40}
 	b.HTML = markup("<p>%s</p>", strings.Join(names, ", "))
 	if len(in.Held) > shown {
 		b.Caption = markup("These are the first %d; <code>result.json</code> has them all.", shown)
@@ -122,7 +123,7 @@ func (in *Input) suspects() Block {
 	const shown = 50
 	all, t := in.Data.Suspects, &Table{Head: []template.HTML{"Station", "Date", "Why"}, Words: true}
 	for _, s := range all[:min(shown, len(all))] {
-		t.Rows = append(t.Rows, Row{Name: s.Station, Cells: []Cell{{Text: s.Date}, {Text: s.Reason}}})
+		t.Rows = append(t.Rows, Row{Name: s.Station, Note: in.Names[s.Station], Cells: []Cell{{Text: s.Date}, {Text: s.Reason}}})
 	}
 	title := fmt.Sprintf("Data that look wrong (%d)", len(all))
 	if total := len(all) + in.Data.MoreSuspects; total > len(t.Rows) {

@@ -112,7 +112,7 @@ func scatter(x, y string, z framework.Matrix, colour color.Color) *chart.Chart {
 			points = append(points, chart.Point{X: z.At(t, 0), Y: z.At(t, 1)})
 		}
 	}
-	c := chart.New(x, y)
+	c := chart.New("score at "+x, "score at "+y)
 	c.Line(chart.Guide, chart.Point{X: -reach, Y: -reach}, chart.Point{X: reach, Y: reach})
 	c.Dots(chart.Faded(colour, 0.5), 4, thinned(points)...)
 	return c
@@ -130,7 +130,7 @@ func (in *Input) againstDistance() Block {
 	b := Block{
 		Title: "Dependence against distance", Across: 3,
 		Keys: append([]Key{key("a pair of stations", "dot", chart.Faded(chart.Grey, 0.6)), key("mean of the data", "dot", chart.Ink)}, in.modelKeys()...),
-		Caption: "Lines and black dots are means over groups of pairs at like distances. A good model runs through the black dots in all three panels. " +
+		Caption: "Lines and black dots are means over groups of pairs at like distances. A good model runs through the black dots in every panel. " +
 			"The tails show ϱ<sub>L</sub> and ϱ<sub>U</sub>, correlations that weigh the dates on which both stations are low, or both high.",
 	}
 	var charts []*chart.Chart
@@ -163,7 +163,7 @@ func (in *Input) distanceChart(of func(measure.Measures) float64) *chart.Chart {
 	}
 	c.X.Tick.Marker, c.Y.Tick.Marker = chart.Numbers{Most: 5}, chart.Numbers{Most: 9}
 	c.Dots(chart.Faded(chart.Grey, 0.3), 2.5, thinned(data)...)
-	for _, m := range in.Fitted {
+	for _, m := range in.inDrawingOrder() {
 		c.Line(in.stroke(m.Name), groupMeans(points(m.Measures))...)
 	}
 	c.Dots(color.White, 8, groupMeans(data)...)

@@ -58,7 +58,7 @@ func gatherModel(ctx context.Context, a *assess.Findings, m *fit.Model, examples
 	e := a.Evidence[m]
 	out := Model{
 		Model: m.Row, Described: m.Comparison.Parameters(), Measures: e.Measures, Chi: e.Chi, Variogram: e.Variogram, Records: a.Judged(e),
-		Tails: make([]result.Tails, len(examples)),
+		Summary: m.Comparison.Family.Summary, Tails: make([]result.Tails, len(examples)),
 	}
 	for i := range examples {
 		example := &examples[i]

@@ -1,12 +1,10 @@
 package report
 
 import (
-	"cmp"
 	"html/template"
 	"slices"
-	"strings"
 
-	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/present/chart"
 )
 
 // terms explains the words of the first screen.
@@ -33,45 +31,37 @@ var families = map[string]string{
 	"huser-wadsworth": "One parameter decides whether the highs stay joined in the limit.",
 }
 
+var baselines = map[string]string{
+	"kriging": "What to beat: kriging, with a covariance fitted by restricted likelihood.",
+	"idw":     "The mean of the readings, weighted by inverse squared distance.",
+}
+
 func (in *Input) modelLines() Block {
 	t := &Table{Head: []template.HTML{"Model", "What it is"}, Words: true}
-	for _, m := range in.Models {
-		text := cmp.Or(families[m.Family], "The plugin "+m.Family+".")
-		if m.Reflect {
-			text += " Reflected: highs and lows change places."
+	for _, e := range in.entries() {
+		row := in.modelRow(e.Name, Cell{Text: in.describe(e)})
+		if e.baseline {
+			row.Colour, row.Marked = chart.Hex(chart.Grey), false
 		}
-		t.Rows = append(t.Rows, in.modelRow(m.Name, Cell{Text: text}))
+		t.Rows = append(t.Rows, row)
 	}
 	return Block{Table: t}
 }
 
-var meanings = map[string]string{
-	"range": "distance over which correlation fades", "nugget": "share of variance that no neighbour has",
-	"smoothness": "smoothness of the field", "power": "smoothness of the field", "vertical": "distance that a rise in height counts as",
-	"alpha_l": "strength of shared lows", "alpha_u": "strength of shared highs", "tau": "truncation of the skewing term",
-	"nu": "degrees of freedom; fewer join the tails more", "nu_0": "degrees of freedom at the centre", "delta": "weight of the shared shock",
-	"alpha_0": "weight of the shared term α at the centre", "beta_0": "weight of the shared term β at the centre",
-}
-
-// meaning says what a model's parameter is. A plugin's own are known only as slopes and logarithms.
-func meaning(m Model, name string) string {
-	find := func(name string) (p framework.Parameter) {
-		if i := slices.IndexFunc(m.Described, func(p framework.Parameter) bool { return p.Name == name }); i >= 0 {
-			p = m.Described[i]
+// describe says what a model is. A plugin says so itself.
+func (in *Input) describe(e entry) string {
+	if e.baseline {
+		return baselines[e.Name]
+	}
+	text := families[e.Family]
+	if text == "" || e.SHA256 != "" {
+		text = "A plugin."
+		if i := slices.IndexFunc(in.Fitted, func(m Model) bool { return m.Name == e.Name }); i >= 0 && in.Fitted[i].Summary != "" {
+			text = sentence("A plugin: " + in.Fitted[i].Summary)
 		}
-		return p
 	}
-	p, text := find(name), ""
-	if families[m.Family] != "" {
-		text = meanings[name]
-	}
-	switch {
-	case p.Along != "" && find(p.Intercept).Logarithm:
-		return "slope of log " + strings.TrimSuffix(planeName(p.Intercept), "(s)") + " along " + p.Along
-	case p.Along != "":
-		return "slope of " + strings.TrimSuffix(planeName(p.Intercept), "(s)") + " along " + p.Along
-	case p.Logarithm:
-		return strings.TrimSuffix("logarithm: "+text, ": ")
+	if e.Reflect {
+		text += " Reflected: highs and lows change places."
 	}
 	return text
 }

@@ -32,13 +32,15 @@ func (in *Input) intervals() Block {
 		{score, in.Selected, func(d *result.Differences) *result.Difference { return d.Score }},
 		{score, "kriging", func(d *result.Differences) *result.Difference { return d.Kriging }},
 	} {
-		if slices.ContainsFunc(models, func(e entry) bool { return c.of(e.Differences) != nil }) {
+		if slices.ContainsFunc(models, func(e entry) bool { return hasInterval(c.of(e.Differences)) }) {
 			title, size := c.measure+" against "+c.against, chart.Size{Width: chart.Third.Width, Height: vg.Length(48 + 22*len(models))}
 			b.Panels = append(b.Panels, Panel{Title: title, SVG: in.forest(models, c).SVG(size, title)})
 		}
 	}
 	return b
 }
+
+func hasInterval(d *result.Difference) bool { return d != nil && d.Interval != nil }
 
 // forest draws each model's difference with its interval: that of a score as a percentage.
 func (in *Input) forest(models []entry, what contrast) *chart.Chart {

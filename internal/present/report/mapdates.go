@@ -8,7 +8,7 @@ import (
 	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
-func (in *Input) snapshot() bool { return in.All.Values.Rows == 1 }
+func (in *Input) snapshot() bool { return dataset.IsSnapshot(in.All) }
 
 // rowOf returns the row of readings of a mapped date. A period has none.
 func (in *Input) rowOf(date string) (row int, ok bool) {

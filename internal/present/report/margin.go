@@ -17,8 +17,8 @@ import (
 func (in *Input) margin() Section {
 	d := in.Margin.Diagnostics
 	lead := fmt.Sprintf("The margin (%s) turns each reading into a normal score. The comparison is sound if those are standard normal and independent in time. "+
-		"At the 1%% level, Ljung-Box rejects independence at %d of %d stations, and Kolmogorov-Smirnov rejects the shape at %d.",
-		in.Margin.Family, d.Correlated, len(d.Stations), d.Misfit)
+		"At the 1%% level, Ljung-Box rejects independence at %s of %s stations, and Kolmogorov-Smirnov rejects the shape at %s.",
+		in.Margin.Family, words.Whole(d.Correlated), words.Whole(len(d.Stations)), words.Whole(d.Misfit))
 	if in.snapshot() {
 		lead = fmt.Sprintf("The margin (%s) turns each sample into a normal score. The comparison is sound if those are standard normal.", in.Margin.Family)
 	}
@@ -28,7 +28,7 @@ func (in *Input) margin() Section {
 	if d.Lost > 0 {
 		lead += fmt.Sprintf(" Readings without a score, as one just before them is missing: %s.", words.Whole(d.Lost))
 	}
-	if in.Config.Estimator == "full" && in.Training.Values.Rows > 1 { // a snapshot has the selected model's
+	if in.Config.Estimator == "full" && !in.snapshot() { // a snapshot has the selected model's
 		lead += " This is the margin that the fits started from; each model's own is among its parameters."
 	}
 	return Section{ID: "margin", Title: "Margin", Lead: lead, Blocks: []Block{in.marginChecks(), in.correlatedStations(), in.marginParameters()}}
@@ -41,7 +41,7 @@ func (in *Input) marginChecks() Block {
 	}
 	slices.Sort(scores)
 	b := Block{
-		Title: "Normal scores of all training stations", Across: 3,
+		Title: "Normal scores of all training " + in.unit() + "s", Across: 3,
 		Caption: "Points on the diagonal and bars that meet the curve mean that the margin has the right shape; ends that bend away are tails that it misses.",
 		Panels: []Panel{
 			{Title: "QQ plot", SVG: quantilePlot(scores).SVG(chart.Third, "QQ plot of the normal scores")},
@@ -121,7 +121,7 @@ func (in *Input) correlatedStations() Block {
 		if p := s.LjungBox.PValue; p >= 1e-4 {
 			note = "p = " + words.Fixed(p, 4)
 		}
-		charts, b.Panels = append(charts, correlogram(s.Autocorrelations, d.Spacing, s.Residuals)), append(b.Panels, Panel{Title: s.Station, Note: note})
+		charts, b.Panels = append(charts, correlogram(s.Autocorrelations, d.Spacing, s.Residuals)), append(b.Panels, Panel{Title: in.stationName(s.Station), Note: note})
 	}
 	return b.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 140})
 }
@@ -135,14 +135,18 @@ func (in *Input) marginParameters() Block {
 		maps.Copy(names, m.Parameters)
 	}
 	for _, name := range slices.Sorted(maps.Keys(names)) {
-		row := Row{Name: name}
+		row := Row{Name: name, Note: marginMeaning(&in.Margin, name)}
 		for _, m := range margins {
 			row.Cells = append(row.Cells, Cell{Text: words.Significant(lookUp(m.Parameters, name), 4)}, Cell{Text: words.Significant(lookUp(m.StdErrors, name), 2)})
 		}
 		t.Rows = append(t.Rows, row)
 	}
-	const mostShown = 20
-	return Block{Title: "The margin's parameters", Table: t.trimmed(), Folded: len(t.Rows) > mostShown}
+	const mostShown = 12
+	b := Block{Title: "The margin's parameters", Table: t.trimmed(), Folded: len(t.Rows) > mostShown}
+	if of := map[string]string{"log": "logarithms", "sqrt": "square roots"}[in.Config.Margin.Transform]; of != "" {
+		b.Caption = markup("They describe the readings' %s.", of)
+	}
+	return b
 }
 
 func isPartOf(part, whole map[string]float64) bool {

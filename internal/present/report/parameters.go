@@ -19,9 +19,12 @@ func (in *Input) parameters() Section {
 		Title: "Estimates and their standard errors", Table: in.parameterTable(func(m Model) *result.Fit { return &m.Fit }),
 		Caption: "A parameter that is fixed or on a bound has no standard error.",
 	}
-	if in.Data.Planar {
-		b.Caption += template.HTML(" A range is in " + crs.DistanceUnit(in.Training.Frame) + ".")
-	} else {
+	switch frame := in.Training.Frame; {
+	case frame.Planar:
+		b.Caption += markup(" A range is in %s.", crs.DistanceUnit(frame))
+	case frame.Globe:
+		b.Caption += " A range is in km. x and y run through the Earth in 1000 km, towards 90°E and the north pole."
+	default:
 		b.Caption += " A range is in km, and a slope along x or y is per 1000 km east or north of the stations' centre."
 	}
 	again := Block{Title: "The same, as fitted again to predict", Folded: true, Table: in.parameterTable(func(m Model) *result.Fit { return m.Prediction })}
@@ -140,6 +143,7 @@ func (in *Input) planePanel(model, name string, values []float64) Panel {
 		}
 	}
 	c := in.newMapChart()
+	c.X.Tick.Marker = in.eastings(4)
 	in.drawBoundary(c, chart.Grey)
 	for shade, points := range groups {
 		c.Dots(chart.Viridis.At(float64(shade)/shades), 1.6*dotSize(len(values)), points...)

@@ -18,9 +18,9 @@ func (in *Input) prediction() Section {
 	if len(scored) == 0 {
 		return Section{}
 	}
-	lead := "The held-out stations took no part in fitting or choosing the models."
+	lead := "The held-out " + in.unit() + "s took no part in fitting or choosing the models."
 	if in.folded() {
-		lead = "No held-out station was scored, so these predictions come from cross-validation: each station is predicted by a fit that has not seen it."
+		lead = "These predictions come from cross-validation: each " + in.unit() + " is predicted by a fit that has not seen it."
 	}
 	if skipped := score.Skipped(in.All.Calendar); skipped > 0 {
 		lead += fmt.Sprintf(" The first %d dates are not scored.", skipped)
@@ -61,7 +61,7 @@ func (in *Input) series(scored []entry) Block {
 		}
 		s := stations[place]
 		records := slices.DeleteFunc(slices.Clone(m.Records), func(r score.Record) bool { return r.Station != s.Station })
-		title := [...]string{"Best", "Median", "Worst"}[k] + ": " + s.Station
+		title := [...]string{"Best", "Median", "Worst"}[k] + ": " + in.stationName(s.Station)
 		note := fmt.Sprintf("RMSE %s, nearest training station %s", words.Significant(s.RMSE, 3), in.distance(s.Distance))
 		if len(records) > mostDatesInSeries {
 			records, note = records[len(records)-mostDatesInSeries:], note+fmt.Sprintf("; its last %d readings", mostDatesInSeries)
@@ -99,7 +99,7 @@ func (in *Input) seriesChart(model string, records []score.Record) *chart.Chart 
 		}
 		return points
 	}
-	c, colour := chart.New("date", cmp.Or(in.Data.Units, "value")), in.stroke(model).Colour
+	c, colour := chart.New("date", in.inUnits("reading")), in.stroke(model).Colour
 	c.X.Tick.Marker = chart.Dates(in.All.Calendar.Step)
 	c.Band(chart.Faded(colour, 0.25), line(func(r score.Record) float64 { return r.Q05 }), line(func(r score.Record) float64 { return r.Q95 }))
 	c.Line(chart.Stroke{Colour: colour, Width: 1.3}, line(func(r score.Record) float64 { return r.Estimate })...)
@@ -171,7 +171,7 @@ func (in *Input) hardCases(scored []entry) []Block {
 		Title: in.inUnits("Errors where it is hardest"), Table: in.scoreTable(scored, subsets[:across]),
 		Caption: markup("The dates are those on which the whole network lay farthest below and above its usual level. "+
 			"The most isolated station is %s, %s from the nearest training station. Bias is estimate minus reading. These scores rest on few readings, so small differences mean little.",
-			lonely.Station, in.distance(lonely.Distance)),
+			in.stationName(lonely.Station), in.distance(lonely.Distance)),
 	}}
 	for periods := range slices.Chunk(subsets[across:], across) {
 		blocks = append(blocks, Block{Title: in.inUnits("Errors in chosen periods"), Table: in.scoreTable(scored, periods)})

@@ -40,7 +40,7 @@ func (in *Input) rain(scored []entry) []Block {
 	markLeast(t.Rows, losses)
 	return []Block{plots.drawn(charts, chart.Size{Width: chart.Quarter.Width, Height: 190}), {
 		Title: "Brier scores", Table: &t,
-		Caption: markup("The mean squared difference between the chance that was given and what happened: lower is better. Heavy rain is over %g %s, as on a tenth of the wet days.",
+		Caption: markup("The mean squared difference between the chance that was given and what happened: lower is better. Heavy rain is over %.4g %s, as on a tenth of the wet days.",
 			scored[0].scores.Rain.Heavy, in.Data.Units),
 	}}
 }

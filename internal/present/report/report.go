@@ -59,6 +59,8 @@ type Input struct {
 // A Model is a row of the result, with its detail.
 type Model struct {
 	*result.Model
+	// Summary is what its family says of itself.
+	Summary string
 	// Described lists its parameters, the covariance's first.
 	Described []framework.Parameter
 	Measures  []measure.Measures

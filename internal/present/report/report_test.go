@@ -55,7 +55,7 @@ func network(stations, dates int) *Input {
 		draws.Data[i] = rng.NormFloat64()
 	}
 	in.Chi = measure.NewChi(p.Values, p.Stations, in.Pairs)
-	in.Fitted = []Model{{&r.Models[0], framework.LogPlane("b", 0, -1, 1, 1)[:2], in.Empirical, in.Chi.Envelopes(draws, 1), nil, records, make([]result.Tails, len(in.Examples))}}
+	in.Fitted = []Model{{&r.Models[0], awkward, framework.LogPlane("b", 0, -1, 1, 1)[:2], in.Empirical, in.Chi.Envelopes(draws, 1), nil, records, make([]result.Tails, len(in.Examples))}}
 	return in
 }
 

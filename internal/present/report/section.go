@@ -55,9 +55,10 @@ func (b Block) drawn(charts []*chart.Chart, size chart.Size) Block {
 
 // A Panel is one chart of a figure.
 type Panel struct {
-	Title, Note string
-	SVG         template.HTML
-	Scale       *colourScale
+	// The Note stands beside the title, and the Foot under the chart.
+	Title, Note, Foot string
+	SVG               template.HTML
+	Scale             *colourScale
 }
 
 // A Key is an entry of a legend. Its shape is dot, line, dashed, band or triangle, unless it has a sample of a line.
@@ -76,18 +77,21 @@ func (in *Input) stroke(name string) chart.Stroke {
 	if i < 0 {
 		return baselineStroke
 	}
-	s := chart.Category(i)
-	if name == in.Selected {
-		s.Width *= 1.4
-	}
-	return s
+	lead := slices.IndexFunc(in.Models, func(m result.Model) bool { return m.Name == in.lead().Name })
+	return chart.Category(i, lead)
+}
+
+// inDrawingOrder puts the leading model first, as its line is solid and would hide the others.
+func (in *Input) inDrawingOrder() []Model {
+	lead := in.lead()
+	return append([]Model{lead}, slices.DeleteFunc(slices.Clone(in.Fitted), func(m Model) bool { return m.Name == lead.Name })...)
 }
 
 var baselineStroke = chart.Stroke{Colour: chart.Grey, Width: 1.6}
 
 // modelKeys is the legend of a figure with a line for each model.
 func (in *Input) modelKeys() (keys []Key) {
-	for _, m := range in.Fitted {
+	for _, m := range in.inDrawingOrder() {
 		keys = append(keys, Key{Label: m.Name, Sample: in.stroke(m.Name).Sample()})
 	}
 	return keys

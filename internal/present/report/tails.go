@@ -3,6 +3,7 @@ package report
 import (
 	"html/template"
 	"slices"
+	"strings"
 
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/words"
@@ -15,7 +16,7 @@ func (in *Input) pickands() Block {
 	b := Block{
 		Title: "Pickands functions: dependence in the limit of the tails", Across: 4, Keys: in.modelKeys(),
 		Caption: "A curve along the top means that extremes at the two stations are in the end independent, and one along the dashed V that they always coincide. " +
-			"Curves that coincide show through one another's gaps. They are what each model extrapolates, not something that the data show.",
+			"The models on the top line would hide one another, so they are named under each plot. The curves are what each model extrapolates, not something that the data show.",
 	}
 	for i, e := range in.Examples {
 		if i > 0 && i < len(in.Examples)-1 {
@@ -24,17 +25,26 @@ func (in *Input) pickands() Block {
 		for side, name := range []string{"lower tail", "upper tail"} {
 			c := chart.New("t", "A(t)").Span(0, 1, 0.5, 1.01)
 			c.X.Tick.Marker = chart.Numbers{Most: 3}
-			c.Line(chart.Guide, chart.Point{Y: 1}, chart.Point{X: 0.5, Y: 0.5}, chart.Point{X: 1, Y: 1})
-			for _, m := range in.Fitted {
+			c.Line(chart.Guide, chart.Point{Y: 1}, chart.Point{X: 0.5, Y: 0.5}, chart.Point{X: 1, Y: 1}, chart.Point{Y: 1})
+			var independent []string
+			for _, m := range in.inDrawingOrder() {
 				values := [2]result.Tail{m.Tails[i].Lower, m.Tails[i].Upper}[side].Pickands
+				if len(values) > 0 && slices.Min(values) > 0.995 {
+					independent = append(independent, m.Name)
+					continue
+				}
 				curve := make([]chart.Point, len(values))
 				for k, a := range values {
 					curve[k] = chart.Point{X: m.Tails[i].T[k], Y: a}
 				}
 				c.Line(in.stroke(m.Name), curve...)
 			}
-			title := e.Kind + " pair, " + name
-			b.Panels = append(b.Panels, Panel{Title: title, SVG: c.SVG(chart.Size{Width: chart.Quarter.Width, Height: 200}, "Pickands functions: "+title)})
+			panel := Panel{Title: e.Kind + " pair, " + name}
+			if independent != nil {
+				panel.Foot = "On the top line: " + strings.Join(independent, ", ")
+			}
+			panel.SVG = c.SVG(chart.Size{Width: chart.Quarter.Width, Height: 230}, "Pickands functions: "+panel.Title)
+			b.Panels = append(b.Panels, panel)
 		}
 	}
 	return b

@@ -41,6 +41,17 @@ func withUnits(label, units string) string {
 	return label + " (" + units + ")"
 }
 
+// unit is what the data have one of at each place.
+func (in *Input) unit() string {
+	if in.snapshot() {
+		return "sample"
+	}
+	return "station"
+}
+
+// stationName is an id, with any name that the stations' file gives.
+func (in *Input) stationName(id string) string { return withUnits(id, in.Names[id]) }
+
 func (in *Input) distance(d float64) string {
 	return words.Significant(d, 3) + " " + crs.DistanceUnit(in.Training.Frame)
 }

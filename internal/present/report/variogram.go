@@ -24,7 +24,7 @@ func (in *Input) variogram() Block {
 		}
 		return points
 	}
-	for _, m := range in.Fitted {
+	for _, m := range in.inDrawingOrder() {
 		c.Line(in.stroke(m.Name), points(func(lag int) float64 { return m.Variogram[lag] })...)
 	}
 	c.Dots(chart.Ink, 5.5, points(func(lag int) float64 { return in.Variogram[lag].Semivariance })...)

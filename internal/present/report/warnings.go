@@ -6,12 +6,12 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/model/fit"
 )
 
 // warningsBySection gives each warning to the section that it is about. Those about the fits go under the comparison.
 func (in *Input) warningsBySection() map[string][]string {
-	by := map[string][]string{"data": in.Data.Warnings, "margin": in.Margin.Warnings, "parameters": in.bounds()}
+	by := map[string][]string{"data": in.Data.Warnings, "margin": in.Margin.Warnings, "parameters": in.withheldErrors()}
 	if d := in.Margin.Diagnostics; d != nil {
 		by["margin"] = slices.Concat(by["margin"], d.Warnings)
 	}
@@ -23,7 +23,9 @@ func (in *Input) warningsBySection() map[string][]string {
 	}
 	placed := slices.Concat(by["data"], by["margin"], by["map"], by["risk"])
 	for _, text := range in.Warnings {
-		if !slices.Contains(placed, text) && !strings.Contains(text, " ended on a bound, at ") {
+		if strings.Contains(text, fit.OnBound) {
+			by["parameters"] = append(by["parameters"], text)
+		} else if !slices.Contains(placed, text) {
 			by["warnings"] = append(by["warnings"], text)
 		}
 	}
@@ -53,28 +55,15 @@ func (in *Input) warn(sections []Section) {
 	}
 }
 
-// bounds says once for each parameter and bound which models ended there.
-func (in *Input) bounds() (texts []string) {
-	var ends []string
-	models := map[string][]string{}
+// withheldErrors says why standard errors are missing, where a bound or another warning does not.
+func (in *Input) withheldErrors() (texts []string) {
 	for _, m := range in.Fitted {
-		for _, name := range m.AtBound {
-			end := name + " ended on its bound of " + words.Significant(m.Parameters[name], 3)
-			if models[end] == nil {
-				ends = append(ends, end)
+		for _, note := range m.Notes {
+			said := slices.ContainsFunc(in.Warnings, func(text string) bool { return strings.HasSuffix(text, note) })
+			if !said && !strings.Contains(note, "(on a bound)") {
+				texts = append(texts, m.Name+": "+note)
 			}
-			models[end] = append(models[end], m.Name)
 		}
-	}
-	for _, end := range ends {
-		who := words.Join(models[end], "and")
-		if n := len(models[end]); n > 1 && n == len(in.Fitted) {
-			who = "every model"
-		}
-		texts = append(texts, end+" in "+who)
-	}
-	if texts != nil {
-		texts[len(texts)-1] += ". A simpler model may serve as well"
 	}
 	return texts
 }

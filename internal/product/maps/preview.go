@@ -46,7 +46,7 @@ func (m *Map) preview(raw io.ReaderAt, s survey) (*Preview, error) {
 	}
 	flags := make([]float32, m.Grid.Size())
 	for i, outside := range s.outside {
-		if outside || s.reach.TooFar(float64(s.distance[i])) {
+		if outside || s.beside[i] || s.reach.TooFar(float64(s.distance[i])) {
 			flags[i] = 1
 		}
 	}

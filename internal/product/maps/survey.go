@@ -18,13 +18,15 @@ type survey struct {
 	reach    *field.Reach
 	distance []float32 // to the nearest station
 	outside  []bool    // a covariate lies outside the stations' range
+	beside   []bool    // it lies off a strip of stations
 	// supplied are the doubts about covariates from fields.
 	supplied []string
 }
 
 func (m *Map) survey(ctx context.Context) (s survey, err error) {
 	known := slices.DeleteFunc(slices.Clone(m.Covariates), func(name string) bool { return !m.Grid.Has(name) })
-	s = survey{reach: field.NewReach(m.Stations, known), distance: make([]float32, len(m.Grid.Cells)), outside: make([]bool, len(m.Grid.Cells))}
+	cells := len(m.Grid.Cells)
+	s = survey{reach: field.NewReach(m.Stations, known), distance: make([]float32, cells), outside: make([]bool, cells), beside: make([]bool, cells)}
 	if m.supply != nil {
 		if s.supplied, err = m.supply.Survey(m.cells, field.TimesOf(m.Stations.Calendar, m.calendarRows()), field.Cell); err != nil {
 			return s, err
@@ -34,7 +36,7 @@ func (m *Map) survey(ctx context.Context) (s survey, err error) {
 		from, to := m.block(b)
 		for i, site := range m.Grid.Sites(from, to) {
 			s.distance[from+i] = float32(s.reach.Distance(site))
-			s.outside[from+i] = s.reach.Outside(site)
+			s.outside[from+i], s.beside[from+i] = s.reach.Outside(site), s.reach.Beside(site)
 		}
 		return nil
 	})
@@ -62,6 +64,9 @@ func (m *Map) doubts(s survey) []string {
 	}
 	if n := count(s.distance, func(d float32) bool { return s.reach.TooFar(float64(d)) }); n > 0 {
 		notes = append(notes, s.reach.FarDoubt(fmt.Sprintf("%d of %d cells lie", n, len(s.distance))))
+	}
+	if n := count(s.beside, func(beside bool) bool { return beside }); n > 0 {
+		notes = append(notes, s.reach.BesideDoubt(fmt.Sprintf("%d of %d cells lie", n, len(s.beside)))+"; map.max_distance masks them")
 	}
 	switch frame := m.Grid.Frame; {
 	case frame.Planar && frame.EPSG == 0:

@@ -10,7 +10,8 @@ function show() {
   const legend = element("legend");
   legend.querySelector("h4").textContent = look().legend;
   legend.querySelector(".scale div").style.background = `linear-gradient(to right,${look().stops})`;
-  legend.querySelectorAll(".scale span").forEach((label, i) => { label.textContent = write(layer.selectedIndex, i / 2); });
+  const beyond = [frameOf().first < 0 ? "≤ " : "", "", Math.sinh(frameOf().last) > 1.000001 ? "≥ " : ""];
+  legend.querySelectorAll(".scale span").forEach((label, i) => { label.textContent = beyond[i] + write(layer.selectedIndex, i / 2); });
   paintCells();
   draw();
   say();
@@ -22,7 +23,7 @@ function lookAt({ x, y }, zoom = view.zoom) {
   const slack = (1 - 1 / view.zoom) / 2;
   view.x = clamp(x, whole.x - slack * whole.width, whole.x + slack * whole.width);
   view.y = clamp(y, whole.y - slack * whole.height, whole.y + slack * whole.height);
-  canvas.style.touchAction = view.zoom > 1 ? "none" : "";
+  canvas.style.touchAction = view.zoom > 1 ? "none" : "pan-y";
   draw();
 }
 
@@ -52,19 +53,55 @@ function step(across, down) {
   pin(centreOf(clamp(col, 0, map.cols - 1), clamp(row, 0, map.rows - 1)));
 }
 
-let drag;
-canvas.addEventListener("pointerdown", (event) => { drag = { event, x: view.x, y: view.y, moved: false }; });
+// One pointer drags and two pinch: the place that was between them stays between them.
+const pointers = new Map();
+let grip = null, moved = false;
+
+function span() {
+  const box = canvas.getBoundingClientRect(), [a, b = a] = pointers.values();
+  return { x: (a.clientX + b.clientX) / 2 - box.left, y: (a.clientY + b.clientY) / 2 - box.top, apart: Math.hypot(a.clientX - b.clientX, a.clientY - b.clientY) };
+}
+
+function takeGrip() {
+  grip = pointers.size ? span() : null;
+  if (grip) Object.assign(grip, { place: toPlace(grip.x, grip.y), zoom: view.zoom });
+}
+
+function hold(place, { x, y }, zoom) {
+  view.zoom = clamp(zoom, 1, mostZoom);
+  const now = toPlace(x, y);
+  lookAt({ x: view.x + place.x - now.x, y: view.y + place.y - now.y });
+}
+
+function letGo(event) {
+  pointers.delete(event.pointerId);
+  takeGrip();
+}
+
+canvas.addEventListener("pointerdown", (event) => {
+  moved = pointers.set(event.pointerId, event).size > 1;
+  takeGrip();
+});
 canvas.addEventListener("pointermove", (event) => {
-  if (!drag || !event.buttons) return view.pin || say(placeUnder(event));
-  const across = event.clientX - drag.event.clientX, down = event.clientY - drag.event.clientY;
-  drag.moved ||= Math.hypot(across, down) > 5;
-  if (drag.moved) lookAt({ x: drag.x - across / perX(), y: drag.y + down / perY() });
+  if (!pointers.has(event.pointerId)) return view.pin || say(placeUnder(event));
+  pointers.set(event.pointerId, event);
+  const now = span();
+  moved ||= Math.hypot(now.x - grip.x, now.y - grip.y) > 5;
+  if (moved) hold(grip.place, now, grip.apart ? grip.zoom * now.apart / grip.apart : grip.zoom);
 });
 canvas.addEventListener("pointerup", (event) => {
-  if (drag && !drag.moved) pin(placeUnder(event));
-  drag = null;
+  if (pointers.has(event.pointerId) && !moved) pin(placeUnder(event));
+  letGo(event);
 });
-canvas.addEventListener("pointerleave", () => { drag = null; say(); });
+canvas.addEventListener("pointercancel", letGo);
+canvas.addEventListener("pointerleave", (event) => { letGo(event); say(); });
+// A touchpad's pinch arrives as the wheel with Ctrl. The plain wheel scrolls the page.
+canvas.addEventListener("wheel", (event) => {
+  if (!event.ctrlKey) return;
+  event.preventDefault();
+  const at = { x: event.offsetX, y: event.offsetY };
+  hold(toPlace(at.x, at.y), at, view.zoom * 2 ** clamp(-event.deltaY / 60, -0.5, 0.5));
+}, { passive: false });
 canvas.addEventListener("dblclick", () => zoomBy(2));
 canvas.addEventListener("keydown", (event) => {
   const n = event.shiftKey ? 10 : 1;
@@ -90,3 +127,4 @@ addEventListener("resize", () => { resize(); draw(); });
 canvas.hidden = false;
 resize();
 show();
+lookAt(whole, 1);

@@ -2,7 +2,7 @@
 const canvas = element("canvas"), pen = canvas.getContext("2d");
 const whole = { x: (map.view[0] + map.view[2]) / 2, y: (map.view[1] + map.view[3]) / 2, width: map.view[2] - map.view[0], height: map.view[3] - map.view[1] };
 const view = { x: whole.x, y: whole.y, zoom: 1, pin: null };
-const ink = "#1d2530", gutter = { left: 52, bottom: 20 };
+const ink = "#1d2530", gutter = { left: map.planar ? 30 + 6.2 * String(Math.round(Math.max(...map.view.map(Math.abs)))).length : 60, bottom: 38 };
 const size = { width: 0, height: 0, scale: 1 }; // the scale is in pixels per unit of y, before any zoom
 const raster = Object.assign(document.createElement("canvas"), { width: map.cols, height: map.rows });
 
@@ -71,7 +71,7 @@ function hatchExtrapolation() {
 }
 
 function drawStations() {
-  const radius = clamp(40 * Math.sqrt(view.zoom * size.width / 750 / map.stations.length), 1.8, 5), { low, high } = frameOf();
+  const radius = clamp(52 * Math.sqrt(view.zoom * size.width / 750 / map.stations.length), 1.6, 5.5), { low, high } = frameOf();
   for (const s of map.stations) {
     const [x, y] = toPixel(s.x, s.y), reading = s.readings[date.selectedIndex];
     pen.beginPath();
@@ -80,8 +80,8 @@ function drawStations() {
     pen.closePath();
     pen.fillStyle = reading === null || !look().readings ? "#fff" : `rgb(${colourAt((reading - low) / (high - low))})`;
     pen.fill();
-    Object.assign(pen, { strokeStyle: "#fff", lineWidth: radius / 2 }).stroke();
-    Object.assign(pen, { strokeStyle: ink, lineWidth: radius / 4 }).stroke();
+    if (radius > 2.5) Object.assign(pen, { strokeStyle: "#fff", lineWidth: radius / 2.2 }).stroke();
+    Object.assign(pen, { strokeStyle: ink, lineWidth: radius / 5 }).stroke();
     if (!s.suspect) continue;
     pen.beginPath();
     pen.rect(x - radius - 3, y - radius - 3, 2 * radius + 6, 2 * radius + 6);
@@ -98,7 +98,7 @@ function drawLabels() {
     const [x, y] = toPixel(label.x, label.y), centred = label.lake || label.region;
     pen.font = `${label.lake ? "italic " : label.id ? "" : "600 "}12px Arial, sans-serif`;
     const length = pen.measureText(label.name).width, left = centred ? x - length / 2 : x + 7;
-    if (Math.min(x, left) < gutter.left || left + length > gutter.left + size.width || y < 8 || y > size.height - 8) continue;
+    if (Math.min(x, left) < gutter.left || left + length > gutter.left + size.width || y < 12 || y > size.height - 12) continue;
     if (taken.some((t) => Math.abs(t.y - y) < 24 && left < t.right + 20 && left + length > t.left - 20)) continue;
     Object.assign(pen, { strokeStyle: "#ffffffe0", lineWidth: 3, textAlign: "left", textBaseline: "middle" }).strokeText(label.name, left, y);
     Object.assign(pen, { fillStyle: label.region ? "#a30053" : label.lake ? "#0b4a7a" : ink }).fillText(label.name, left, y);
@@ -126,12 +126,16 @@ function drawAxes() {
   const from = toPlace(gutter.left, size.height), to = toPlace(gutter.left + size.width, 0);
   const name = (v, sides) => map.planar ? minus(String(v)) : `${+Math.abs(v).toFixed(4)}°${v ? sides[+(v > 0)] : ""}`;
   Object.assign(pen, { font: "11px Arial, sans-serif", fillStyle: "#515b68", textAlign: "center", textBaseline: "middle" });
-  for (const x of ticks(from.x, to.x, Math.max(2, size.width / 75))) {
+  for (const x of ticks(from.x, to.x, Math.max(4.5, size.width / 75))) {
     const at = toPixel(x, 0)[0];
     if (at < gutter.left + size.width - 20) pen.fillText(name(map.planar ? x : x - 360 * Math.round(x / 360), "WE"), at, size.height + 12);
   }
   pen.textAlign = "right";
-  for (const y of ticks(from.y, to.y, Math.max(3, size.height / 60))) pen.fillText(name(y, "SN"), gutter.left - 4, Math.max(6, toPixel(0, y)[1]));
+  for (const y of ticks(from.y, to.y, Math.max(5, size.height / 60))) pen.fillText(name(y, "SN"), gutter.left - 4, Math.max(6, toPixel(0, y)[1]));
+  Object.assign(pen, { font: "12px Arial, sans-serif", textAlign: "center" }).fillText(map.axes[0], gutter.left + size.width / 2, size.height + 30);
+  pen.rotate(-Math.PI / 2);
+  pen.fillText(map.axes[1], -size.height / 2, 7);
+  pen.rotate(Math.PI / 2);
 }
 
 function draw() {

@@ -10,11 +10,11 @@ const clamp = (v, low, high) => Math.max(low, Math.min(high, v));
 const flags = atob(map.extrapolates ?? "");
 const extrapolates = (cell) => flags.charCodeAt(cell >> 3) >> (cell & 7) & 1;
 
-// A cell's place between the frame's low and high, or NaN where it is masked.
+// A cell's place between the frame's low (0) and high (1), or NaN where it is masked.
 function shareAt(frame, cell) {
   const bytes = frame.bytes ??= atob(frame.cells);
   const code = bytes.charCodeAt(2 * cell) + 256 * bytes.charCodeAt(2 * cell + 1);
-  return code ? (code - 1) / 65534 : NaN;
+  return code ? Math.sinh(frame.first + (code - 1) / 65534 * (frame.last - frame.first)) : NaN;
 }
 
 // The cell that holds a place, or -1.
@@ -30,7 +30,7 @@ function write(k, share) {
   const { low, high } = frameOf(k), value = low + share * (high - low);
   if (map.layers[k].chance) return (100 * value).toFixed(value > 0 && value < 0.1 ? 1 : 0) + "%";
   const decimals = 2 - Math.floor(Math.log10(high - low));
-  return minus(decimals > 8 ? String(+value.toPrecision(3)) : value.toFixed(Math.max(0, decimals)));
+  return minus(decimals > 8 ? String(+value.toPrecision(3)) : value.toFixed(Math.max(0, decimals)).replace(/^-(?=[0.]+$)/, ""));
 }
 
 function placeName({ x, y }) {
