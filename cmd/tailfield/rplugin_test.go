@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -24,9 +23,7 @@ simulate <- function(n, model) normal_draws(n, model$omega)
 `
 
 func TestSkewTInRMatchesTheBuiltIn(t *testing.T) {
-	if exec.Command(needs.Program(t, "Rscript"), "-e", "stopifnot(nzchar(system.file(package = 'sn')))").Run() != nil {
-		needs.Missing(t, "the R package sn")
-	}
+	needs.R(t, "sn")
 	program := must.Get(filepath.Abs("../../examples/plugins/r/skew-t.R"))
 	succeed(t, "plugin", "check", program)
 

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
@@ -9,11 +8,7 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/tailfield/tailfield/internal/testkit/needs"
 )
-
-var krigingScript = flag.String("kriging", "", "an R script that cross-validates kriging on the data folder that it is given, for BenchmarkExample")
 
 // measure runs a command line as a process. It returns its seconds, and the summed peak memory in MB of it and its children.
 func measure(b *testing.B, args ...string) (seconds, megabytes float64) {
@@ -51,24 +46,6 @@ func timed(b *testing.B, cmd *exec.Cmd) (wall, processor float64) {
 		b.Fatalf("%v\n%s", err, out)
 	}
 	return time.Since(began).Seconds(), (cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime()).Seconds()
-}
-
-// BenchmarkExample reports the time of the README's example, as a ratio to a kriging script's on the same data.
-func BenchmarkExample(b *testing.B) {
-	if *krigingScript == "" {
-		b.Skip("needs -kriging SCRIPT")
-	}
-	const example = "../../examples/colorado"
-	rscript := needs.Program(b, "Rscript")
-	var ours, theirs float64
-	for b.Loop() {
-		seconds, _ := measure(b, os.Args[0], "run", example+"/config.yaml", "--out", b.TempDir())
-		ours += seconds
-		seconds, _ = measure(b, rscript, *krigingScript, example)
-		theirs += seconds
-	}
-	b.ReportMetric(ours/float64(b.N), "s/run")
-	b.ReportMetric(ours/theirs, "x/kriging")
 }
 
 // BenchmarkFitAndPredict reports the time of ten times the dates or the sites, as ratios.

@@ -36,3 +36,13 @@ func Python(t testing.TB, modules ...string) string {
 	}
 	return python
 }
+
+// R returns the path of Rscript, if it has a package, or ends the test as Missing does.
+func R(t testing.TB, library string) string {
+	t.Helper()
+	rscript := Program(t, "Rscript")
+	if exec.Command(rscript, "-e", "stopifnot(nzchar(system.file(package = commandArgs(TRUE))))", library).Run() != nil {
+		Missing(t, "the R package "+library)
+	}
+	return rscript
+}
