@@ -235,3 +235,16 @@ func TestAssumedCovariatesFollowTheStations(t *testing.T) {
 		t.Errorf("%g on a station at 200, %g near one at 100", on, near)
 	}
 }
+
+func TestAGlobesGridStartsAtThe180thMeridian(t *testing.T) {
+	var points []orb.Point
+	for lon := -175.0; lon < 180; lon += 10 {
+		points = append(points, orb.Point{lon, 40}, orb.Point{lon / 2, -30})
+	}
+	for _, side := range []float64{1, 0.7} {
+		g := must(New(Spec{Stations: network(points...), Resolution: side}))
+		if east := g.West + float64(g.Cols)*g.Width; g.West < -180 || g.West > -180+side || east > 180 || east < 180-side {
+			t.Errorf("cells of %v° run from %v to %v", side, g.West, east)
+		}
+	}
+}

@@ -48,7 +48,7 @@ func (in *Input) splitName() string {
 	if in.folded() {
 		return "Cross-validation"
 	}
-	return "Held-out stations"
+	return "Held-out " + in.unit() + "s"
 }
 
 // deltas are the four Δ in the table's order.

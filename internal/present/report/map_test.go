@@ -67,3 +67,15 @@ func TestAHundredThousandStationsTakeLittleRoom(t *testing.T) {
 		t.Errorf("the page has %d bytes, or does not say how many stations it shows", len(page))
 	}
 }
+
+func TestWildCellsThatExtrapolateDoNotTakeTheColours(t *testing.T) {
+	for _, c := range []struct {
+		last     float32
+		doubtful bool
+		high     float64
+	}{{500, true, 10}, {15, true, 15}, {500, false, 500}} {
+		if low, high := colourRange([][]float32{{0, 10, c.last}}, []bool{false, false, c.doubtful}); low != 0 || high != c.high {
+			t.Errorf("%+v: the colours run from %v to %v", c, low, high)
+		}
+	}
+}

@@ -1,6 +1,8 @@
 package browser
 
 import (
+	"context"
+	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
@@ -8,6 +10,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/cdproto/log"
 	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/cdproto/runtime"
@@ -61,6 +65,20 @@ func (p *page) faultsSoFar() []string {
 	return slices.Clone(p.faults)
 }
 
+// numbers evaluates a script that gives a list of them.
+func (p *page) numbers(script string) (list []float64) {
+	must(p.t, json.Unmarshal([]byte(p.evaluate("JSON.stringify("+script+")")), &list))
+	return list
+}
+
+// onPaper takes the style for print, in the 182 mm that A4 has within the page's margins.
+func (p *page) onPaper() {
+	p.do(chromedp.EmulateViewport(688, 1000), chromedp.Func(func(ctx context.Context, t *chromedp.Target) error {
+		_, err := cdp.Call(ctx, t, emulation.SetEmulatedMedia, emulation.SetEmulatedMediaParams{Media: "print"})
+		return err
+	}))
+}
+
 func (p *page) choose(menu string, option int) {
 	p.evaluate(fmt.Sprintf(`{const m = document.getElementById(%q); m.selectedIndex = %d; m.dispatchEvent(new Event("change")); ""}`, menu, option))
 }
@@ -72,8 +90,8 @@ func (p *page) pointAtCell() (lon, lat float64, shown string) {
 		const image = document.querySelector("#map-canvas"), m = JSON.parse(document.getElementById("map-data").textContent);
 		image.scrollIntoView({block: "center"});
 		const box = image.getBoundingClientRect(), lon = m.box[0] + 2.5 / m.cols * m.box[2], lat = m.box[1] - 1.5 / m.rows * m.box[3];
-		const [w, s, e, n] = m.view, axes = {left: 52, bottom: 20};
-		[box.left + axes.left + (lon - w) / (e - w) * (box.width - axes.left), box.top + (n - lat) / (n - s) * (box.height - axes.bottom), lon, lat].join(" ")}`), &x, &y, &lon, &lat)
+		const [w, s, e, n] = m.view;
+		[box.left + gutter.left + (lon - w) / (e - w) * (box.width - gutter.left), box.top + (n - lat) / (n - s) * (box.height - gutter.bottom), lon, lat].join(" ")}`), &x, &y, &lon, &lat)
 	if err != nil {
 		p.t.Fatal(err)
 	}

@@ -61,6 +61,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		t.Errorf("3 views gave %d pictures", len(pictures))
 	}
 	t.Run("pin", func(t *testing.T) { checkThePin(t, p, dir) })
+	t.Run("gestures", func(t *testing.T) { checkGestures(t, p) })
 	t.Run("firefox", func(t *testing.T) { checkInFirefox(t, dir) })
 	t.Run("latex", func(t *testing.T) { checkTheLaTeX(t, dir) })
 	p.do(chromedp.EmulateViewport(360, 700))
@@ -73,6 +74,43 @@ func TestTheReportInABrowser(t *testing.T) {
 	p.evaluate(`console.error("on purpose"); ""`)
 	if len(p.faultsSoFar()) == 0 {
 		t.Error("the test does not hear the console")
+	}
+}
+
+// crowded takes the checkout and a list of models. Its map is finer than the page can keep.
+const crowded = `
+data:
+  stations: '%[1]s/cmd/tailfield/testdata/format-1/stations.csv'
+  observations: '%[1]s/cmd/tailfield/testdata/format-1/observations.csv'
+  holdout: 0.25
+map: {resolution: 0.01, dates: [1985-12, 1987-07], max_distance: 1000, formats: [geotiff]}
+covariance: {vertical: none}
+margin: {covariates: []}
+scores:
+  periods:
+    - {name: the first winter of the record, from: 1985-12, to: 1986-02}
+    - {name: the spring that followed it, from: 1986-03, to: 1986-05}
+    - {name: the summer that followed that, from: 1986-06, to: 1986-08}
+    - {name: the autumn of the same year, from: 1986-09, to: 1986-11}
+    - {name: the second winter of the record, from: 1986-12, to: 1987-02}
+models: [%[2]s]
+`
+
+func TestACrowdedReport(t *testing.T) {
+	chromium, tailfield := find(t, "chromium"), build(t)
+	var models []string
+	for i, family := range slices.Repeat([]string{"gaussian", "student-t", "m1"}, 4) {
+		models = append(models, fmt.Sprintf("{name: %s_with_a_long_name_and_its_power_held_%d, family: %[1]s, fixed: {power: %.1[3]f}}", family, i, 0.5+0.1*float64(i)))
+	}
+	dir := filepath.Join(t.TempDir(), "out")
+	run(t, tailfield, "run", writeFile(t, "config.yaml", fmt.Sprintf(crowded, checkout(t), strings.Join(models, ", "))), "--out", dir)
+	p := openReport(t, chromium, dir)
+	t.Run("average", func(t *testing.T) { checkAnAveragedReadout(t, p, tailfield, dir) })
+	t.Run("lines", func(t *testing.T) { checkThatAKeyPicksOutItsLine(t, p) })
+	t.Run("paper", func(t *testing.T) { checkTablesOnPaper(t, p) })
+	t.Run("latex", func(t *testing.T) { checkTheLaTeX(t, dir) })
+	if faults := p.faultsSoFar(); len(faults) > 0 {
+		t.Errorf("the page caused %q", faults)
 	}
 }
 
