@@ -3,6 +3,7 @@ package sheet
 import (
 	"math"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -41,5 +42,13 @@ Model & $\Delta$ (95\%) \\
 		if got != want {
 			t.Errorf("got\n%s\nwant\n%s", got, want)
 		}
+	}
+}
+
+func TestALongNameIsBrokenAndKeptWhole(t *testing.T) {
+	name := strings.Repeat("a_long name ", 9) + strings.Repeat("W", 70)
+	text := string(Table{Keys: 1, Columns: []Column{{Title: "Model"}, {Title: "Note"}}, Rows: [][]any{{name, "short"}}}.LaTeX())
+	if !strings.Contains(text, `\\W`) || !strings.Contains(strings.NewReplacer(`\\`, "", `\_`, "_").Replace(text), name) {
+		t.Errorf("the name is not broken, or has lost letters:\n%s", text)
 	}
 }

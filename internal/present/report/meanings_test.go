@@ -8,15 +8,17 @@ import (
 )
 
 func TestAMarginsParametersSayWhatTheyMean(t *testing.T) {
+	builtIn, plugin := &result.Margin{}, &result.Margin{}
+	builtIn.Family, plugin.Family, plugin.SHA256 = "skew-t", "skew-t", "a digest"
 	for name, want := range map[string]string{
 		"ar_2": "weight of lag 2", "cos_1": "level, cosine of annual wave 1", "slope_elevation": "level, slope along elevation",
 		"log_scale_sin_2": "logarithm: spread, sine of annual wave 2", "wetness_trend_1": "normal score of the chance of rain, trend of degree 1",
 		"shock_scale": "after the lags, spread",
 	} {
-		if got := marginMeaning(&result.Margin{Family: "skew-t"}, name); got != want {
+		if got := marginMeaning(builtIn, name); got != want {
 			t.Errorf("%s means %q, want %q", name, got, want)
 		}
-		if got := marginMeaning(&result.Margin{Family: "skew-t", SHA256: "a plugin"}, name); got != "" {
+		if got := marginMeaning(plugin, name); got != "" {
 			t.Errorf("a plugin's %s is said to mean %q", name, got)
 		}
 	}
