@@ -10,7 +10,7 @@ func (in *Input) variogram() Block {
 		return Block{}
 	}
 	b := Block{
-		Title: "Variogram", Across: 2, Keys: append([]Key{key("data", "dot", chart.Ink)}, in.modelKeys()...), Panels: []Panel{{Title: "Normal scores"}},
+		Title: "Variogram", Across: 2, Keys: append([]Key{key("data", "dot", chart.Ink)}, in.modelKeys()...),
 		Caption: "Half the mean squared difference between two samples, once the mean is taken out, in units of the fitted variance. " +
 			"The models were fitted by likelihood and not to these dots, of which the nearest matter most for maps and the farthest vary most by chance.",
 	}
@@ -28,5 +28,6 @@ func (in *Input) variogram() Block {
 		c.Line(in.stroke(m.Name), points(func(lag int) float64 { return m.Variogram[lag] })...)
 	}
 	c.Dots(chart.Ink, 5.5, points(func(lag int) float64 { return in.Variogram[lag].Semivariance })...)
-	return b.drawn([]*chart.Chart{c}, chart.Size{Width: 500, Height: 300})
+	b.Panels = []Panel{{Title: "Normal scores", SVG: c.Responsive(chart.Size{Width: 500, Height: 300}, chart.Third, "Variogram of the normal scores")}}
+	return b
 }

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/gis/geotiff"
 	"github.com/tailfield/tailfield/internal/model/field"
@@ -55,9 +56,9 @@ func (m *Map) cells(yield func([]framework.Site) bool) {
 func (m *Map) doubts(s survey) []string {
 	notes := slices.Concat(m.Grid.Warnings, s.supplied)
 	if lacking := slices.DeleteFunc(slices.Clone(m.Covariates), m.Grid.Has); len(lacking) > 0 {
-		notes = append(notes, fmt.Sprintf("the model uses %s, which the map's grid lacks, so it was interpolated from the stations: "+
+		notes = append(notes, fmt.Sprintf("the model uses %s, which the map's grid lacks, so the values were interpolated from the stations: "+
 			"the map misses what lies between them, such as peaks and valleys, and its intervals do not allow for that. "+
-			"Give the real values with map.grid or --grid: a table of cells or a NetCDF grid that has it by name, or a raster of elevation", strings.Join(lacking, " and ")))
+			"Give the real values with map.grid or --grid: a table of cells or a NetCDF grid that names them, or a raster of elevation", words.Join(lacking, "and")))
 	}
 	if n := count(s.outside, func(outside bool) bool { return outside }); n > 0 {
 		notes = append(notes, s.reach.OutsideDoubt(fmt.Sprintf("%d of %d cells lie", n, len(s.outside)))+"; they are flagged as outside_range")

@@ -64,16 +64,36 @@ func TestTheReportInABrowser(t *testing.T) {
 	t.Run("gestures", func(t *testing.T) { checkGestures(t, p) })
 	t.Run("firefox", func(t *testing.T) { checkInFirefox(t, dir) })
 	t.Run("latex", func(t *testing.T) { checkTheLaTeX(t, dir) })
-	p.do(chromedp.EmulateViewport(360, 700))
-	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
-		t.Errorf("on a phone of 360 pixels the page takes %s", width)
-	}
+	t.Run("phone", func(t *testing.T) { checkOnAPhone(t, p) })
 	if faults := p.faultsSoFar(); len(faults) > 0 {
 		t.Errorf("the page caused %q", faults)
 	}
 	p.evaluate(`console.error("on purpose"); ""`)
 	if len(p.faultsSoFar()) == 0 {
 		t.Error("the test does not hear the console")
+	}
+}
+
+func TestASnapshotOnAPhone(t *testing.T) {
+	chromium, tailfield, dir := find(t, "chromium"), build(t), filepath.Join(t.TempDir(), "out")
+	samples := "x,y,value\n"
+	for i := range 80 {
+		x, y := float64(i*37%101), float64(i*61%97)
+		samples += fmt.Sprintf("%v,%v,%v\n", x, y, math.Sin(x/15)+math.Cos(y/11)+math.Sin(float64(i*i))/3)
+	}
+	run(t, tailfield, "run", writeFile(t, "config.yaml", fmt.Sprintf("data: {observations: '%s'}", writeFile(t, "samples.csv", samples))), "--out", dir)
+	checkOnAPhone(t, openReport(t, chromium, dir))
+}
+
+func checkOnAPhone(t *testing.T, p *page) {
+	p.do(chromedp.EmulateViewport(360, 700))
+	if width := p.evaluate(`String(document.documentElement.scrollWidth)`); width != "360" {
+		t.Errorf("on a phone of 360 pixels the page takes %s", width)
+	}
+	sizes := p.numbers(`[...document.querySelectorAll("svg text")].filter((e) => e.checkVisibility() && e.getBoundingClientRect().width > 0).map((e) =>
+		parseFloat(getComputedStyle(e).fontSize) * Math.hypot(e.getScreenCTM().a, e.getScreenCTM().b))`)
+	if least := slices.Min(sizes); least < 10 {
+		t.Errorf("a chart's label has %.1f pixels", least)
 	}
 }
 
