@@ -65,7 +65,7 @@ func TestAProgramInAnotherModule(t *testing.T) {
 	writeFile(t, dir, "go.mod", strings.Replace(readFile(t, checkout, "go.mod"), module, "example.com/user", 1)+
 		"require "+module+" v0.0.0\nreplace "+module+` => "`+filepath.ToSlash(checkout)+"\"\n")
 	writeFile(t, dir, "main.go", "package main\nimport (\"context\"; \"fmt\"; \"log\"; \""+
-		module+`/config"; "`+module+`/framework/analysis"; "`+module+"/plugins\")\n"+codeBlocks(t, "architecture.md", "go")[0])
+		module+`/config"; "`+module+`/framework/analysis"; "`+module+"/plugins\")\n"+codeBlocks(t, "go.md", "go")[0])
 	if out := runIn(t, dir, needs.Program(t, "go"), "run", "."); !strings.HasSuffix(out, "mine\n") {
 		t.Errorf("it printed %q", out)
 	}
