@@ -39,7 +39,7 @@ func running(config string) func(string) []string {
 // untitledExample returns a copy of the README's config, with its data, that an earlier release can read.
 func untitledExample(b *testing.B) string {
 	dir := b.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("../../examples/colorado")); err != nil {
+	if err := os.CopyFS(dir, os.DirFS(coloradoExample)); err != nil {
 		b.Fatal(err)
 	}
 	return writeFile(b, dir, "config.yaml", strings.Replace(readFile(b, dir, "config.yaml"), "title:", "# title:", 1))

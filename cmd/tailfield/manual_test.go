@@ -43,3 +43,11 @@ func TestTheManualsLinksLeadSomewhere(t *testing.T) {
 		}
 	}
 }
+
+func TestNoHelpGivesAnEmptyListAsADefault(t *testing.T) {
+	for _, command := range []string{"predict", "map", "fill", "aggregate", "risk"} {
+		if help := succeed(t, command, "--help"); strings.Contains(help, "default []") {
+			t.Error(help)
+		}
+	}
+}

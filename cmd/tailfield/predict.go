@@ -30,11 +30,17 @@ func predictCommand() *cobra.Command {
 	return cmd
 }
 
+// numbersFlag adds a flag that takes a list, and whose help does not give the empty one as its default.
+func numbersFlag(cmd *cobra.Command, list *[]float64, name, usage string) {
+	cmd.Flags().Float64SliceVar(list, name, nil, usage)
+	cmd.Flags().Lookup(name).DefValue = ""
+}
+
 // layerFlags adds the flags that choose what to give of a prediction.
 func layerFlags(cmd *cobra.Command) *analysis.Layers {
 	l := new(analysis.Layers)
-	cmd.Flags().Float64SliceVar(&l.Quantiles, "quantiles", nil, "the probabilities to give quantiles at (default 0.05,0.95)")
-	cmd.Flags().Float64SliceVar(&l.Above, "above", nil, "levels to give the probability of lying above")
-	cmd.Flags().Float64SliceVar(&l.Below, "below", nil, "levels to give the probability of lying below")
+	numbersFlag(cmd, &l.Quantiles, "quantiles", "the probabilities to give quantiles at (default 0.05,0.95)")
+	numbersFlag(cmd, &l.Above, "above", "levels to give the probability of lying above")
+	numbersFlag(cmd, &l.Below, "below", "levels to give the probability of lying below")
 	return l
 }

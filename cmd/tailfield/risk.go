@@ -59,14 +59,15 @@ func riskCommand() *cobra.Command {
 
 // eventFlags adds the flags that describe events, and returns the function that lists them.
 func eventFlags(cmd *cobra.Command) func() ([]config.Event, error) {
-	below := cmd.Flags().Float64Slice("below", nil, "levels that the region may lie below, in the data's units")
-	above := cmd.Flags().Float64Slice("above", nil, "levels that it may lie above")
+	var below, above []float64
+	numbersFlag(cmd, &below, "below", "levels that the region may lie below, in the data's units")
+	numbersFlag(cmd, &above, "above", "levels that it may lie above")
 	share := cmd.Flags().Float64("share", 0.5, "the event is that more than this share of the region does")
 	return func() (events []config.Event, err error) {
-		for _, level := range *below {
+		for _, level := range below {
 			events = append(events, config.Event{Below: &level, Share: share})
 		}
-		for _, level := range *above {
+		for _, level := range above {
 			events = append(events, config.Event{Above: &level, Share: share})
 		}
 		if events == nil && cmd.Flags().Changed("share") {

@@ -55,6 +55,13 @@ func TestASurveyWithSoilsGoesThroughEveryCommand(t *testing.T) {
 	risk := parseCSV(t, succeed(t, "risk", out, "--at", cells, "--above", "2.5", "--draws", "200"))
 	within(t, "the share that is sand", column(t, risk, "share")[0], 0.5, 0.5)
 
+	_, doubts, _ := call(t, "risk", out, "--at", cells, "--above", "70", "--draws", "200")
+	wantPhrases(t, doubts, "check that the level is in the data's units")
+
+	simulated := writeFile(t, dir, "simulated.csv", succeed(t, "simulate", out, "--unconditional"))
+	succeed(t, "fit", config, "--set", "data.observations="+simulated, "--out", filepath.Join(dir, "again"))
+	within(t, "the effect of sand in a simulated survey", readResult(t, filepath.Join(dir, "again")).Margin.Parameters["slope_soil=sand"], 4.5, 5.5)
+
 	added := writeFile(t, dir, "added.csv", fmt.Sprintf("x,y,soil,zinc\n0.5,0.5,clay,%.3f\n", estimates[0]+0.5))
 	moved := column(t, parseCSV(t, succeed(t, "predict", out, "--at", cells, "--readings", added)), "estimate")
 	within(t, "the pull of an added sample", moved[0]-estimates[0], 0.02, 0.5)
@@ -68,4 +75,19 @@ func TestASurveyWithSoilsGoesThroughEveryCommand(t *testing.T) {
 	refuse(t, []string{"fill", out}, "a snapshot has no series")
 	refuse(t, []string{"aggregate", out, "--by", "month"}, "a snapshot has no periods")
 	refuse(t, []string{"check", config, "--set", "scores.periods=[{name: a, from: 1, to: 2}]"}, "a snapshot has no periods")
+}
+
+// In a July the readings follow the height, which these models know from their covariance alone.
+func TestASnapshotWhoseMeanLacksItsTrend(t *testing.T) {
+	for covariates, open := range map[string]bool{"[]": true, "[elevation]": false} {
+		out := t.TempDir()
+		succeed(t, "run", coloradoExample+"/config.yaml", "--out", out,
+			"--set", "data.from=1990-07", "--set", "data.to=1990-07", "--set", "data.holdout=", "--set", "margin.covariates="+covariates)
+		r := readResult(t, out)
+		within(t, "the RMSE over kriging's", r.Models[0].CrossValidation.RMSE/r.Baselines[0].CrossValidation.RMSE, 0.5, 2)
+		_, _, code := call(t, "simulate", out, "--unconditional")
+		if warned := strings.Contains(strings.Join(r.Warnings, "\n"), "times the samples' spread"); warned != open || (code == 2) != open {
+			t.Errorf("with the covariates %s the warnings are %q, and a new survey exits with %d", covariates, r.Warnings, code)
+		}
+	}
 }

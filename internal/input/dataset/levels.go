@@ -28,6 +28,26 @@ func Indicators(column string, names []string) []string {
 // IsIndicator reports whether a covariate stands for a level.
 func IsIndicator(name string) bool { return strings.Contains(name, levelMark) }
 
+// ColumnsOf returns the columns of a table that give some covariates.
+func ColumnsOf(covariates []string) (columns []string) {
+	for _, covariate := range covariates {
+		if column, _, _ := strings.Cut(covariate, levelMark); !slices.Contains(columns, column) {
+			columns = append(columns, column)
+		}
+	}
+	return columns
+}
+
+// LevelOf returns a site's word in a column of words. One that no training station had is the reference, which a model's covariates lack.
+func LevelOf(s framework.Site, column string, covariates []string) (level string) {
+	for _, indicator := range Indicators(column, sortedKeys(s.Covariates)) {
+		if s.Covariates[indicator] == 1 || level == "" && !slices.Contains(covariates, indicator) {
+			level = strings.TrimPrefix(indicator, column+levelMark)
+		}
+	}
+	return level
+}
+
 // WithAllLevels adds to a model's covariates the reference levels, which a table of sites may have too.
 func WithAllLevels(covariates []string, stations *framework.Panel) []string {
 	all, known := slices.Clone(covariates), sortedKeys(stations.Stations[0].Covariates)

@@ -10,6 +10,7 @@ import (
 	"github.com/tailfield/tailfield/geo"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/crs"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/numeric/vicinity"
 )
 
@@ -38,7 +39,9 @@ func NewReach(p *framework.Panel, covariates []string) *Reach {
 			v := float32(station.Covariates[name])
 			s.low, s.high = min(s.low, v), max(s.high, v)
 		}
-		r.spans = append(r.spans, s)
+		if !dataset.IsIndicator(name) || s.low == s.high { // a level that some have and some lack cannot be passed
+			r.spans = append(r.spans, s)
+		}
 	}
 	return r
 }

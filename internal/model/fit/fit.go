@@ -56,6 +56,7 @@ func All(ctx context.Context, s *Set) (*Fitting, error) {
 	f.adoptSelectedMargin(ctx)
 	f.exemptFixed()
 	f.warnOfFits()
+	f.warnOfOpenScales()
 	f.warnOfIdleFields()
 	if err != nil {
 		return f, err

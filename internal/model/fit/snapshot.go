@@ -3,7 +3,10 @@ package fit
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/tailfield/tailfield/config"
 	"github.com/tailfield/tailfield/framework"
@@ -73,7 +76,7 @@ func (f *Fitting) checkSnapshot(m *Model, l *copula.Likelihood) error {
 		}
 	}
 	if shared != nil {
-		return tooFew{fmt.Errorf("one date cannot tell its %s from the mean and the scale, so it is left out; use the family gaussian, or fix them", words.Join(shared, "and"))}
+		return tooFew{fmt.Errorf("one date cannot tell its %s from the mean and the scale, so it is left out; use the family gaussian, or give that model fixed values", words.Join(shared, "and"))}
 	}
 	if free := len(l.Space.Free); len(l.Stations) < samplesPerParameter*free {
 		return tooFew{fmt.Errorf("%d samples are too few for %d free parameters, which need %d; add samples, or fix some parameters", len(l.Stations), free, samplesPerParameter*free)}
@@ -89,6 +92,35 @@ func (f *Fitting) adoptSelectedMargin(ctx context.Context) {
 	}
 	f.Comparison = f.marginOn(m.Comparison.Margin, f.Training)
 	f.Prediction, f.Result.Margin.MarginSummary = f.Comparison, m.Row.Margin.MarginSummary
+}
+
+// ScaleDoubt is empty unless a snapshot's scale dwarfs its samples' spread. REML sees only their differences, and where those
+// grow all across the survey, any long range with a scale to match will do. Only what is given no samples depends on which.
+func (s *Set) ScaleDoubt(m *Model) string {
+	const mostTimes = 5
+	if !s.IsSnapshot() || m.Row.Margin == nil {
+		return ""
+	}
+	z := ScoresOf(m.Comparison.Margin, s.Training)
+	var exact []float64
+	for i, score := range z.Data {
+		if !math.IsNaN(score) && (!z.Censored() || z.Sides.Data[i] == 0) {
+			exact = append(exact, score)
+		}
+	}
+	if times := 1 / stat.StdDev(exact, nil); times > mostTimes {
+		return fmt.Sprintf("the scale of %s is %.0f times the samples' spread, as they differ ever more across the whole survey, "+
+			"which leaves the scale and the range open; margin.covariates may lack something that explains the trend", m.Name, times)
+	}
+	return ""
+}
+
+func (f *Fitting) warnOfOpenScales() {
+	for _, m := range f.Fitted() {
+		if doubt := f.ScaleDoubt(m); doubt != "" {
+			f.Warn("%s. Predictions given the samples are not affected", doubt)
+		}
+	}
 }
 
 // units is the count that BIC's penalty goes by: the dates in use, or a snapshot's samples.

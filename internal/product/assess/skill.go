@@ -2,6 +2,7 @@ package assess
 
 import (
 	"context"
+	"slices"
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/framework/result"
@@ -89,12 +90,25 @@ func (a *Findings) substituted(p *framework.Panel) *framework.Panel {
 	return &out
 }
 
+// covariatesInUse includes those that only a covariance or a family reads, so that no model knows more than the baseline.
+func (a *Findings) covariatesInUse() []string {
+	names := slices.Clone(a.Result.Margin.Covariates)
+	for _, m := range a.Fitted() {
+		for _, name := range m.Covariates {
+			if !slices.Contains(names, name) {
+				names = append(names, name)
+			}
+		}
+	}
+	return names
+}
+
 func (a *Findings) scoreBaselines(ctx context.Context) error {
 	kriging := baseline.Kriging
 	if a.rules.Heavy > 0 {
 		kriging = baseline.RainKriging
 	} else if a.IsSnapshot() {
-		kriging = baseline.KrigingOn(a.Result.Margin.Covariates)
+		kriging = baseline.KrigingOn(a.covariatesInUse())
 	}
 	withDrifts := func(ctx context.Context, training *framework.Panel, sites []framework.Site) ([][]framework.Prediction, error) {
 		return kriging(ctx, training, sites, a.Dated()...)

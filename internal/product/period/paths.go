@@ -81,8 +81,11 @@ func (s Statistic) Law(readings []float64, predictions []framework.Prediction, l
 	switch s.Name { // These need no draws for their means.
 	case mean:
 		law.Estimate = expected / float64(t.dates)
-	case sum, count:
+	case sum:
 		law.Estimate = expected
+	case count: // The paths can all miss a rare event, but whole numbers with this mean vary at least so much.
+		_, part := math.Modf(expected)
+		law.Estimate, law.SD = expected, max(law.SD, math.Sqrt(part*(1-part)))
 	}
 	return law
 }

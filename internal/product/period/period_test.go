@@ -69,5 +69,7 @@ func TestLawsAreThoseOfNormalTheory(t *testing.T) {
 	ofCount := law(count, persist.Memory{}, 0, -level)
 	near("the count", ofCount.Estimate, dates/2, 1e-9)
 	near("its sd", ofCount.SD, math.Sqrt(dates)/2, 0.25)
+	rare := dates * special.CDF(-5)
+	near("the sd of a rare count", law(count, persist.Memory{}, 0, -level-5).SD, math.Sqrt(rare), 0.01*math.Sqrt(rare))
 	near("the chance of a dry month", special.CDF(law(sum, persist.Memory{}, 0, 2.2).Law.Score(1e-9)), math.Pow(special.CDF(2.2), dates), 0.06)
 }

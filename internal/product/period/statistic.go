@@ -59,7 +59,8 @@ func (s Statistic) Notes(readings *framework.Panel) []string {
 	if !s.IsCount() {
 		return nil
 	}
-	return []string{layer.Beyond(readings, s.side, s.level)}
+	line, _ := layer.Beyond(readings, s.side, s.level)
+	return []string{line}
 }
 
 func (s Statistic) String() string {

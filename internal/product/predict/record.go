@@ -11,6 +11,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/sheet"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 )
@@ -20,6 +21,9 @@ func writeRecord(ctx context.Context, w io.Writer, set *fit.Set, s Simulation) e
 	m, err := s.query().model(ctx, set)
 	if err != nil {
 		return err
+	}
+	if doubt := set.ScaleDoubt(m); doubt != "" {
+		return fault.Input("%s. So new samples cannot be drawn; leave out --unconditional to draw given the real ones", doubt)
 	}
 	calendar := set.Data.Panel.Calendar
 	if err := s.supply(set, m, calendar.Times); err != nil {
@@ -96,8 +100,9 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 	}
 	out.Text(form.Station, form.Date, form.Value)
 	carriesPlaces := set.Config.Data.Stations == ""
+	columns := dataset.ColumnsOf(m.Covariates)
 	if carriesPlaces {
-		out.Text(placeColumns(set, m.Covariates)...)
+		out.Text(placeColumns(set, columns)...)
 	}
 	beside := slices.DeleteFunc(set.Dated(), func(name string) bool { return set.Config.Data.Fields[name] != "" })
 	out.Text(beside...).End()
@@ -110,8 +115,12 @@ func beginRecord(out *sheet.Sheet, set *fit.Set, m *fit.Model, sites []framework
 			addReading(out.Text(s.ID, date), values[j])
 			if carriesPlaces {
 				out.Exact(s.Point[0]).Exact(s.Point[1])
-				for _, name := range m.Covariates {
-					out.Exact(s.Covariates[name])
+				for _, name := range columns {
+					if value, isNumber := s.Covariates[name]; isNumber {
+						out.Exact(value)
+					} else {
+						out.Text(dataset.LevelOf(s, name, m.Covariates))
+					}
 				}
 			}
 			for _, name := range beside {

@@ -15,6 +15,7 @@ import (
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
+	"github.com/tailfield/tailfield/internal/product/layer"
 	"github.com/tailfield/tailfield/internal/product/region"
 )
 
@@ -44,6 +45,7 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := region.PrepareDraws(j.regions, j.asked[0].Prediction.Model, 0, min(work.Jobs(ctx), j.chunks())); err != nil {
 		return nil, err
 	}
+	j.doubtLevels()
 	for _, r := range j.regions {
 		j.out.Warnings = append(j.out.Warnings, r.Warnings...)
 		for _, e := range j.events {
@@ -89,6 +91,16 @@ func (j *job) cases(region int) []result.RiskCase {
 
 func (j *job) doubt(format string, args ...any) {
 	j.out.Warnings = append(j.out.Warnings, fmt.Sprintf(format, args...))
+}
+
+// doubtLevels names those that may be in other units than the data's.
+func (j *job) doubtLevels() {
+	for _, e := range j.events {
+		side := map[bool]float64{true: framework.Above, false: framework.Below}[e.Above]
+		if line, amiss := layer.Beyond(j.Data.Panel, side, e.Level); amiss && !slices.Contains(j.out.Warnings, line) {
+			j.doubt("%s", line)
+		}
+	}
 }
 
 // chooseModels starts the models that are asked and can answer, the selected one first.

@@ -42,7 +42,7 @@ func TestRiskAtHeldOutStations(t *testing.T) {
 	}
 }
 
-// BenchmarkRiskAtHeldOutStations prints the rows of the manual's two tables.
+// BenchmarkRiskAtHeldOutStations prints the figures behind the manual's two tables.
 func BenchmarkRiskAtHeldOutStations(b *testing.B) {
 	for _, name := range []string{"victoria", "us-central", "colorado", "pm10", "ozone"} {
 		dir := filepath.Join(*riskData, name)
