@@ -27,7 +27,7 @@ func main() {
 
 // Each script leaves on the page only what its picture shows.
 var pictures = []struct{ file, script string }{
-	{"report.png", `document.querySelectorAll(".top, section:not(#comparison)").forEach((e) => e.remove())`},
+	{"report.png", `document.querySelectorAll(".top, section:not(#comparison), #comparison figure ~ figure ~ figure").forEach((e) => e.remove())`},
 	{"map.png", `
 		document.querySelectorAll(".top, .warnings, nav, header, section:not(#map), h2, figcaption").forEach((e) => e.remove());
 		const date = document.getElementById("map-date"), view = document.getElementById("map-canvas");
@@ -40,16 +40,21 @@ var pictures = []struct{ file, script string }{
 }
 
 func takePictures(report, dir string) error {
+	const width = 1088
 	tab, stop := browser.Start(context.Background(), "chromium")
 	defer stop()
 	for _, p := range pictures {
-		if err := chromedp.Do(tab, chromedp.EmulateViewport(1088, 300), chromedp.Navigate(browser.Address(report))); err != nil {
+		if err := chromedp.Do(tab, chromedp.EmulateViewport(width, 300), chromedp.Navigate(browser.Address(report))); err != nil {
 			return err
 		}
-		if _, err := chromedp.Run(tab, chromedp.Evaluate[string](`{`+p.script+`}; document.body.style.paddingBottom = "16px"`)); err != nil {
+		height, err := chromedp.Run(tab, chromedp.Evaluate[int64](`{`+p.script+`}; document.body.style.paddingBottom = "16px"; document.documentElement.offsetHeight`))
+		if err != nil {
 			return err
 		}
-		png, err := chromedp.Run(tab, chromedp.FullScreenshot(100))
+		if err := chromedp.Do(tab, chromedp.EmulateViewport(width, height)); err != nil {
+			return err
+		}
+		png, err := chromedp.Run(tab, chromedp.CaptureScreenshot())
 		if err != nil {
 			return err
 		}
