@@ -49,8 +49,8 @@ func (j paperJob) inR(t testing.TB, command string) map[string]float64 {
 }
 
 func TestThePaperScriptReachesTheSameMaximum(t *testing.T) {
-	job, out := newPaperJob(t, "gaussian"), t.TempDir()
-	succeed(t, "fit", job.config, "--out", out)
+	job := newPaperJob(t, "gaussian")
+	out := fitInto(t, "fit", job.config)
 	ours, theirs := *readResult(t, out).Models[0].LogLikelihood, job.inR(t, "fit")["loglik"]
 	if math.Abs(ours-theirs) > 0.01 {
 		t.Errorf("the log-likelihood is %v, and %v in R", ours, theirs)
@@ -81,8 +81,8 @@ func BenchmarkPaperFit(b *testing.B) {
 // BenchmarkPaperPredict compares M1's mean, sd and three quantiles at 2,000 sites with the mean alone from bench/paper.R.
 func BenchmarkPaperPredict(b *testing.B) {
 	const columns, rows = 50, 40
-	job, out := newPaperJob(b, "m1"), b.TempDir()
-	succeed(b, "fit", job.config, "--out", out)
+	job := newPaperJob(b, "m1")
+	out := fitInto(b, "fit", job.config)
 	var table strings.Builder
 	for i := range columns * rows {
 		fmt.Fprintf(&table, "%g,%g\n", 0.6*(float64(i%columns)/columns-0.5), 0.4*(float64(i/columns)/rows-0.5))

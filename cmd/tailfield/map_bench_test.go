@@ -14,7 +14,7 @@ import (
 func coloradoFit(b *testing.B) []string {
 	b.Helper()
 	out := b.TempDir()
-	succeed(b, "fit", "../../examples/colorado/config.yaml", "--out", out, "--set", "models=[{family: m1}]")
+	succeed(b, "fit", coloradoExample+"/config.yaml", "--out", out, "--set", "models=[{family: m1}]")
 	return []string{"map", out}
 }
 

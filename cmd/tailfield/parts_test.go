@@ -56,7 +56,7 @@ func BenchmarkCovariancePlugin(b *testing.B) {
 			var walls, processors [2]float64
 			for b.Loop() {
 				for k, plugin := range []string{"", program} {
-					wall, processor := timed(b, process(b, "fit", "../../examples/colorado/config.yaml", "--out", b.TempDir(),
+					wall, processor := timed(b, process(b, "fit", coloradoExample+"/config.yaml", "--out", b.TempDir(),
 						"--set", "models="+models, "--set", "covariance.plugin="+plugin))
 					walls[k] += wall
 					processors[k] += processor

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/tailfield/tailfield/internal/base/words"
 )
 
 // A [ or a * at the start of a row would be read as an argument of the \\ before it.
@@ -33,7 +35,7 @@ func latexText(text string, letters int) string {
 }
 
 func latexNumber(number string) string {
-	number = strings.ReplaceAll(number, "−", "-")
+	number = words.Hyphen(number)
 	if mantissa, exponent, ok := strings.Cut(number, "e"); ok {
 		number = mantissa + `\cdot10^{` + strings.NewReplacer("+0", "", "+", "", "-0", "-").Replace(exponent) + "}"
 	}

@@ -245,12 +245,6 @@ func levelsIn(indicators []string) (levels []string) {
 }
 
 // factorNames lists the columns that a config names and whose levels the record has.
-func (d *Dataset) factorNames(c config.Config) (names []string) {
-	for _, covariate := range namedCovariates(c) {
-		name, _, _ := strings.Cut(covariate, levelMark)
-		if len(Indicators(name, d.Summary.Covariates)) > 1 && !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
-	return names
+func (d *Dataset) factorNames(c config.Config) []string {
+	return slices.DeleteFunc(ColumnsOf(namedCovariates(c)), func(name string) bool { return len(Indicators(name, d.Summary.Covariates)) < 2 })
 }

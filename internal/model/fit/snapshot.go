@@ -13,6 +13,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/internal/input/limits"
 	"github.com/tailfield/tailfield/internal/model/copula"
 )
 
@@ -102,12 +103,7 @@ func (s *Set) ScaleDoubt(m *Model) string {
 		return ""
 	}
 	z := ScoresOf(m.Comparison.Margin, s.Training)
-	var exact []float64
-	for i, score := range z.Data {
-		if !math.IsNaN(score) && (!z.Censored() || z.Sides.Data[i] == 0) {
-			exact = append(exact, score)
-		}
-	}
+	exact := slices.DeleteFunc(limits.Exact(z.Matrix, z.Sides).Data, math.IsNaN)
 	if times := 1 / stat.StdDev(exact, nil); times > mostTimes {
 		return fmt.Sprintf("the scale of %s is %.0f times the samples' spread, as they differ ever more across the whole survey, "+
 			"which leaves the scale and the range open; margin.covariates may lack something that explains the trend", m.Name, times)

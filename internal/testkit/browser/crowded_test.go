@@ -1,7 +1,6 @@
 package browser
 
 import (
-	"encoding/csv"
 	"fmt"
 	"math"
 	"slices"
@@ -22,12 +21,8 @@ func checkAnAveragedReadout(t *testing.T, p *page, tailfield, dir string) {
 			sites += fmt.Sprintf("%v,%v\n", lon+across*side[0], lat+up*side[1])
 		}
 	}
-	rows, err := csv.NewReader(strings.NewReader(run(t, tailfield, "predict", dir, "--at", writeFile(t, "sites.csv", sites), "--date", "1985-12"))).ReadAll()
-	must(t, err)
 	var want float64
-	for _, row := range rows[1:] {
-		value, err := strconv.ParseFloat(row[slices.Index(rows[0], "estimate")], 64)
-		must(t, err)
+	for _, value := range columnOf(t, run(t, tailfield, "predict", dir, "--at", writeFile(t, "sites.csv", sites), "--date", "1985-12"), "estimate") {
 		want += value / 4
 	}
 	if got, err := strconv.ParseFloat(strings.ReplaceAll(shown, "−", "-"), 64); err != nil || math.Abs(got-want) > 0.06 {

@@ -51,7 +51,7 @@ func TestTheReportInABrowser(t *testing.T) {
 		}
 		lon, lat, shown := p.pointAtCell()
 		site := writeFile(t, "site.csv", fmt.Sprintf("station,lon,lat\nhere,%v,%v\n", lon, lat))
-		want := firstValue(t, run(t, tailfield, "predict", dir, "--at", site, "--date", view.day), view.column)
+		want := columnOf(t, run(t, tailfield, "predict", dir, "--at", site, "--date", view.day), view.column)[0]
 		got, err := strconv.ParseFloat(strings.NewReplacer("−", "-", " °C", "").Replace(shown), 64)
 		if err != nil || math.Abs(got-want) > 0.06 {
 			t.Errorf("%s on %s under the pointer is %q, and predict gives %v", view.column, view.day, shown, want)
@@ -175,13 +175,16 @@ func writeFile(t *testing.T, name, text string) string {
 	return path
 }
 
-// firstValue reads a column of a CSV table's first row.
-func firstValue(t *testing.T, table, column string) float64 {
+// columnOf reads the numbers in a column of a CSV table.
+func columnOf(t *testing.T, table, column string) (values []float64) {
 	rows, err := csv.NewReader(strings.NewReader(table)).ReadAll()
 	must(t, err)
-	value, err := strconv.ParseFloat(rows[1][slices.Index(rows[0], column)], 64)
-	must(t, err)
-	return value
+	for _, row := range rows[1:] {
+		value, err := strconv.ParseFloat(row[slices.Index(rows[0], column)], 64)
+		must(t, err)
+		values = append(values, value)
+	}
+	return values
 }
 
 func must(t *testing.T, err error) {
