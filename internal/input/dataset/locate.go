@@ -66,6 +66,7 @@ func (r *reader) locate(kept []int, all []string) (geo.Frame, []framework.Site, 
 	frame := geo.Frame{Planar: true, EPSG: r.stations.system.EPSG}
 	if !r.stations.planar {
 		frame = geo.Geographic(points)
+		frame.Globe = frame.Globe && r.config.Preset != "paper" // whose mean is a plane, however far the stations reach
 	}
 	if system := crs.Code(r.data.EPSG); system.Degrees {
 		frame.EPSG = system.EPSG // Sites may then have their degrees in x and y too.

@@ -129,6 +129,17 @@ func TestSparseDatesAreAWarningOnlyIfLagsAreAskedFor(t *testing.T) {
 	}
 }
 
+func TestThePapersPresetKeepsAFlatPlaneOnAGlobe(t *testing.T) {
+	world := network(4, 40, unchanged)
+	world["st"] = "station,lon,lat\ns0,0,50\ns1,10,40\ns2,20,45\ns3,170,-40\n"
+	for key, want := range map[string]bool{"seed=1": true, "preset=paper": false} {
+		d, err := read(t, world, key)
+		if must(t, err); d.Panel.Frame.Globe != want {
+			t.Errorf("%s: got %+v", key, d.Panel.Frame)
+		}
+	}
+}
+
 func TestMonths(t *testing.T) {
 	for _, f := range []form{
 		with("firsts", "date,007\n2020-01-01,2\n2020-02-01,5"),
