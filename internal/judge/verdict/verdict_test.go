@@ -86,6 +86,8 @@ func TestVerdicts(t *testing.T) {
 		"alone":       {[]Candidate{candidate("A", n, 5, 0.8)}, result.OnlyModel, nil, result.Better, "No other model"},
 		"unconverged": {[]Candidate{candidate("A", n, 5, 0.8), changed(candidate("B", n, 6, 0.5), unconverged)}, result.OnlyModel, nil, result.Better, "B reached a better BIC but did not converge"},
 		"short":       {[]Candidate{candidate("A", 12, 9, 0.5), candidate("B", 12, 4, 1)}, result.NoClearWinner, []string{"A", "B"}, result.Unclear, "too few dates (12)"},
+		"short lead":  {[]Candidate{candidate("A", 12, 9, 0.5)}, result.OnlyModel, nil, result.Unclear, "A is ahead of kriging"},
+		"short lag":   {[]Candidate{candidate("A", 12, 9, 2)}, result.OnlyModel, nil, result.Unclear, "A is behind kriging"},
 		"points":      {[]Candidate{changed(candidate("A", n, 5, 0.8), points), changed(candidate("B", n, 4, 1), points)}, result.ClearWinner, nil, result.Better, "its RMSE is 0.8"},
 		"unscored":    {[]Candidate{changed(candidate("A", n, 5, 1), unscored)}, result.OnlyModel, nil, "", "No prediction was scored"},
 	} {

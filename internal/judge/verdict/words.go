@@ -140,6 +140,9 @@ func krigingInWords(v *result.Verdict, selected *Candidate) string {
 		return "It could not be compared with kriging, as one of the two has no scores."
 	}
 	standing := map[result.Standing]string{result.Better: "beats", result.Worse: "loses to", result.Unclear: "cannot be told from"}[v.Kriging]
+	if d.Interval == nil && d.Estimate != 0 { // chance was not weighed, so only the order can be told
+		standing = map[bool]string{true: "is ahead of", false: "is behind"}[d.Estimate < 0]
+	}
 	return fmt.Sprintf("%s %s kriging %s: its %s is %s against %s, %s.",
 		selected.Name, standing, where(v), strings.ToUpper(v.Score), words.Significant(d.Reference+d.Estimate, 3), words.Significant(d.Reference, 3), relative(d))
 }
