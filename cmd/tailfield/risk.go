@@ -98,23 +98,44 @@ func printRisk(w io.Writer, r *result.Risk) {
 		return
 	}
 	for _, c := range r.Cases {
-		o := c.Observed
-		fmt.Fprintf(w, "\n%s, %s: its %d stations saw it on %d of %d time steps, in %d episodes\n", c.Region, c.Event.Name, len(o.Stations), o.Steps, o.Of, o.Episodes)
-		rows := [][]string{{"model", "probability", "MC error", "steps", "90% interval", "episodes", "steps a year", "steps at the stations"}}
-		for _, a := range c.Answers {
-			steps, interval := a.Region.Steps, ""
-			if steps.Interval != nil {
-				interval = words.Figure(steps.Interval[0]) + " to " + words.Figure(steps.Interval[1])
-			}
-			perYear := ""
-			if steps.PerYear != nil {
-				perYear = words.Bounded(*steps.PerYear, a.Bound)
-			}
-			rows = append(rows, []string{
-				a.Model, words.Bounded(a.Probability, a.Bound), words.Figure(a.MCError), words.Bounded(steps.Expected, a.Bound), interval,
-				words.Bounded(a.Region.Episodes.Expected, a.Bound), perYear, words.Bounded(a.Stations.Steps.Expected, a.Stations.Bound),
-			})
+		if c.Observed == nil {
+			printGivenRisk(w, c)
+		} else {
+			printLongRunRisk(w, c)
 		}
-		printTable(w, rows, 1)
 	}
+}
+
+// printGivenRisk is for a snapshot, whose risk is that of its one date.
+func printGivenRisk(w io.Writer, c result.RiskCase) {
+	fmt.Fprintf(w, "\n%s, %s, given the samples\n", c.Region, c.Event.Name)
+	rows := [][]string{{"model", "probability", "MC error", "share of the region", "90% range"}}
+	for _, a := range c.Answers {
+		rows = append(rows, []string{
+			a.Model, words.Bounded(a.Probability, a.Bound), words.Figure(a.MCError),
+			words.Percent(a.Share.Mean), words.Percent(a.Share.Quantiles[0]) + " to " + words.Percent(a.Share.Quantiles[4]),
+		})
+	}
+	printTable(w, rows, 1)
+}
+
+func printLongRunRisk(w io.Writer, c result.RiskCase) {
+	o := c.Observed
+	fmt.Fprintf(w, "\n%s, %s: its %d stations saw it on %d of %d time steps, in %d episodes\n", c.Region, c.Event.Name, len(o.Stations), o.Steps, o.Of, o.Episodes)
+	rows := [][]string{{"model", "probability", "MC error", "steps", "90% interval", "episodes", "steps a year", "steps at the stations"}}
+	for _, a := range c.Answers {
+		steps, interval := a.Region.Steps, ""
+		if steps.Interval != nil {
+			interval = words.Figure(steps.Interval[0]) + " to " + words.Figure(steps.Interval[1])
+		}
+		perYear := ""
+		if steps.PerYear != nil {
+			perYear = words.Bounded(*steps.PerYear, a.Bound)
+		}
+		rows = append(rows, []string{
+			a.Model, words.Bounded(a.Probability, a.Bound), words.Figure(a.MCError), words.Bounded(steps.Expected, a.Bound), interval,
+			words.Bounded(a.Region.Episodes.Expected, a.Bound), perYear, words.Bounded(a.Stations.Steps.Expected, a.Stations.Bound),
+		})
+	}
+	printTable(w, rows, 1)
 }

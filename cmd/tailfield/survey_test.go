@@ -77,6 +77,25 @@ func TestASurveyWithSoilsGoesThroughEveryCommand(t *testing.T) {
 	refuse(t, []string{"check", config, "--set", "scores.periods=[{name: a, from: 1, to: 2}]"}, "a snapshot has no periods")
 }
 
+// Half of the field's cells are sand, which lies far above the level, and the other half clay.
+func TestRunAnswersASurveysEventsGivenItsSamples(t *testing.T) {
+	const events = "events: [{name: some sand, above: 2.5, share: 0.25}, {name: mostly sand, above: 2.5, share: 0.75}]"
+	dir, config := soilSurvey(t, "map: {grid: cells.csv}\nrisk: {regions: field.geojson, draws: 200, "+events+"}\n")
+	writeFile(t, dir, "cells.csv", "x,y,soil\n0.5,0.5,clay\n0.51,0.5,sand\n0.5,0.51,clay\n0.51,0.51,sand\n")
+	writeFile(t, dir, "field.geojson", `{"type": "Feature", "properties": {"name": "Field"}, "geometry": {"type": "Polygon",
+		"coordinates": [[[0.495, 0.495], [0.515, 0.495], [0.515, 0.515], [0.495, 0.515], [0.495, 0.495]]]}}`)
+	out := filepath.Join(dir, "out")
+	wantPhrases(t, succeed(t, "run", config, "--out", out), "Field, some sand, given the samples", "50.0% to 50.0%")
+	written := readFile(t, out, "risk.csv")
+	chances := column(t, parseCSV(t, written), "probability")
+	within(t, "the chance of some sand", chances[0], 0.95, 1)
+	within(t, "the chance of mostly sand", chances[1], 0, 0.05)
+	if asked := succeed(t, "risk", out); asked != written {
+		t.Errorf("run wrote\n%s\nbut risk answers\n%s", written, asked)
+	}
+	wantPhrases(t, readFile(t, out, "report.html"), "Field: mostly sand", "more than 75% of the region lies above 2.5.", "50.0% to 50.0%", "</i>risk region", "</i>samples")
+}
+
 // In a July the readings follow the height, which these models know from their covariance alone.
 func TestASnapshotWhoseMeanLacksItsTrend(t *testing.T) {
 	for covariates, open := range map[string]bool{"[]": true, "[elevation]": false} {

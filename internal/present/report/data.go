@@ -31,7 +31,7 @@ func (in *Input) data() Section {
 	}
 	b := Block{
 		Across: 2, Keys: keys,
-		Panels: []Panel{{Title: "Where the " + in.unit() + "s are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the stations")}},
+		Panels: []Panel{{Title: "Where the " + in.unit() + "s are", SVG: c.Responsive(wide, c.Fit(340, 380), "Map of the "+in.unit()+"s")}},
 	}
 	if !in.snapshot() {
 		b.Title, b.Keys = "Stations and gaps", append(keys, key("no reading", "band", gapColour))
@@ -42,7 +42,7 @@ func (in *Input) data() Section {
 		b.Caption = "In the picture of the gaps each row is a station, the least complete at the top. A horizontal streak is a station that fell silent, and a vertical one a date that many missed."
 	}
 	if drawn := len(training) + len(held); drawn < len(in.All.Stations) {
-		b.Caption += markup(" The map shows %s of the stations.", words.Whole(drawn))
+		b.Caption += markup(" The map shows %s of the %ss.", words.Whole(drawn), in.unit())
 	}
 	lead := fmt.Sprintf("%s from %s to %s, with a mean of %s.",
 		in.inUnits(words.Whole(d.Values)+" readings"), words.Significant(d.Min, 3), words.Significant(d.Max, 3), words.Significant(d.Mean, 3))

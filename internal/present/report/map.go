@@ -20,6 +20,8 @@ type mapView struct {
 	Data  mapData
 	// Opening is the date that is shown first.
 	Opening int
+	// Plural is "stations", or a snapshot's "samples".
+	Plural string
 	// These say which keys and menus the map needs.
 	HasHeld, HasSuspects, HasRegions, Snapshot bool
 }
@@ -34,6 +36,8 @@ type mapData struct {
 	Dates    []string     `json:"dates"`
 	Layers   []mapLayer   `json:"layers"`
 	Stations []mapStation `json:"stations"`
+	// Noun is "Station", or a snapshot's "Sample".
+	Noun string `json:"noun"`
 	// View is west, south, east and north of all that is drawn, and Aspect the length of a unit of x in units of y.
 	View     [4]float64   `json:"view"`
 	Aspect   float64      `json:"aspect"`
@@ -70,6 +74,7 @@ func (in *Input) mapSection() Section {
 		d.Dates, d.Frames = append(d.Dates, p.Dates[date]), append(d.Frames, frames(d.Layers, p.Values[date], p.Extrapolates))
 	}
 	d.Stations, d.Range, d.Extrapolates = in.mapStations(d.Dates), rangeOf(p.Layers[:len(d.Layers)]), bits(p.Extrapolates)
+	d.Noun = capital(in.unit())
 	if p.Merged > 1 {
 		d.Averaged = max(2, int(math.Round(p.Merged)))
 	}
@@ -101,14 +106,14 @@ func (in *Input) frameMap(d *mapData) {
 }
 
 func (in *Input) mapCaption(d mapData) template.HTML {
-	caption := markup("Predicted by %s from every station with a reading. On the estimate and the quantiles, a station has the colour of its reading, or is white without one. "+
+	caption := markup("Predicted by %s from every %s with a reading. On the estimate and the quantiles, a %[2]s has the colour of its reading, or is white without one. "+
 		"Each view has its own colour scale, but the quantiles share one. "+
-		`<span class="control">Arrow keys move the pin, + and − or a pinch zoom, and Esc lets go.</span>`, in.Map.Model)
+		`<span class="control">Arrow keys move the pin, + and − or a pinch zoom, and Esc lets go.</span>`, in.Map.Model, in.unit())
 	if in.defaultDates() {
 		caption += " The dates are those on which the network was at its lowest and its highest, and the latest; <code>map.dates</code> chooses others."
 	}
 	if len(d.Stations) < len(in.All.Stations) {
-		caption += markup(" It shows %s of the %s stations.", words.Whole(len(d.Stations)), words.Whole(len(in.All.Stations)))
+		caption += markup(" It shows %s of the %s %ss.", words.Whole(len(d.Stations)), words.Whole(len(in.All.Stations)), in.unit())
 	}
 	if in.Map.Statistic != "" {
 		caption = markup("The %s over each period. ", in.Map.Statistic) + caption
@@ -141,7 +146,7 @@ func (in *Input) firstView(d mapData, opening int, values []float32) *mapView {
 	c.Dots(color.White, size, training...)
 	c.Triangles(chart.Ink, 0.8*size, held...)
 	return &mapView{
-		SVG: c.SVG(c.Fit(790, 600), "Map of the predictions"), Scale: newColourScale(ramp, first.Low, first.High), Data: d, Opening: opening,
+		SVG: c.SVG(c.Fit(790, 600), "Map of the predictions"), Scale: newColourScale(ramp, first.Low, first.High), Data: d, Opening: opening, Plural: in.unit() + "s",
 		HasHeld: len(held) > 0, HasSuspects: len(in.Data.Suspects) > 0, HasRegions: len(in.Regions) > 0, Snapshot: in.snapshot(),
 	}
 }

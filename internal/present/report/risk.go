@@ -28,7 +28,13 @@ func (in *Input) risk() Section {
 		return s
 	}
 	for i, c := range in.Risk.Cases {
-		table, curves := in.riskTable(c), in.riskCurves(c)
+		var table, curves Block
+		if c.Observed == nil {
+			s.Lead = "How likely it is that much of a region lies beyond a level, from drawing the field many times over, given the samples."
+			table = in.givenRiskTable(c)
+		} else {
+			table, curves = in.riskTable(c), in.riskCurves(c)
+		}
 		table.Folded, curves.Folded = i >= mostOpenCases, i >= mostOpenCases
 		s.Blocks = append(s.Blocks, table, curves)
 	}
@@ -63,15 +69,14 @@ func witnesses(o *result.Observed) string {
 
 func (in *Input) riskTable(c result.RiskCase) Block {
 	o, steps := c.Observed, in.stepsName()
-	heading := markup("%s", strings.ToUpper(steps[:1])+steps[1:])
+	heading := markup("%s", capital(steps))
 	t := Table{
 		Groups: []Group{{"", 1}, {"The region, in " + words.Whole(c.Cells) + " cells", 5}, {"At " + witnesses(o), 2}},
 		Head:   []template.HTML{"Model", "Probability", heading, "Episodes", heading + " a year", "Episodes a year", heading, "Episodes"},
 	}
 	for _, a := range c.Answers {
 		r, s := a.Region, a.Stations
-		t.Rows = append(t.Rows, in.modelRow(a.Model,
-			Cell{Text: words.Bounded(a.Probability, a.Bound), Note: "± " + words.Significant(a.MCError, 2)},
+		t.Rows = append(t.Rows, in.modelRow(a.Model, chanceCell(a.Chance),
 			expectedCell(r.Bound, r.Steps), expectedCell(r.Bound, r.Episodes), perYearCell(r.Bound, r.Steps), perYearCell(r.Bound, r.Episodes),
 			rangeCell(s.Bound, s.Steps), rangeCell(s.Bound, s.Episodes)))
 	}
@@ -81,11 +86,38 @@ func (in *Input) riskTable(c result.RiskCase) Block {
 	})
 	return Block{
 		Title: c.Region + ": " + c.Event.Name, Table: t.trimmed(),
-		Caption: markup("The event: more than %s%% of the region lies %s %s %s. The probability is for one of the record's %s taken at random, with its Monte Carlo error. "+
+		Caption: markup("%s The probability is for one of the record's %s taken at random, with its Monte Carlo error. "+
 			"Counts are those expected over the whole record, and an episode is an unbroken run. Under the region's is a 90%% interval that allows for the uncertain parameters. "+
 			"Under the stations' is the range of 90%% of the simulated records, which should hold the observed count. A figure after ≤ or ≥ is a 95%% bound.",
-			fmt.Sprintf("%.6g", 100*c.Event.Share), sideOf(c.Event), words.Minus(fmt.Sprintf("%.10g", c.Event.Level)), in.Data.Units, steps),
+			in.eventInWords(c.Event), steps),
 	}
+}
+
+// givenRiskTable is for a snapshot, whose risk is that of its one date.
+func (in *Input) givenRiskTable(c result.RiskCase) Block {
+	t := Table{Head: []template.HTML{"Model", "Probability", markup("Share %s the level", sideOf(c.Event)), markup("%s", in.inUnits("The region's mean"))}}
+	for _, a := range c.Answers {
+		reading := func(v float64) string { return words.Minus(words.Roughly(v, a.Mean.SD)) }
+		t.Rows = append(t.Rows, in.modelRow(a.Model, chanceCell(a.Chance), spreadCell(a.Share, words.Percent), spreadCell(a.Mean, reading)))
+	}
+	return Block{
+		Title: c.Region + ": " + c.Event.Name, Table: &t,
+		Caption: markup("%s The region is drawn in %s cells. Under the probability is its Monte Carlo error, and under the others their 90%% range. "+
+			"They take the fitted parameters as known. A figure after ≤ or ≥ is a 95%% bound.", in.eventInWords(c.Event), words.Whole(c.Cells)),
+	}
+}
+
+func (in *Input) eventInWords(e result.Event) string {
+	level := strings.TrimSpace(words.Minus(fmt.Sprintf("%.10g", e.Level)) + " " + in.Data.Units)
+	return fmt.Sprintf("The event: more than %.6g%% of the region lies %s %s.", 100*e.Share, sideOf(e), level)
+}
+
+func chanceCell(c result.Chance) Cell {
+	return Cell{Text: words.Bounded(c.Probability, c.Bound), Note: "± " + words.Significant(c.MCError, 2)}
+}
+
+func spreadCell(s *result.Spread, write func(float64) string) Cell {
+	return Cell{Text: write(s.Mean), Note: write(s.Quantiles[0]) + " to " + write(s.Quantiles[4])}
 }
 
 func expectedCell(b result.Bound, c result.Count) Cell {

@@ -41,6 +41,9 @@ func withUnits(label, units string) string {
 	return label + " (" + units + ")"
 }
 
+// capital is for the page's own words, which are ASCII.
+func capital(word string) string { return strings.ToUpper(word[:1]) + word[1:] }
+
 // unit is what the data have one of at each place.
 func (in *Input) unit() string {
 	if in.snapshot() {

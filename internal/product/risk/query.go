@@ -114,10 +114,6 @@ func AnswerConfig(ctx context.Context, s *fit.Set) (err error) {
 	if s.Inputs.Regions == "" || len(s.Config.Risk.Events) == 0 {
 		return nil
 	}
-	if !hasLongRun(s) {
-		s.Warn("risk.events: a snapshot has no long-run risk; `tailfield risk` answers them given the samples")
-		return nil
-	}
 	s.Result.Risk, err = Answer(ctx, s, Query{})
 	if errors.Is(err, field.ErrNoLongRun) || errors.Is(err, field.ErrNoGrid) || fit.IsFailure(fit.Blame(ctx, err)) {
 		s.Warn("there is no regional risk: %v", err)

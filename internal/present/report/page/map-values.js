@@ -44,7 +44,7 @@ const stationName = (s) => s.name ? `${s.name} (${s.id})` : s.id;
 function stationWords(s) {
   const reading = s.readings[date.selectedIndex];
   const said = reading === null ? "has no reading" : `read ${s.signs?.[date.selectedIndex] ?? ""}${minus(String(+reading.toPrecision(6)))} ${map.units}`.trim();
-  return `Station ${stationName(s)}${s.held ? ", held out," : ""} ${said}${s.suspect ? "; some of its data look wrong" : ""}`;
+  return `${map.noun} ${stationName(s)}${s.held ? ", held out," : ""} ${said}${s.suspect ? "; some of its data look wrong" : ""}`;
 }
 
 // The readout's lines: the layer's value, the estimate with its range, the place, cautions, and the station.
