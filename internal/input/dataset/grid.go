@@ -113,7 +113,7 @@ func (r *reader) tabulate(moments []moment, ids []string) (*grid, error) {
 		r.log.omit(reasons[reason], "value", reason)
 	}
 	if r.earlier == nil && !r.isCovariate {
-		if err := r.refuseSparse(len(ids), len(times), len(all.value)); err != nil {
+		if err := r.checkSparse(len(ids), len(times), len(all.value)); err != nil {
 			return nil, err
 		}
 	}

@@ -11,10 +11,12 @@ import (
 const (
 	// maxPanel limits stations times dates, gaps included.
 	maxPanel = 100_000_000
-	// A panel of over largePanel cells needs a reading in one of sparsest.
+	// A panel of over largePanel cells is sparse without a reading in one of sparsest.
 	largePanel, sparsest = 10_000_000, 100
 	// bytesPerCell covers the panel and the copies that checking it and fitting its margin hold at once.
 	bytesPerCell = 64
+	// bytesPerFittedCell is as measured in fits of one model.
+	bytesPerFittedCell = 400
 )
 
 // checkSize refuses a panel that is too large, before it takes any memory.
@@ -25,13 +27,20 @@ func checkSize(stations, dates int, wayOut string) error {
 	return memory.Check(bytesPerCell*float64(stations*dates), fmt.Sprintf("a table of %d stations on %d dates", stations, dates), wayOut)
 }
 
-// refuseSparse refuses a large panel that is nearly all gaps. Every step would pay for those, in time and in memory.
-func (r *reader) refuseSparse(stations, dates, readings int) error {
-	if cells := stations * dates; cells <= largePanel || readings*sparsest >= cells {
+// BytesToFit is what a fit takes for the cells of a panel, gaps included, in the host and the plugins together.
+func BytesToFit(cells int) float64 { return bytesPerFittedCell * float64(cells) }
+
+// checkSparse warns of a large panel that is nearly all gaps. If no fit could hold it, a small file is refused before it takes gigabytes.
+func (r *reader) checkSparse(stations, dates, readings int) error {
+	cells := stations * dates
+	if cells <= largePanel || readings*sparsest >= cells {
 		return nil
 	}
-	return fault.Input("%s: %d readings fill under 1 in %d of the cells of %d stations on %d dates; drop the stations with few readings with data.min_values, "+
-		"narrow the dates with data.from and data.to, or, for samples of one survey, set data.columns.date to %s", r.files[0], readings, sparsest, stations, dates, noDate)
+	filling := fmt.Sprintf("%d readings fill under 1 in %d of the cells of %d stations on %d dates", readings, sparsest, stations, dates)
+	const wayOut = "drop the stations with few readings with data.min_values, narrow the dates with data.from and data.to, " +
+		"or, for samples of one survey, set data.columns.date to " + noDate
+	r.log.warn("%s, and the gaps take time and memory too; %s", filling, wayOut)
+	return memory.Check(BytesToFit(cells), r.files[0]+": "+filling+", whose fit", wayOut)
 }
 
 // dropThin takes the stations under data.min_values out of a large record, so that they get no column of the panel.

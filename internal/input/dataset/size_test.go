@@ -11,18 +11,34 @@ import (
 	"github.com/tailfield/tailfield/internal/base/memory"
 )
 
-func TestANearlyEmptyPanelIsNeverMade(t *testing.T) {
+// nearlyEmpty has one station that reports on each of n dates, and n that report once.
+func nearlyEmpty(n int) files {
 	var text strings.Builder
 	text.WriteString("station,x,y,date,value\n")
-	for j := range 5000 {
+	for j := range n {
 		fmt.Fprintf(&text, "s%d,%d,0,%d,%d\nlong,0,1,%[3]d,%[3]d\n", j, j, j, j%97)
 	}
+	return files{"obs": text.String()}
+}
+
+func TestANearlyEmptyPanelIsReadIfItCanBeFitted(t *testing.T) {
+	t.Setenv(memory.Variable, "8")
+	d, err := read(t, nearlyEmpty(3200))
+	must(t, err)
+	if s := d.Summary; s.Stations != 3201 || s.Values != 6400 || !strings.Contains(fmt.Sprint(s.Warnings), "6400 readings fill under 1 in 100") {
+		t.Errorf("got %d stations and %d values, and the warnings %q", s.Stations, s.Values, s.Warnings)
+	}
+}
+
+func TestANearlyEmptyPanelIsNeverMadeIfItCannotBeFitted(t *testing.T) {
+	t.Setenv(memory.Variable, "8")
+	contents := nearlyEmpty(5000)
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
-	if _, err := read(t, files{"obs": text.String()}); !fault.IsInput(err) || !strings.Contains(err.Error(), "data.min_values") {
+	if _, err := read(t, contents); !fault.IsInput(err) || !strings.Contains(err.Error(), "data.min_values") {
 		t.Errorf("got %v", err)
 	}
-	d, err := read(t, files{"obs": text.String()}, "data.min_values=2")
+	d, err := read(t, contents, "data.min_values=2")
 	must(t, err)
 	runtime.ReadMemStats(&after)
 	if s := d.Summary; s.Stations != 1 || s.Values != 5000 || len(s.LeftOut) != 1 || s.LeftOut[0].Count != 5000 {

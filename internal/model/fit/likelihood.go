@@ -7,6 +7,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/memory"
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/input/dataset"
 )
 
 const (
@@ -36,17 +37,17 @@ func (f *Fitting) chooseLikelihood() {
 	}
 }
 
-// The bytes that a fit takes in the host and the plugins together, as measured: for each cell of the panel, and for each pair of an exact fit's stations and core.
-const bytesPerCell, bytesPerPair = 400, 200
+// bytesPerPair is what an exact fit takes in the host and the plugins together, as measured, for each pair of stations and core.
+const bytesPerPair = 200
 
 // checkMemory refuses a fit that would run out of it.
 func (f *Fitting) checkMemory(ctx context.Context) error {
 	p := f.Data.Panel
-	stations, cells := float64(len(p.Stations)), float64(len(p.Values.Data))
+	stations, panel := float64(len(p.Stations)), dataset.BytesToFit(len(p.Values.Data))
 	size := fmt.Sprintf("%d stations and %s", len(p.Stations), words.Count(p.Values.Rows, "date"))
-	err := memory.Check(bytesPerCell*cells, "a fit to "+size, "fit fewer dates with data.from and data.to, or their monthly means with data.average")
+	err := memory.Check(panel, "a fit to "+size, "fit fewer dates with data.from and data.to, or their monthly means with data.average")
 	if err != nil || f.IsLocal() {
 		return err
 	}
-	return memory.Check(bytesPerCell*cells+bytesPerPair*stations*stations*float64(work.Jobs(ctx)), "the exact likelihood of "+size, "set likelihood to local")
+	return memory.Check(panel+bytesPerPair*stations*stations*float64(work.Jobs(ctx)), "the exact likelihood of "+size, "set likelihood to local")
 }
