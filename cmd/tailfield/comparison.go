@@ -52,6 +52,9 @@ func printResult(w io.Writer, r *result.Result) {
 	if m := r.Model(r.Selected); m != nil && m.LogLikelihoodError != nil {
 		fmt.Fprintf(w, "The loglik is that of censored readings, with a Monte Carlo error of about %s\n", words.Significant(*m.LogLikelihoodError, 1))
 	}
+	if m := r.Model(r.Selected); m != nil && m.TotalLogLikelihood != nil {
+		fmt.Fprintf(w, "The loglik is the copula's. The BIC goes by the total with the margin's, which for %s is %s\n", m.Name, cell(m.TotalLogLikelihood, 1))
+	}
 	if r.Config.Likelihood == "local" {
 		fmt.Fprintln(w, "The likelihood is local: its loglik and BIC do not compare with those of an exact fit")
 	}

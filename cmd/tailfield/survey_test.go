@@ -37,8 +37,9 @@ func TestASurveyWithSoilsGoesThroughEveryCommand(t *testing.T) {
 	out := filepath.Join(dir, "out")
 	wantPhrases(t, succeed(t, "init", filepath.Join(dir, "samples.csv"), "--out", "-"), "a snapshot of 80 samples")
 	wantPhrases(t, succeed(t, "check", config), "this is a snapshot", "soil=clay, soil=peat, soil=sand")
-	succeed(t, "run", config, "--out", out)
+	printed := succeed(t, "run", config, "--out", out)
 	r := readResult(t, out)
+	wantPhrases(t, printed, "the total with the margin's, which for gaussian is "+cell(r.Models[0].TotalLogLikelihood, 1))
 	within(t, "the effect of sand", r.Margin.Parameters["slope_soil=sand"], 4.5, 5.5)
 	if m := r.Models[0]; m.Holdout.N != 3 || m.CrossValidation.N != 77 || r.Baselines[0].CrossValidation.RMSE > 0.6 {
 		t.Errorf("got %+v, %+v and for kriging %+v", m.Holdout, m.CrossValidation, r.Baselines[0].CrossValidation)
