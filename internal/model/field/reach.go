@@ -20,8 +20,10 @@ type Reach struct {
 	unit     string
 	// width is the greatest distance between two stations.
 	width float64
-	spans []span
-	strip *strip
+	// Far is twice the distance within which nine stations of ten have a neighbour. The median would speak only for the towns of a clustered network.
+	Far     float64
+	spans   []span
+	outline outline
 }
 
 // A span is the range of a covariate at the stations, at the precision of a map's cells.
@@ -32,7 +34,13 @@ type span struct {
 
 // NewReach returns the reach of some stations, for a model that uses the covariates.
 func NewReach(p *framework.Panel, covariates []string) *Reach {
-	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame), width: widthOf(p.Stations), strip: stripOf(p.Stations)}
+	r := &Reach{stations: p.Index(), unit: crs.DistanceUnit(p.Frame), width: widthOf(p.Stations)}
+	r.Far = 2 * spacingOf(p.Stations, r.stations)
+	room := r.Far
+	if !p.Frame.Planar {
+		room /= 1000 // distances are in km, and X and Y in thousands of them
+	}
+	r.outline = outlineOf(p.Stations, room)
 	for _, name := range covariates {
 		s := span{name, math.MaxFloat32, -math.MaxFloat32}
 		for _, station := range p.Stations {
@@ -57,6 +65,18 @@ func widthOf(stations []framework.Site) (width float64) {
 		width = max(width, vicinity.WidthFrom(stations, j))
 	}
 	return width
+}
+
+// spacingOf is the distance within which nine stations of ten have a neighbour. In a large network it asks an even share of them.
+func spacingOf(stations []framework.Site, index *geo.Index) float64 {
+	const mostAsked = 5000
+	var distances []float64
+	for j := 0; j < len(stations); j += 1 + len(stations)/mostAsked {
+		near := index.Nearest(stations[j].Position, 2, nil)
+		distances = append(distances, near[len(near)-1].Distance)
+	}
+	slices.Sort(distances)
+	return distances[9*len(distances)/10]
 }
 
 // Distance is that from a site to the nearest station.

@@ -116,7 +116,7 @@ func frames(layers []mapLayer, values [][]float32, extrapolates []bool) []mapFra
 	return out
 }
 
-// colourRange holds all the values, unless cells that extrapolate would take most of it.
+// colourRange holds all the values, unless cells that extrapolate would take over a third of it.
 func colourRange(images [][]float32, extrapolates []bool) (low, high float64) {
 	var trusted []float32
 	for _, image := range images {
@@ -127,7 +127,7 @@ func colourRange(images [][]float32, extrapolates []bool) (low, high float64) {
 		}
 	}
 	low, high = extent(slices.Concat(images...))
-	if from, to := extent(trusted); len(trusted) > 1 && 2*(to-from) < high-low {
+	if from, to := extent(trusted); len(trusted) > 1 && 3*(to-from) < 2*(high-low) {
 		return from, to
 	}
 	return low, high

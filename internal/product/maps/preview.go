@@ -15,7 +15,7 @@ type Preview struct {
 	Values [][][]float32
 	// Merged is the number of the map's cells whose mean one of these holds: 1 if they are the same.
 	Merged float64
-	// Extrapolates is true of a cell that mostly lies far from the stations, or outside the range of their covariates.
+	// Extrapolates is true of a cell that mostly lies past the stations' outline, or outside the range of their covariates.
 	Extrapolates []bool
 }
 

@@ -19,7 +19,7 @@ type survey struct {
 	reach    *field.Reach
 	distance []float32 // to the nearest station
 	outside  []bool    // a covariate lies outside the stations' range
-	beside   []bool    // it lies off a strip of stations
+	beside   []bool    // it lies past the stations' outline
 	// supplied are the doubts about covariates from fields.
 	supplied []string
 }

@@ -76,13 +76,13 @@ func (r *Region) warn(format string, args ...any) {
 // survey finds how well the stations can speak for the region.
 func (r *Region) survey(p *framework.Panel, covariates []string) {
 	const mostFar, mostOutside = 0.25, 0.05
-	index, limit := p.Index(), 2*spacing(p)
+	index, reach := p.Index(), field.NewReach(p, covariates)
 	var nearest []int
 	far, closest, apart := 0.0, math.Inf(1), false
 	for i, s := range r.Sites {
 		n := index.Nearest(s.Position, 1, nil)[0]
 		nearest, closest, apart = append(nearest, n.Station), min(closest, n.Distance), apart || n.Distance > 0
-		if n.Distance > limit {
+		if n.Distance > reach.Far {
 			far += r.Weights[i]
 		}
 	}
@@ -92,9 +92,9 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 	}
 	if far > mostFar {
 		r.warn("%.0f%% of it is far from all stations, over %.4g %s from the nearest (its closest point is %.4g %[3]s away), so the figures rest on the model more than on readings",
-			100*far, limit, crs.DistanceUnit(p.Frame), closest)
+			100*far, reach.Far, crs.DistanceUnit(p.Frame), closest)
 	}
-	reach, outside := field.NewReach(p, covariates), 0.0
+	outside := 0.0
 	for i, s := range r.Sites {
 		if reach.Outside(s) {
 			outside += r.Weights[i]
@@ -103,17 +103,6 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 	if outside > mostOutside {
 		r.warn("%s", reach.OutsideDoubt(fmt.Sprintf("%.0f%% of it lies", 100*outside)))
 	}
-}
-
-// spacing is the distance within which nine stations of ten have a neighbour. The median would speak only for the towns of a clustered network.
-func spacing(p *framework.Panel) float64 {
-	index, distances := p.Index(), make([]float64, len(p.Stations))
-	for j, s := range p.Stations {
-		near := index.Nearest(s.Position, 2, nil)
-		distances[j] = near[len(near)-1].Distance
-	}
-	slices.Sort(distances)
-	return distances[9*len(distances)/10]
 }
 
 // PrepareDraws refuses regions whose draws would not fit in memory, as field.CheckDraws does. It warns of those that a model draws only nearly.
