@@ -21,6 +21,7 @@ func (f *Fitting) chooseMargin(ctx context.Context) (err error) {
 		var reasons []string
 		f.expandLevels()
 		f.chooseFields()
+		f.keepZerosExact(ctx)
 		f.Config.Margin, reasons = margin.Defaults(f.Config.Margin, f.usable())
 		f.Result.Defaults = append(reasons, f.Result.Defaults...)
 	}
