@@ -14,6 +14,9 @@ import (
 // MostAtOnce is the most sites that are drawn from a matrix of them all.
 const MostAtOnce = 3000
 
+// mostWithoutBlocks replaces it for a family that cannot simulate sites given others.
+const mostWithoutBlocks = 10_000
+
 // Unless the likelihood's own blocks are wanted, a block has up to drawnSize sites and drawnNeighbours neighbours.
 // Under an exact model it is also given drawnAnchors sites from all over, which tell it what all sites share.
 const drawnSize, drawnNeighbours, drawnAnchors = 192, 128, 128
@@ -45,7 +48,11 @@ func (m Model) newChain(sites []framework.Site) *chain {
 
 // DrawDoubts warns if joint draws at so many sites are not quite the model's.
 func (m Model) DrawDoubts(sites int) []string {
-	if m.Local || sites <= MostAtOnce {
+	if m.Local && !m.Family.SimulateGiven {
+		return []string{fmt.Sprintf("the family %s cannot simulate sites given others, so a simulated record draws them all at once; "+
+			"they then share what its local fit shares only among neighbours, which likelihood: exact avoids", m.Family.Name)}
+	}
+	if m.Local || sites <= MostAtOnce || !m.Family.SimulateGiven {
 		return nil
 	}
 	return []string{fmt.Sprintf("%d sites are more than %d, so they are drawn block after block, each given the sites around it; "+
@@ -58,12 +65,8 @@ const batchDraws, batchValues, partValues = 2048, 1 << 24, 1 << 20
 func (c *chain) simulate(ctx context.Context, d driver.Draws, emit func(framework.Matrix) error) error {
 	sites := len(c.sites)
 	if f := c.model.Family; !f.SimulateGiven {
-		wayOut := fmt.Sprintf("give at most %d sites", MostAtOnce)
-		if c.model.Local {
-			wayOut = "use likelihood: exact"
-		}
 		return fault.Input("the family %s cannot simulate sites given others, and so cannot draw %d sites block after block; "+
-			"%s, choose another model, or give the plugin that ability", f.Name, sites, wayOut)
+			"give at most %d, choose another model, or give the plugin that ability", f.Name, sites, mostWithoutBlocks)
 	}
 	batch := framework.NewMatrix(min(d.Count, batchDraws, max(1, batchValues/sites)), sites)
 	waves, part := vicinity.Waves(c.blocks, sites), max(1, partValues/sites)

@@ -147,6 +147,16 @@ func TestManySitesAreDrawnWithTheirCovariance(t *testing.T) {
 	}
 }
 
+func TestAFamilyThatCannotDrawInBlocksDrawsAtOnce(t *testing.T) {
+	const side = 24
+	sites, some, m := lattice(side), probes(side), drawable(t, struct{ framework.Copula }{gaussian.Family}, true, nil)
+	if m.Family.SimulateGiven || len(m.Blocks(sites)) < 2 || len(m.DrawDoubts(len(sites))) != 1 {
+		t.Fatalf("%d blocks come with the doubts %q", len(m.Blocks(sites)), m.DrawDoubts(len(sites)))
+	}
+	z := must.Get(m.Sample(t.Context(), sites, driver.Draws{Count: 2000, Seed: 1}))
+	checkGaussian(t, m, nil, nil, vicinity.Pick(sites, some), z.Select(nil, some))
+}
+
 func TestManySitesAreDrawnGivenTheStations(t *testing.T) {
 	const side = 56
 	sites, some := lattice(side), probes(side)
@@ -252,8 +262,8 @@ func TestAFamilyNeedsOnlyDrawsGivenOneRow(t *testing.T) {
 	if _, err := m.Sample(t.Context(), sites[:100], d); err != nil {
 		t.Errorf("one block: %v", err)
 	}
-	if _, err := m.Sample(t.Context(), sites, d); !fault.IsInput(err) || !strings.Contains(err.Error(), "the family gaussian") {
-		t.Errorf("several blocks: %v", err)
+	if _, err := m.Sample(t.Context(), strewn(mostWithoutBlocks+1, 9), d); !fault.IsInput(err) || !strings.Contains(err.Error(), "the family gaussian") {
+		t.Errorf("too many sites for one draw: %v", err)
 	}
 }
 

@@ -38,13 +38,14 @@ func (m Model) Network(stations []framework.Site) calibrate.Network {
 	}}
 }
 
+const bytesPerPair = 80 // Ω and its inverse, on both sides and on their way
+
 // Given conditions the model on scores at the stations.
 func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (c *Conditional, err error) {
 	c = &Conditional{Network: m.Network(stations), model: m, stations: stations, scores: z}
 	if len(c.Network.Patches) > 1 {
 		return c, m.Family.takes(z)
 	}
-	const bytesPerPair = 80 // Ω and its inverse, on both sides and on their way
 	what := fmt.Sprintf("an exact model given %d stations", len(stations))
 	if err := memory.Check(bytesPerPair*float64(len(stations)*len(stations)), what, "fit again with likelihood: local"); err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/tailfield/tailfield/framework"
+	"github.com/tailfield/tailfield/internal/base/memory"
 	"github.com/tailfield/tailfield/internal/plugin/coarse"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
 )
@@ -125,7 +126,13 @@ func (m Model) LogDensity(ctx context.Context, sites []framework.Site, z Scores)
 func (m Model) Simulate(ctx context.Context, sites []framework.Site, d driver.Draws, emit func(framework.Matrix) error) error {
 	c := m.newChain(sites)
 	if len(c.blocks) > 1 {
-		return c.simulate(ctx, d, emit)
+		if m.Family.SimulateGiven || len(sites) > mostWithoutBlocks {
+			return c.simulate(ctx, d, emit)
+		}
+		what := fmt.Sprintf("a draw of %s at %d sites at once", m.Family.Name, len(sites))
+		if err := memory.Check(bytesPerPair*float64(len(sites)*len(sites)), what, "give fewer sites"); err != nil {
+			return err
+		}
 	}
 	return m.simulateWhole(ctx, sites, d, emit)
 }

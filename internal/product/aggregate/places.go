@@ -110,7 +110,7 @@ func (j *job) ofRegions(ctx context.Context) (plan, error) {
 	if err := region.Supply(regions, field.NewSupply(s, j.model), field.TimesOf(s.Data.Panel.Calendar, period.Rows(j.periods))); err != nil {
 		return plan{}, err
 	}
-	if err := region.PrepareDraws(regions, j.model.Prediction.Model, draws, min(work.Jobs(ctx), len(regions)*len(j.periods))); err != nil {
+	if err := region.PrepareDraws(regions, draws, min(work.Jobs(ctx), len(regions)*len(j.periods)), j.model.Prediction.Model); err != nil {
 		return plan{}, err
 	}
 	p, err := field.Open(ctx, s, j.model, period.Rows(j.periods))

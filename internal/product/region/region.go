@@ -106,13 +106,18 @@ func (r *Region) survey(p *framework.Panel, covariates []string) {
 }
 
 // PrepareDraws refuses regions whose draws would not fit in memory, as field.CheckDraws does. It warns of those that a model draws only nearly.
-func PrepareDraws(regions []Region, m copula.Model, carried, atOnce int) error {
+func PrepareDraws(regions []Region, carried, atOnce int, models ...copula.Model) error {
 	for i := range regions {
 		r := &regions[i]
 		if err := field.CheckDraws(len(r.Sites), carried, atOnce, "give fewer sites, --cells or --jobs"); err != nil {
 			return fmt.Errorf("region %q: %w", r.Name, err)
 		}
-		for _, doubt := range m.DrawDoubts(len(r.Sites)) {
+		var doubts []string
+		for _, m := range models {
+			doubts = append(doubts, m.DrawDoubts(len(r.Sites))...)
+		}
+		slices.Sort(doubts)
+		for _, doubt := range slices.Compact(doubts) {
 			r.warn("%s", doubt)
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/tailfield/tailfield/framework/result"
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/work"
+	"github.com/tailfield/tailfield/internal/model/copula"
 	"github.com/tailfield/tailfield/internal/model/field"
 	"github.com/tailfield/tailfield/internal/model/fit"
 	"github.com/tailfield/tailfield/internal/plugin/driver"
@@ -42,7 +43,11 @@ func Answer(ctx context.Context, s *fit.Set, q Query) (*result.Risk, error) {
 	if err := region.Supply(j.regions, field.NewSupply(s, j.asked...), times); err != nil {
 		return nil, err
 	}
-	if err := region.PrepareDraws(j.regions, j.asked[0].Prediction.Model, 0, min(work.Jobs(ctx), j.chunks())); err != nil {
+	var drawn []copula.Model
+	for _, m := range j.asked {
+		drawn = append(drawn, m.Prediction.Model)
+	}
+	if err := region.PrepareDraws(j.regions, 0, min(work.Jobs(ctx), j.chunks()), drawn...); err != nil {
 		return nil, err
 	}
 	j.doubtLevels()
