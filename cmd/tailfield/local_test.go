@@ -58,4 +58,10 @@ func TestAFitThatWouldRunOutOfMemoryIsRefused(t *testing.T) {
 			t.Errorf("%s exited %d: %s", args[0], cmd.ProcessState.ExitCode(), said)
 		}
 	}
+	// One model leaves most of these cores idle. They would be counted as 80 GB.
+	cmd := process(t, "check", config, "--set", "models=[gaussian]", "--jobs", "64")
+	cmd.Env = append(cmd.Env, "TAILFIELD_MEMORY_GB=16")
+	if said, err := cmd.CombinedOutput(); err != nil {
+		t.Errorf("%v: %s", err, said)
+	}
 }

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 
@@ -8,6 +9,7 @@ import (
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/base/work"
 	"github.com/tailfield/tailfield/internal/input/dataset"
+	"github.com/tailfield/tailfield/plugins"
 )
 
 const (
@@ -37,8 +39,9 @@ func (f *Fitting) chooseLikelihood() {
 	}
 }
 
-// bytesPerPair is what an exact fit takes in the host and the plugins together, as measured, for each pair of stations and core.
-const bytesPerPair = 200
+// bytesPerPair is what an exact fit takes in the host and the plugins together, as measured, for each pair of stations and busy core.
+// A model keeps a core busy for each of its starts, which are seldom more than usualStarts.
+const bytesPerPair, usualStarts = 200, 8
 
 // checkMemory refuses a fit that would run out of it.
 func (f *Fitting) checkMemory(ctx context.Context) error {
@@ -49,5 +52,6 @@ func (f *Fitting) checkMemory(ctx context.Context) error {
 	if err != nil || f.IsLocal() {
 		return err
 	}
-	return memory.Check(panel+bytesPerPair*stations*stations*float64(work.Jobs(ctx)), "the exact likelihood of "+size, "set likelihood to local")
+	busy := min(work.Jobs(ctx), usualStarts*cmp.Or(len(f.Config.Models), len(plugins.DefaultModels())))
+	return memory.Check(panel+bytesPerPair*stations*stations*float64(busy), "the exact likelihood of "+size, "set likelihood to local, or lower --jobs")
 }
