@@ -53,7 +53,7 @@ func ReadTerrain(path string, frame geo.Frame, covariates []string, reach orb.Bo
 // readRasterIn reads a raster that has to be in the stations' system.
 func readRasterIn(path string, file io.Reader, frame geo.Frame) (*Grid, error) {
 	declared := crs.Beside(path)
-	if declared.Name != "" {
+	if declared.Name != "" && (!frame.Planar || frame.EPSG != 0) { // otherwise only the raster's extent can tell
 		if err := crs.Check(path, crs.Raster, declared, orb.Bound{}, frame); err != nil {
 			return nil, err
 		}

@@ -126,7 +126,7 @@ func Check(path string, format Format, declared System, extent orb.Bound, statio
 		declared = System{Name: "degrees, to judge by its coordinates", EPSG: WGS84, Degrees: true}
 	}
 	switch {
-	case declared.Degrees && ours.Name == "":
+	case declared.Degrees && ours.Name == "" && !(SeemsInDegrees(stations) && extent.Pad(degreesAround).Contains(stations.Centre)):
 		return fault.Input("%s is in longitude and latitude, but the stations have x and y; name their system in data.epsg, and convert the file to it", path)
 	case declared.Differs(ours):
 		return fault.Input("%s is in %s, but the stations are in %s; convert it with: %s",

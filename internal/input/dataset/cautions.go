@@ -103,9 +103,7 @@ func leastGap(c framework.Calendar) int {
 func (d *Dataset) cautionOfPlaces() {
 	l, s := log{&d.Summary}, &d.Summary
 	west, south, east, north := s.Bounds[0], s.Bounds[1], s.Bounds[2], s.Bounds[3]
-	// Planar coordinates this small start near their origin, and degrees rarely do.
-	offset := max(west, -east, south, -north)
-	if s.Planar && d.Panel.Frame.EPSG == 0 && west >= -180 && east <= 360 && south >= -90 && north <= 90 && offset > 5 && offset > min(east-west, north-south)/2 {
+	if crs.SeemsInDegrees(d.Panel.Frame) {
 		l.warn("x and y look like degrees, but are used as planar coordinates, which distorts distances; if they are degrees, set data.epsg to %d", crs.WGS84)
 	}
 	if !s.Planar && (south > 72 || north < -60) && west >= -90 && east <= 90 {

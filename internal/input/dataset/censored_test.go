@@ -71,6 +71,17 @@ func TestCensoredReadingsAreNotFaultyForBeingAlike(t *testing.T) {
 	}
 }
 
+func TestAGaugeWithOneAmountBesideItsZerosIsNotStuck(t *testing.T) {
+	d, err := read(t, network(6, 80, func(station, day int, v float64) float64 {
+		if station == 2 {
+			return 1.5 * float64(day%2)
+		}
+		return max(0, v)
+	}))
+	must(t, err)
+	must(t, d.Modellable())
+}
+
 func TestZerosThatAreNoRainAreRefusedByName(t *testing.T) {
 	dead, negative := "date,a,b,c\n", "date,a,b,c\n40,0,0,-0.1\n"
 	for day := range 40 {

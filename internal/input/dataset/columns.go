@@ -114,7 +114,12 @@ func (c columns) assignUsual(t *table.Table, r role, simple []string) error {
 			continue
 		}
 		if again := slices.Index(simple[column+1:], name); again >= 0 {
-			return twoColumns(t, r, []int{column, column + 1 + again})
+			both := []int{column, column + 1 + again}
+			metric := slices.DeleteFunc(slices.Clone(both), func(c int) bool { _, unit := cutUnit(t.Header[c]); return unit != "m" })
+			if r != roleElevation || len(metric) != 1 {
+				return twoColumns(t, r, both)
+			}
+			column = metric[0]
 		}
 		c[r] = column
 	}

@@ -147,7 +147,7 @@ func columnsOf(values framework.Matrix) iter.Seq2[int, []float64] {
 
 func (d *Dataset) refuseConstant() error {
 	for j, values := range columnsOf(d.Exact()) {
-		if id := d.Panel.Stations[j].ID; isConstant(values, enough) {
+		if id := d.Panel.Stations[j].ID; isConstant(values, enough) && isConstant(d.Panel.Values.Select(nil, []int{j}).Data, enough) {
 			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
 			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
 		}

@@ -104,10 +104,18 @@ func idCandidates(header []string) (found []int) {
 // settleID replaces a usual name of the station where the contents speak against it:
 // another column has the listed ids, or it numbers the rows.
 func (l *layout) settleID(head [][]string, stations *gazetteer) {
-	if len(l.idColumns()) != 1 || len(head) == 0 {
+	if !l.has(roleStation) || len(head) == 0 {
 		return
 	}
 	first := l.columns[roleStation]
+	if parts := len(l.idColumns()); parts > 1 {
+		if !stations.resembles(l.id()(head[0])) && stations.lists(head[0][first]) { // the list goes by the first part alone
+			for k := 1; k < parts; k++ {
+				delete(l.columns, idPart(k))
+			}
+		}
+		return
+	}
 	candidates := slices.DeleteFunc(idCandidates(l.table.Header), func(c int) bool { return c != first && l.uses(c) })
 	isListed := func(c int) bool {
 		return slices.ContainsFunc(head, func(cells []string) bool { return stations.resembles(cells[c]) })

@@ -173,6 +173,9 @@ func (l *layout) findValueColumn(head [][]string) error {
 	if len(others) == 0 {
 		others = l.releaseIdleRoles()
 	}
+	if len(others) == 0 {
+		others = l.releaseGuessedRole(head)
+	}
 	switch len(others) {
 	case 0:
 		return fault.Input("%s: found no column of readings among %s; name it in data.columns.value", t.Name, words.List(t.Header, 30))
@@ -203,6 +206,26 @@ func (l *layout) releaseIdleRoles() (freed []int) {
 		}
 	}
 	return freed
+}
+
+// releaseGuessedRole is the last resort. It frees a column whose role rests on a name that readings have too:
+// "pv" or "m" that is no day or month, the day of the year on which something happened, or "ht" for a height.
+func (l *layout) releaseGuessedRole(head [][]string) []int {
+	for _, r := range []role{roleDay, roleMonth, roleDayOfYear, roleElevation} {
+		c, ok := l.columns[r]
+		if !ok || l.undated || l.has(roleDate) && c == l.columns[roleDate] {
+			continue
+		}
+		name := simplify(l.table.Header[c])
+		if r == roleDayOfYear || r == roleElevation && len(name) <= 2 || slices.Contains(besideYear[r], name) && !within(head, c, 1, 31) {
+			delete(l.columns, r)
+			if !l.has(roleDate) && !l.has(roleMonth) {
+				l.columns[roleDate] = l.columns[roleYear]
+			}
+			return []int{c}
+		}
+	}
+	return nil
 }
 
 func mostlyNumbers(rows [][]string, column int) bool {

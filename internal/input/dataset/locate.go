@@ -63,7 +63,7 @@ func (r *reader) locate(kept []int, all []string) (geo.Frame, []framework.Site, 
 			r.log.note("longitudes above 180 are taken as west of Greenwich")
 		}
 	}
-	frame := geo.Frame{Planar: true, EPSG: r.stations.system.EPSG}
+	frame := crs.PlanarFrame(points, r.stations.system.EPSG)
 	if !r.stations.planar {
 		frame = geo.Geographic(points)
 		frame.Globe = frame.Globe && r.config.Preset != "paper" // whose mean is a plane, however far the stations reach

@@ -2,12 +2,14 @@ package dataset
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/tailfield/tailfield/internal/base/fault"
 	"github.com/tailfield/tailfield/internal/base/words"
+	"github.com/tailfield/tailfield/internal/input/table"
 )
 
 // The names of columns that say what a row measures, once the words around them are dropped.
@@ -30,6 +32,8 @@ type label struct {
 	column string
 	kind   labelKind
 	values []labelValue
+	// owners has the station of each value, and texts the value of each station. Both are nil once those do not match one to one.
+	owners, texts map[string]string
 }
 
 // A labelKind is what a column's name shows it to hold.
@@ -108,20 +112,56 @@ func (r *reader) label(column string, kind labelKind) *label {
 	name := fold(column)
 	if r.labels[name] == nil {
 		r.labels[name] = &label{column: column, kind: kind}
+		if kind == ofQuantities {
+			r.labels[name].owners, r.labels[name].texts = map[string]string{}, map[string]string{}
+		}
 	}
 	return r.labels[name]
 }
 
+// match notes that a station has a value.
+func (b *label) match(id, text string) {
+	if b.owners == nil || b.texts[id] == text {
+		return
+	}
+	if _, known := quantityOf(text); known || b.texts[id] != "" || b.owners[text] != "" {
+		b.owners, b.texts = nil, nil
+		return
+	}
+	id, text = strings.Clone(id), strings.Clone(text)
+	b.owners[text], b.texts[id] = id, text
+}
+
+// namesStations reports whether each of many stations has a value of its own, as under STAT_NAME.
+func (b *label) namesStations() bool {
+	const fewestStations = 5
+	return len(b.owners) >= fewestStations
+}
+
+// lacksUnit is true of NA and its kin, less those that are units. Among quantities NA may be sodium.
+func lacksUnit(text string) bool {
+	return table.IsBlank(text) && !hasFolded([]string{"m", "mm", "none"}, text)
+}
+
+func isFraction(text string) bool {
+	v, ok := table.Point.Parse(text)
+	return ok && v != math.Trunc(v)
+}
+
 func (b *label) add(text string, place func() string) {
-	const mostValues = 50
-	if text == "" || len(b.values) == mostValues || slices.ContainsFunc(b.values, func(v labelValue) bool { return strings.EqualFold(v.text, text) }) {
+	const mostValues, manyNumbers = 50, 10
+	if text == "" || b.kind == ofUnits && lacksUnit(text) {
+		return
+	}
+	if len(b.values) == mostValues || slices.ContainsFunc(b.values, func(v labelValue) bool { return strings.EqualFold(v.text, text) }) {
 		return
 	}
 	meaning, known := quantityOf(text)
 	switch {
 	case b.kind == ofUnits:
 		meaning = unitOf(text)
-	case b.kind == ofUnknown && (!known || isWhole(text)):
+	case b.kind == ofUnknown && (!known || isWhole(text)),
+		len(b.values) >= manyNumbers && isFraction(text): // such as a variance under "var"
 		b.kind, b.values = ofNothing, nil
 		return
 	}
@@ -134,7 +174,7 @@ func (r *reader) refuseMixture() error {
 	for _, kind := range []labelKind{ofQuantities, ofUnknown, ofUnits} {
 		for _, name := range sortedKeys(r.labels) {
 			b := r.labels[name]
-			if b.kind != kind || len(b.values) < 2 {
+			if b.kind != kind || len(b.values) < 2 || b.namesStations() {
 				continue
 			}
 			var texts []string
@@ -183,7 +223,7 @@ func (r *reader) refuseMixedFiles() error {
 		_, unit := cutUnit(v.name)
 		_, firstUnit := cutUnit(withUnit.name)
 		switch {
-		case unit == "":
+		case unit == "" || isWhole(unit): // as in "Temp (2001)"
 		case firstUnit == "":
 			withUnit = v
 		case unitOf(unit) != unitOf(firstUnit):

@@ -87,7 +87,7 @@ func (p *pass) readRow(line int, cells []string) error {
 				return err
 			}
 			if !p.excluded[id] {
-				p.readLabels(line, cells)
+				p.readLabels(line, id, cells)
 			}
 			added = true
 			continue
@@ -107,9 +107,11 @@ func (p *pass) readRow(line int, cells []string) error {
 	return nil
 }
 
-func (p *pass) readLabels(line int, cells []string) {
+func (p *pass) readLabels(line int, id string, cells []string) {
 	for i := range p.labels {
-		if c := &p.labels[i]; c.kind != ofNothing && cells[c.index] != c.last {
+		c := &p.labels[i]
+		c.match(id, cells[c.index])
+		if c.kind != ofNothing && cells[c.index] != c.last {
 			c.last = cells[c.index]
 			c.add(c.last, func() string { return p.layout.table.Place(line) })
 		}

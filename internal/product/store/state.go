@@ -13,6 +13,7 @@ import (
 
 	"github.com/tailfield/tailfield/framework"
 	"github.com/tailfield/tailfield/geo"
+	"github.com/tailfield/tailfield/internal/input/crs"
 	"github.com/tailfield/tailfield/internal/input/dataset"
 	"github.com/tailfield/tailfield/internal/input/dated"
 	"github.com/tailfield/tailfield/internal/model/fit"
@@ -93,6 +94,13 @@ func (s storedPanel) dataset() (*dataset.Dataset, error) {
 	if len(s.Values) == 0 || len(s.Values) != 8*len(s.Times)*len(s.Stations) || crc32.ChecksumIEEE(s.Values) != s.CRC32 || !slices.IsSorted(s.Times) ||
 		s.Sides != nil && 8*len(s.Sides) != len(s.Values) {
 		return nil, errors.New("the readings are not those that were stored")
+	}
+	if s.Frame.Planar { // format 1 does not say whether x and y look like degrees
+		var points orb.MultiPoint
+		for _, station := range s.Stations {
+			points = append(points, station.Point)
+		}
+		s.Frame = crs.PlanarFrame(points, s.Frame.EPSG)
 	}
 	p := &framework.Panel{Frame: s.Frame, Calendar: framework.Calendar{Step: s.Step, Times: s.Times}, Values: s.decode(s.Values)}
 	d := &dataset.Dataset{Panel: p, TerrainHeights: s.TerrainHeights}
