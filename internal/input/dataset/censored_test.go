@@ -71,15 +71,20 @@ func TestCensoredReadingsAreNotFaultyForBeingAlike(t *testing.T) {
 	}
 }
 
-func TestAGaugeWithOneAmountBesideItsZerosIsNotStuck(t *testing.T) {
-	d, err := read(t, network(6, 80, func(station, day int, v float64) float64 {
-		if station == 2 {
-			return 1.5 * float64(day%2)
+func TestAGaugeWithOneAmountIsStuckUnlessItIsOftenDry(t *testing.T) {
+	// The gauge reads 0 on one day in so many. One that is always dry suits only a margin that censors.
+	for every, want := range map[int]struct{ censored, exact bool }{1: {true, false}, 2: {true, true}, 80: {false, true}} {
+		d, err := read(t, network(6, 80, func(station, day int, v float64) float64 {
+			if station == 2 {
+				return 1.5 * float64(min(1, day%every))
+			}
+			return max(0, v+1)
+		}))
+		must(t, err)
+		if err := d.Modellable(); (err == nil) != want.censored || d.BearsExactZeros() != want.exact {
+			t.Errorf("dry one day in %d: got %v, and %v with exact zeros", every, err, d.BearsExactZeros())
 		}
-		return max(0, v)
-	}))
-	must(t, err)
-	must(t, d.Modellable())
+	}
 }
 
 func TestZerosThatAreNoRainAreRefusedByName(t *testing.T) {

@@ -114,12 +114,16 @@ func (c columns) assignUsual(t *table.Table, r role, simple []string) error {
 			continue
 		}
 		if again := slices.Index(simple[column+1:], name); again >= 0 {
-			both := []int{column, column + 1 + again}
-			metric := slices.DeleteFunc(slices.Clone(both), func(c int) bool { _, unit := cutUnit(t.Header[c]); return unit != "m" })
-			if r != roleElevation || len(metric) != 1 {
-				return twoColumns(t, r, both)
+			second := column + 1 + again
+			_, unit := cutUnit(t.Header[column])
+			_, otherUnit := cutUnit(t.Header[second])
+			switch {
+			case r == roleElevation && unit == "m" && hasWord(otherUnit, feet):
+			case r == roleElevation && otherUnit == "m" && hasWord(unit, feet):
+				column = second
+			default:
+				return twoColumns(t, r, []int{column, second})
 			}
-			column = metric[0]
 		}
 		c[r] = column
 	}

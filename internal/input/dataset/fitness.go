@@ -31,6 +31,13 @@ func (d *Dataset) Modellable() error {
 	return nil
 }
 
+// BearsExactZeros reports whether the data would be Modellable if no zero counted as censored.
+func (d *Dataset) BearsExactZeros() bool {
+	continuous := *d
+	continuous.config.Margin.Family = "skew-t"
+	return continuous.Modellable() == nil
+}
+
 func (d *Dataset) refuseUniforms() error {
 	if d.config.Margin.Family != "uniform" {
 		return nil
@@ -147,12 +154,18 @@ func columnsOf(values framework.Matrix) iter.Seq2[int, []float64] {
 
 func (d *Dataset) refuseConstant() error {
 	for j, values := range columnsOf(d.Exact()) {
-		if id := d.Panel.Stations[j].ID; isConstant(values, enough) && isConstant(d.Panel.Values.Select(nil, []int{j}).Data, enough) {
+		if id := d.Panel.Stations[j].ID; isConstant(values, enough) && !d.oftenCensored(j, values) {
 			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
 			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
 		}
 	}
 	return nil
+}
+
+// oftenCensored reports whether a quarter of a station's readings are, given its exact ones. A coarse gauge may have one amount beside its zeros.
+func (d *Dataset) oftenCensored(station int, exact []float64) bool {
+	present := func(v float64) bool { return !math.IsNaN(v) }
+	return 4*floats.Count(present, exact) <= 3*floats.Count(present, d.Panel.Values.Select(nil, []int{station}).Data)
 }
 
 // refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.

@@ -108,11 +108,9 @@ func (l *layout) settleID(head [][]string, stations *gazetteer) {
 		return
 	}
 	first := l.columns[roleStation]
-	if parts := len(l.idColumns()); parts > 1 {
-		if !stations.resembles(l.id()(head[0])) && stations.lists(head[0][first]) { // the list goes by the first part alone
-			for k := 1; k < parts; k++ {
-				delete(l.columns, idPart(k))
-			}
+	if len(l.idColumns()) > 1 {
+		if !stations.resembles(l.id()(head[0])) && stations.lists(head[0][first]) && l.wbanAddsNothing() {
+			delete(l.columns, idPart(1))
 		}
 		return
 	}
@@ -139,6 +137,22 @@ func (l *layout) settleID(head [][]string, stations *gazetteer) {
 		return
 	}
 	l.notes = append(l.notes, fmt.Sprintf("the column %q is new on every row, so it is not the station", l.table.Header[first]))
+}
+
+// wbanAddsNothing reports whether an id's second part is NOAA's WBAN, and the first alone tells the table's stations apart.
+func (l *layout) wbanAddsNothing() bool {
+	const noNumber = "999999"
+	parts, seconds := l.idColumns(), map[string]string{}
+	needless := len(parts) == 2 && simplify(l.table.Header[parts[1]]) == "wban"
+	_ = l.table.Each(func(_ int, cells []string) error { // The pass that reads the rows reports any fault.
+		first, second := cells[parts[0]], cells[parts[1]]
+		if _, seen := seconds[first]; !seen {
+			seconds[strings.Clone(first)] = strings.Clone(second)
+		}
+		needless = needless && first != noNumber && seconds[first] == second
+		return nil
+	})
+	return needless
 }
 
 // roleRowID keeps a column that numbers the rows from being taken for the readings.

@@ -173,7 +173,7 @@ func (l *layout) findValueColumn(head [][]string) error {
 	if len(others) == 0 {
 		others = l.releaseIdleRoles()
 	}
-	if len(others) == 0 {
+	if len(others) == 0 && l.otherColumns(func(int) bool { return true }) == nil {
 		others = l.releaseGuessedRole(head)
 	}
 	switch len(others) {
@@ -208,7 +208,7 @@ func (l *layout) releaseIdleRoles() (freed []int) {
 	return freed
 }
 
-// releaseGuessedRole is the last resort. It frees a column whose role rests on a name that readings have too:
+// releaseGuessedRole is for a table whose every column has a role. It frees a column whose role rests on a name that readings have too:
 // "pv" or "m" that is no day or month, the day of the year on which something happened, or "ht" for a height.
 func (l *layout) releaseGuessedRole(head [][]string) []int {
 	for _, r := range []role{roleDay, roleMonth, roleDayOfYear, roleElevation} {
@@ -217,11 +217,13 @@ func (l *layout) releaseGuessedRole(head [][]string) []int {
 			continue
 		}
 		name := simplify(l.table.Header[c])
-		if r == roleDayOfYear || r == roleElevation && len(name) <= 2 || slices.Contains(besideYear[r], name) && !within(head, c, 1, 31) {
+		filled := slices.DeleteFunc(slices.Clone(head), func(cells []string) bool { return !isNumber(cells[c]) })
+		if r == roleDayOfYear || r == roleElevation && len(name) <= 2 || slices.Contains(besideYear[r], name) && len(filled) > 0 && !within(filled, c, 1, 31) {
 			delete(l.columns, r)
 			if !l.has(roleDate) && !l.has(roleMonth) {
 				l.columns[roleDate] = l.columns[roleYear]
 			}
+			l.notes = append(l.notes, fmt.Sprintf("the column %q is taken as the readings, as no other is left", l.table.Header[c]))
 			return []int{c}
 		}
 	}

@@ -30,6 +30,8 @@ func TestAColumnThatIsOnlyNamedLikeAQuantityIsPassedOver(t *testing.T) {
 		{"stat_id", func(j, _ int) string { return fmt.Sprint(100 + j) }, false},
 		{"var", func(j, day int) string { return fmt.Sprint(float64(j+day) / 8) }, false},
 		{"STAT_NAME", func(j, _ int) string { return []string{"Mean", "Peak"}[j%2] }, true},
+		{"parameter_cd", func(j, _ int) string { return fmt.Sprint(60 + j) }, true},
+		{"parameter", func(j, day int) string { return fmt.Sprint(float64(j+day) / 8) }, true},
 		{"parameter", func(j, _ int) string { return []string{"no2", "o3", "so2", "co", "pm10", "pm25"}[j] }, true},
 	} {
 		_, err := read(t, withColumn(c.name, c.cell))
@@ -55,9 +57,26 @@ func TestReadingsMayBeNamedLikeAPartOfADateOrAHeight(t *testing.T) {
 			t.Errorf("%s: got %s", header, fingerprint(d))
 		}
 	}
-	for _, text := range []string{"station,year,month,d\n007,2001,1,1\n007,2001,1,2", "station,date,elevation,lon,lat\n007,2001-01-01,1650,-105.25,39.5"} {
+	for _, text := range []string{
+		"station,year,month,d\n007,2001,1,1\n007,2001,1,NA\n007,2001,1,2",
+		"station,year,doy,snow,flag\n007,2001,1,,a\n007,2001,2,,a",
+		"station,date,elevation,lon,lat\n007,2001-01-01,1650,-105.25,39.5",
+	} {
 		if _, err := read(t, files{"st": stations, "obs": text}); err == nil || !strings.Contains(err.Error(), "no column of readings") {
 			t.Errorf("%q: got %v", text, err)
+		}
+	}
+}
+
+func TestWhatOnlyResemblesAHarmlessFormIsRefused(t *testing.T) {
+	for phrase, contents := range map[string]files{
+		`"007-1" has no coordinates`:   {"st": stations, "obs": "USAF,WBAN,date,value\n007,1,2020-01-12,1.5\n007,2,2020-01-13,21.5\n"},
+		`"007-1-1" has no coordinates`: {"st": stations, "obs": "State Code,County Code,Site Num,date,value\n007,1,1,2020-01-12,1.5\n"},
+		`"Height (m)"`:                 {"st": "station,lon,lat,Height,Height (m)\n007,-105.25,39.5,1650,2\n012,-104.5,40.25,1420,2\n", "obs": clean},
+		`different units ("%", "-")`:   {"st": stations, "obs": twice("unit", "%", "-", 0)},
+	} {
+		if _, err := read(t, contents); err == nil || !strings.Contains(err.Error(), phrase) {
+			t.Errorf("got %v, want %s", err, phrase)
 		}
 	}
 }

@@ -112,7 +112,7 @@ func (r *reader) label(column string, kind labelKind) *label {
 	name := fold(column)
 	if r.labels[name] == nil {
 		r.labels[name] = &label{column: column, kind: kind}
-		if kind == ofQuantities {
+		if without(column, nameWords) == "stat" { // for station, or for statistic
 			r.labels[name].owners, r.labels[name].texts = map[string]string{}, map[string]string{}
 		}
 	}
@@ -140,7 +140,7 @@ func (b *label) namesStations() bool {
 
 // lacksUnit is true of NA and its kin, less those that are units. Among quantities NA may be sodium.
 func lacksUnit(text string) bool {
-	return table.IsBlank(text) && !hasFolded([]string{"m", "mm", "none"}, text)
+	return table.IsBlank(text) && !hasFolded([]string{"m", "mm", "none", "-", "–"}, text)
 }
 
 func isFraction(text string) bool {
@@ -149,7 +149,7 @@ func isFraction(text string) bool {
 }
 
 func (b *label) add(text string, place func() string) {
-	const mostValues, manyNumbers = 50, 10
+	const mostValues = 50
 	if text == "" || b.kind == ofUnits && lacksUnit(text) {
 		return
 	}
@@ -160,8 +160,7 @@ func (b *label) add(text string, place func() string) {
 	switch {
 	case b.kind == ofUnits:
 		meaning = unitOf(text)
-	case b.kind == ofUnknown && (!known || isWhole(text)),
-		len(b.values) >= manyNumbers && isFraction(text): // such as a variance under "var"
+	case b.kind == ofUnknown && (!known || isWhole(text)), fold(b.column) == "var" && isFraction(text): // a variance
 		b.kind, b.values = ofNothing, nil
 		return
 	}

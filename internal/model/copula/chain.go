@@ -48,7 +48,7 @@ func (m Model) newChain(sites []framework.Site) *chain {
 
 // DrawDoubts warns if joint draws at so many sites are not quite the model's.
 func (m Model) DrawDoubts(sites int) []string {
-	if m.Local && !m.Family.SimulateGiven {
+	if m.Local && !m.Family.SimulateGiven && sites > blockSize+blockNeighbours {
 		return []string{fmt.Sprintf("the family %s cannot simulate sites given others, so a simulated record draws them all at once; "+
 			"they then share what its local fit shares only among neighbours, which likelihood: exact avoids", m.Family.Name)}
 	}

@@ -15,7 +15,7 @@ func (f *Fitting) keepZerosExact(ctx context.Context) {
 	c := &f.Config
 	share, piled := limits.PileAtZero(f.Training)
 	censoredAnyway := c.Margin.Bounds != (config.Bounds{}) || c.Tail != 0 || f.Data.Panel.Sides.Rows > 0
-	if !piled || c.Margin.Family != "" || censoredAnyway || f.IsSnapshot() || f.Data.RefuseTies(limits.Given(c.Margin.Bounds)) != nil {
+	if !piled || c.Margin.Family != "" || censoredAnyway || f.IsSnapshot() || !f.Data.BearsExactZeros() {
 		return
 	}
 	why, wayOut := "estimator: full takes no censored readings", "use estimator: ifm"
