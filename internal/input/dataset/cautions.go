@@ -75,7 +75,7 @@ func (d *Dataset) cautionOfBlindStations(exact framework.Matrix) {
 	}
 	var ids []string
 	for j, series := range columnsOf(exact) {
-		if !slices.ContainsFunc(series, func(v float64) bool { return !math.IsNaN(v) }) {
+		if !slices.ContainsFunc(series, isPresent) {
 			ids = append(ids, d.Panel.Stations[j].ID)
 		}
 	}

@@ -73,7 +73,7 @@ func tiesOf(all []float64) ties {
 		}
 	}
 	slices.Sort(values)
-	t := ties{present: float64(floats.Count(func(v float64) bool { return !math.IsNaN(v) }, all))}
+	t := ties{present: float64(floats.Count(isPresent, all))}
 	for start, end := 0, 0; start < len(values); start = end {
 		for end < len(values) && values[end] == values[start] {
 			end++
@@ -109,6 +109,8 @@ func (d *Dataset) RefuseTies(b limits.Bounds) error {
 	}
 	return nil
 }
+
+func isPresent(v float64) bool { return !math.IsNaN(v) }
 
 // isConstant reports whether there are at least so many values, and all the same.
 func isConstant(values []float64, least int) bool {
@@ -155,7 +157,7 @@ func columnsOf(values framework.Matrix) iter.Seq2[int, []float64] {
 func (d *Dataset) refuseConstant() error {
 	for j, values := range columnsOf(d.Exact()) {
 		if id := d.Panel.Stations[j].ID; isConstant(values, enough) && !d.oftenCensored(j, values) {
-			v := values[slices.IndexFunc(values, func(v float64) bool { return !math.IsNaN(v) })]
+			v := values[slices.IndexFunc(values, isPresent)]
 			return fault.Input("station %s always reads %g, as a stuck instrument does; leave it out with data.exclude: [%q]", id, v, id)
 		}
 	}
@@ -164,8 +166,7 @@ func (d *Dataset) refuseConstant() error {
 
 // oftenCensored reports whether a quarter of a station's readings are, given its exact ones. A coarse gauge may have one amount beside its zeros.
 func (d *Dataset) oftenCensored(station int, exact []float64) bool {
-	present := func(v float64) bool { return !math.IsNaN(v) }
-	return 4*floats.Count(present, exact) <= 3*floats.Count(present, d.Panel.Values.Select(nil, []int{station}).Data)
+	return 4*floats.Count(isPresent, exact) <= 3*floats.Count(isPresent, d.Panel.Values.Select(nil, []int{station}).Data)
 }
 
 // refuseTwins refuses a network that is all copies of one series, whose likelihood has no maximum. A few copies get a warning.

@@ -143,7 +143,10 @@ func (l *layout) settleID(head [][]string, stations *gazetteer) {
 func (l *layout) wbanAddsNothing() bool {
 	const noNumber = "999999"
 	parts, seconds := l.idColumns(), map[string]string{}
-	needless := len(parts) == 2 && simplify(l.table.Header[parts[1]]) == "wban"
+	if len(parts) != 2 || simplify(l.table.Header[parts[1]]) != "wban" {
+		return false
+	}
+	needless := true
 	_ = l.table.Each(func(_ int, cells []string) error { // The pass that reads the rows reports any fault.
 		first, second := cells[parts[0]], cells[parts[1]]
 		if _, seen := seconds[first]; !seen {

@@ -208,26 +208,36 @@ func (l *layout) releaseIdleRoles() (freed []int) {
 	return freed
 }
 
-// releaseGuessedRole is for a table whose every column has a role. It frees a column whose role rests on a name that readings have too:
-// "pv" or "m" that is no day or month, the day of the year on which something happened, or "ht" for a height.
+// releaseGuessedRole is for a table whose every column has a role. It frees the first that may be the readings.
 func (l *layout) releaseGuessedRole(head [][]string) []int {
 	for _, r := range []role{roleDay, roleMonth, roleDayOfYear, roleElevation} {
 		c, ok := l.columns[r]
-		if !ok || l.undated || l.has(roleDate) && c == l.columns[roleDate] {
+		if !ok || l.undated || l.has(roleDate) && c == l.columns[roleDate] || !l.mayBeReadings(r, head) {
 			continue
 		}
-		name := simplify(l.table.Header[c])
-		filled := slices.DeleteFunc(slices.Clone(head), func(cells []string) bool { return !isNumber(cells[c]) })
-		if r == roleDayOfYear || r == roleElevation && len(name) <= 2 || slices.Contains(besideYear[r], name) && len(filled) > 0 && !within(filled, c, 1, 31) {
-			delete(l.columns, r)
-			if !l.has(roleDate) && !l.has(roleMonth) {
-				l.columns[roleDate] = l.columns[roleYear]
-			}
-			l.notes = append(l.notes, fmt.Sprintf("the column %q is taken as the readings, as no other is left", l.table.Header[c]))
-			return []int{c}
+		delete(l.columns, r)
+		if !l.has(roleDate) && !l.has(roleMonth) {
+			l.columns[roleDate] = l.columns[roleYear]
 		}
+		l.notes = append(l.notes, fmt.Sprintf("the column %q is taken as the readings, as no other is left", l.table.Header[c]))
+		return []int{c}
 	}
 	return nil
+}
+
+// mayBeReadings reports whether a role rests on a name that readings have too.
+func (l *layout) mayBeReadings(r role, head [][]string) bool {
+	c := l.columns[r]
+	name := simplify(l.table.Header[c])
+	switch r {
+	case roleDayOfYear: // on which something happened
+		return true
+	case roleElevation: // such as "ht"
+		return len(name) <= 2
+	default: // "pv" or "m" that is no day or month
+		filled := slices.DeleteFunc(slices.Clone(head), func(cells []string) bool { return !isNumber(cells[c]) })
+		return slices.Contains(besideYear[r], name) && len(filled) > 0 && !within(filled, c, 1, 31)
+	}
 }
 
 func mostlyNumbers(rows [][]string, column int) bool {

@@ -38,7 +38,8 @@ func (m Model) Network(stations []framework.Site) calibrate.Network {
 	}}
 }
 
-const bytesPerPair = 80 // Ω and its inverse, on both sides and on their way
+// BytesPerPair is what a matrix of all sites takes: Ω and its inverse, on both sides and on their way.
+const BytesPerPair = 80
 
 // Given conditions the model on scores at the stations.
 func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (c *Conditional, err error) {
@@ -47,7 +48,7 @@ func (m Model) Given(ctx context.Context, stations []framework.Site, z Scores) (
 		return c, m.Family.takes(z)
 	}
 	what := fmt.Sprintf("an exact model given %d stations", len(stations))
-	if err := memory.Check(bytesPerPair*float64(len(stations)*len(stations)), what, "fit again with likelihood: local"); err != nil {
+	if err := memory.Check(BytesPerPair*float64(len(stations)*len(stations)), what, "fit again with likelihood: local"); err != nil {
 		return nil, err
 	}
 	c.whole, err = m.newPatch(ctx, stations, z)

@@ -130,7 +130,7 @@ func (m Model) Simulate(ctx context.Context, sites []framework.Site, d driver.Dr
 			return c.simulate(ctx, d, emit)
 		}
 		what := fmt.Sprintf("a draw of %s at %d sites at once", m.Family.Name, len(sites))
-		if err := memory.Check(bytesPerPair*float64(len(sites)*len(sites)), what, "give fewer sites"); err != nil {
+		if err := memory.Check(BytesPerPair*float64(len(sites)*len(sites)), what, "give fewer sites"); err != nil {
 			return err
 		}
 	}

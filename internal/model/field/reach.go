@@ -79,9 +79,9 @@ func spacingOf(stations []framework.Site, index *geo.Index) float64 {
 	return distances[9*len(distances)/10]
 }
 
-// Distance is that from a site to the nearest station.
-func (r *Reach) Distance(s framework.Site) float64 {
-	return r.stations.Nearest(s.Position, 1, nil)[0].Distance
+// Nearest returns the station nearest to a site.
+func (r *Reach) Nearest(s framework.Site) geo.Neighbour {
+	return r.stations.Nearest(s.Position, 1, nil)[0]
 }
 
 // TooFar reports whether a distance from the stations is more than the network is wide.
@@ -114,7 +114,7 @@ func (r *Reach) FarDoubt(subject string) string {
 func (r *Reach) Doubts(sites []framework.Site) (doubts []string) {
 	var far, beside, outside []string
 	for _, s := range sites {
-		if r.TooFar(r.Distance(s)) {
+		if r.TooFar(r.Nearest(s).Distance) {
 			far = append(far, s.ID)
 		} else if r.Beside(s) {
 			beside = append(beside, s.ID)

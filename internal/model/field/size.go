@@ -20,9 +20,9 @@ func CheckDraws(sites, carried, atOnce int, wayOut string) error {
 		return err
 	}
 	// The bytes are those of host and plugin together, with what awaits collection.
-	const perPair, perSite, perBatch, perCarried = 80, 6000, 300e6, 230
+	const perSite, perBatch, perCarried = 6000, 300e6, 230
 	n := float64(sites)
-	bytes := perPair * n * n
+	bytes := copula.BytesPerPair * n * n
 	if sites > copula.MostAtOnce {
 		bytes = perBatch + perSite*n
 	}

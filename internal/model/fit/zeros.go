@@ -13,14 +13,18 @@ import (
 // keepZerosExact sets aside the default that censors a pile of zeros, if the config could then fit nothing, and a continuous margin can bear so many.
 func (f *Fitting) keepZerosExact(ctx context.Context) {
 	c := &f.Config
-	share, piled := limits.PileAtZero(f.Training)
+	isFull := c.Estimator == "full"
 	censoredAnyway := c.Margin.Bounds != (config.Bounds{}) || c.Tail != 0 || f.Data.Panel.Sides.Rows > 0
-	if !piled || c.Margin.Family != "" || censoredAnyway || f.IsSnapshot() || !f.Data.BearsExactZeros() {
+	if c.Margin.Family != "" || censoredAnyway || f.IsSnapshot() || !isFull && len(c.Models) == 0 { // the default models take them
+		return
+	}
+	share, piled := limits.PileAtZero(f.Training)
+	if !piled || !f.Data.BearsExactZeros() {
 		return
 	}
 	why, wayOut := "estimator: full takes no censored readings", "use estimator: ifm"
-	if c.Estimator != "full" {
-		if len(c.Models) == 0 || slices.ContainsFunc(c.NamedModels(), func(m config.Model) bool { return f.mayTakeLimits(ctx, m) }) {
+	if !isFull {
+		if slices.ContainsFunc(c.NamedModels(), func(m config.Model) bool { return f.mayTakeLimits(ctx, m) }) {
 			return
 		}
 		why, wayOut = "none of the models takes censored readings", "use a built-in family, or give the plugin that ability"

@@ -5,7 +5,6 @@ import (
 	"html/template"
 	"math"
 	"strings"
-	"unicode"
 
 	"github.com/tailfield/tailfield/internal/base/words"
 	"github.com/tailfield/tailfield/internal/input/crs"
@@ -64,7 +63,7 @@ func sentence(text string) string {
 	first, _, _ := strings.Cut(text, " ")
 	switch first {
 	case "the", "a", "no", "for", "station", "under", "every", "some", "only":
-		text = string(unicode.ToUpper(rune(text[0]))) + text[1:]
+		text = capital(text)
 	}
 	return strings.TrimSuffix(text, ".") + "."
 }

@@ -36,7 +36,7 @@ func (m *Map) survey(ctx context.Context) (s survey, err error) {
 	return s, work.Each(ctx, m.blocks(), func(b int) error {
 		from, to := m.block(b)
 		for i, site := range m.Grid.Sites(from, to) {
-			s.distance[from+i] = float32(s.reach.Distance(site))
+			s.distance[from+i] = float32(s.reach.Nearest(site).Distance)
 			s.outside[from+i], s.beside[from+i] = s.reach.Outside(site), s.reach.Beside(site)
 		}
 		return nil

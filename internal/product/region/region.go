@@ -76,11 +76,11 @@ func (r *Region) warn(format string, args ...any) {
 // survey finds how well the stations can speak for the region.
 func (r *Region) survey(p *framework.Panel, covariates []string) {
 	const mostFar, mostOutside = 0.25, 0.05
-	index, reach := p.Index(), field.NewReach(p, covariates)
+	reach := field.NewReach(p, covariates)
 	var nearest []int
 	far, closest, apart := 0.0, math.Inf(1), false
 	for i, s := range r.Sites {
-		n := index.Nearest(s.Position, 1, nil)[0]
+		n := reach.Nearest(s)
 		nearest, closest, apart = append(nearest, n.Station), min(closest, n.Distance), apart || n.Distance > 0
 		if n.Distance > reach.Far {
 			far += r.Weights[i]
